@@ -1,0 +1,45 @@
+"""Names for the kinds of array that the project passes around."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bools = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Indices = NDArray[np.uint16]
+"""Numbers of ECUs, units or components. A deployment is a row of ECU numbers."""
+
+
+class Lists(NamedTuple):
+    """Lists of varying length in one array: list `i` is `item[start[i] : start[i + 1]]`."""
+
+    start: Ints
+    item: Indices
+
+    @classmethod
+    def of(cls, lists: Sequence[Sequence[int]]) -> "Lists":
+        start = np.cumsum([0, *map(len, lists)], dtype=np.int64)
+        return cls(start, np.fromiter(chain.from_iterable(lists), np.uint16, start[-1]))
+
+    @classmethod
+    def from_sorted(cls, owner: Ints, item: Ints, count: int) -> "Lists":
+        """From pairs of a list's number and an item, sorted by the first."""
+        return cls(np.searchsorted(owner, np.arange(count + 1)), item.astype(np.uint16))
+
+    @classmethod
+    def where(cls, table: Bools) -> "Lists":
+        """For each row of a table, the columns that are true."""
+        columns = np.broadcast_to(np.arange(table.shape[1], dtype=np.uint16), table.shape)
+        return cls(np.concatenate([[0], np.cumsum(table.sum(axis=1))]), columns[table])
+
+    def row(self, index: int) -> list[int]:
+        row: list[int] = self.item[self.start[index] : self.start[index + 1]].tolist()
+        return row
+
+    def owners(self) -> Ints:
+        """For each item, the number of the list that holds it."""
+        return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))

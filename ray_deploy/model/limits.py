@@ -1,0 +1,16 @@
+"""The largest input that is accepted."""
+
+from ray_deploy.errors import Fault, InputError
+
+MAX_ROWS = {"ecus": 2_000, "components": 20_000, "links": 500_000}
+MAX_RESOURCES = 64
+MAX_FILE_BYTES = 100_000_000
+MAX_ISLANDS = 1_024
+MAX_NUMBER = 1e30
+"""With `1 / MAX_NUMBER` as the least rate and reliability, no objective can overflow."""
+
+
+def check_rows(section: str, count: int) -> None:
+    """Refuse a section of an instance that has more entries than its limit."""
+    if count > (limit := MAX_ROWS.get(section, count)):
+        raise InputError(Fault(f"more than the limit of {limit:,} {section}", (section,)))

@@ -1,0 +1,105 @@
+"""An instance with its names turned into numbers, and the worth of its deployments."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
+from ray_deploy.model.instance import Instance
+from ray_deploy.model.routes import Routes
+
+FIT_TOLERANCE = 1e-12
+"""A load may pass its capacity by this share, so that 0.1 + 0.2 fits into 0.3."""
+
+
+class Vehicle:
+    """Arrays over the components, ECUs and links of an instance, in the instance's order.
+
+    A deployment is called `hosts` here: the number of the ECU of each component.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.ecus = [ecu.name for ecu in instance.ecus]
+        self.components = [component.name for component in instance.components]
+        self.ecu_number = {name: index for index, name in enumerate(self.ecus)}
+        self.component_number = {name: index for index, name in enumerate(self.components)}
+
+        has = [{"memory": ecu.memory, **ecu.resources} for ecu in instance.ecus]
+        needs = [{"memory": part.size, **part.resources} for part in instance.components]
+        self.resources = [
+            "memory",
+            *sorted({key for row in has + needs for key in row} - {"memory"}),
+        ]
+        self.capacity: Floats = np.array([[row.get(k, 0.0) for k in self.resources] for row in has])
+        self.demand: Floats = np.array([[row.get(k, 0.0) for k in self.resources] for row in needs])
+
+        self.allowed: Bools = np.ones((len(self.components), len(self.ecus)), dtype=np.bool_)
+        for row, component in zip(self.allowed, instance.components, strict=True):
+            if component.allowed_ecus is not None:
+                row[:] = False
+                row[[self.ecu_number[name] for name in component.allowed_ecus]] = True
+            row[[self.ecu_number[name] for name in component.forbidden_ecus]] = False
+
+        self.sender: Ints = np.array(self._numbers(x.source for x in instance.links), np.int64)
+        self.receiver: Ints = np.array(self._numbers(x.target for x in instance.links), np.int64)
+        self.frequency: Floats = np.array([link.frequency for link in instance.links], np.float64)
+        self.volume: Floats = self.frequency * [link.data_size for link in instance.links]
+        self.ideal_dtr = float(self.frequency.sum())
+        self.together = [self._numbers(group) for group in instance.together]
+        self.apart = [self._numbers(group) for group in instance.apart]
+        self.unit_of = group_units(len(self.components), self.together)
+
+    def _numbers(self, components: Iterable[str]) -> list[int]:
+        return [self.component_number[name] for name in components]
+
+    @cached_property
+    def routes(self) -> Routes:
+        return Routes(self.instance)
+
+    def hosts(self, deployment: Mapping[str, str]) -> Indices:
+        return np.array([self.ecu_number[deployment[name]] for name in self.components], np.uint16)
+
+    def named(self, hosts: Indices) -> dict[str, str]:
+        return dict(zip(self.components, [self.ecus[ecu] for ecu in hosts.tolist()], strict=True))
+
+    def objectives(self, hosts: Indices) -> tuple[float, float]:
+        """DTR and CO (equations 1 and 2). A link with no route adds to neither."""
+        remote, zones = self._crossings(hosts)
+        reliability = np.where(remote, self.routes.reliability[zones], 1.0)
+        delivered = self.frequency * reliability * (self.routes.exists[zones] | ~remote)
+        overhead = self.frequency * self.routes.delay[zones]
+        overhead += self.volume / (self.routes.rate[zones] * reliability)
+        return float(delivered.sum()), float(overhead[remote].sum())
+
+    def unrouted(self, hosts: Indices) -> Ints:
+        """The numbers of the links that have no route."""
+        remote, zones = self._crossings(hosts)
+        return np.flatnonzero(remote & ~self.routes.exists[zones])
+
+    def load(self, hosts: Indices) -> Floats:
+        """The use of each resource on each ECU."""
+        columns = [np.bincount(hosts, need, len(self.ecus)) for need in self.demand.T]
+        return np.column_stack(columns).astype(np.float64)
+
+    def _crossings(self, hosts: Indices) -> tuple[Bools, tuple[Ints, Ints]]:
+        source, target = hosts[self.sender], hosts[self.receiver]
+        return source != target, (self.routes.zone[source], self.routes.zone[target])
+
+
+def group_units(components: int, groups: Iterable[Sequence[int]]) -> Ints:
+    """The unit of each component. Groups that overlap are one; units keep the components' order."""
+    parent = list(range(components))
+
+    def root(component: int) -> int:
+        while parent[component] != component:
+            parent[component] = parent[parent[component]]
+            component = parent[component]
+        return component
+
+    for group in groups:
+        for member in group[1:]:
+            first, second = sorted((root(group[0]), root(member)))
+            parent[second] = first
+    return np.unique([root(component) for component in range(components)], return_inverse=True)[1]
