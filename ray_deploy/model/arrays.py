@@ -12,6 +12,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Indices = NDArray[np.uint16]
 """Numbers of ECUs, units or components. A deployment is a row of ECU numbers."""
+Stream = NDArray[np.uint64]
+"""The state of a random generator."""
 
 
 class Lists(NamedTuple):

@@ -1,0 +1,76 @@
+"""The settings of a run."""
+
+from collections.abc import Iterator
+from typing import Any, Literal
+
+from pydantic import Field
+
+from ray_deploy.errors import Fault
+from ray_deploy.model.limits import MAX_ISLANDS
+from ray_deploy.model.record import Document, Record
+from ray_deploy.search.settings import IslandSettings
+
+Topology = Literal["archive", "ring", "full", "none"]
+BackendName = Literal["ray", "local"]
+
+
+class Migration(Record):
+    """Who hears from whom, how often and how much."""
+
+    topology: Topology = "archive"
+    interval: int = Field(default=10, strict=True, ge=1, le=100_000)
+    migrants: int = Field(default=8, strict=True, ge=0, le=1_000)
+    lag: int = Field(default=1, strict=True, ge=0, le=16)
+
+
+class Config(Document):
+    """A run's settings, with the keys of a config file. `island` lists the kinds of island."""
+
+    version: Literal[1] = 1
+    seed: int = Field(default=0, strict=True, ge=0, le=2**63 - 1)
+    generations: int | None = Field(default=None, strict=True, ge=1, le=10**15)
+    time: float | None = Field(default=None, strict=True, gt=0)
+    islands: int | None = Field(default=None, strict=True, ge=1, le=MAX_ISLANDS)
+    backend: BackendName = "ray"
+    cpus_per_island: float = Field(default=1.0, strict=True, ge=0.01, le=1)
+    hang_seconds: float = Field(default=20.0, strict=True, gt=0)
+    archive_size: int = Field(default=1_000, strict=True, ge=2, le=100_000)
+    migration: Migration = Field(default_factory=Migration)
+    island: tuple[IslandSettings, ...] = Field(
+        default_factory=lambda: (
+            IslandSettings(),
+            IslandSettings(representation="component", constraints="dominance"),
+        ),
+        min_length=1,
+        max_length=MAX_ISLANDS,
+    )
+
+    @classmethod
+    def _joint_faults(cls, data: dict[str, Any]) -> Iterator[Fault]:
+        if data.get("generations") is not None and data.get("time") is not None:
+            yield Fault("give either generations or time, not both", ("time",))
+
+    def overridden(self, **changes: Any) -> "Config":
+        """A copy with the changes that are not None, which are named as the flags of `run` are.
+
+        A new budget replaces the old one; a representation or strategy holds for every island.
+        """
+        changes = {key: value for key, value in changes.items() if value is not None}
+        data = self.model_dump()
+        if changes.keys() & {"generations", "time"}:
+            data |= {"generations": None, "time": None}
+        if "topology" in changes:
+            data["migration"]["topology"] = changes.pop("topology")
+        shared = {k: changes.pop(k) for k in ("representation", "constraints") if k in changes}
+        data["island"] = [kind | shared for kind in data["island"]]
+        return Config(**data | changes)
+
+    def filling(self, cpus: float) -> "Config":
+        """With the number of islands settled: one for each CPU, and at least one of each kind."""
+        fitting = min(int(cpus / self.cpus_per_island), MAX_ISLANDS)
+        return self.overridden(islands=self.islands or max(fitting, len(self.island)))
+
+    def kinds(self) -> list[IslandSettings]:
+        """The settings of each island: the kinds take turns."""
+        count = self.islands or len(self.island)
+        return [self.island[number % len(self.island)] for number in range(count)]

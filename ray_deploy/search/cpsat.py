@@ -1,0 +1,139 @@
+"""The constraints as a CP-SAT model, which finds a feasible deployment or proves there is none."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Literal, NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from ray_deploy.model.arrays import Indices
+from ray_deploy.model.problem import LINKED, MISSING, OUT, Problem
+
+
+class Answer(NamedTuple):
+    """Whether a feasible deployment exists, and one if so. `optimal` is of the objective, if any."""
+
+    exists: Literal["yes", "no", "unknown"]
+    placed: Indices | None = None
+    optimal: bool = False
+
+
+class Model:
+    """One Boolean for each unit and option. With `elastic`, ECUs may be given more capacity."""
+
+    def __init__(self, problem: Problem, elastic: bool = False) -> None:
+        self._problem = problem
+        self._model = cp_model.CpModel()
+        self._on = [
+            {ecu: self._model.new_bool_var("") for ecu in problem.options.row(unit)}
+            for unit in range(len(problem.demand))
+        ]
+        for choices in self._on:
+            self._model.add_exactly_one(choices.values())
+        self._limit_loads(elastic)
+        self._keep_rivals_apart()
+        if problem.route[..., MISSING].any():
+            self._require_routes()
+
+    def solve(
+        self,
+        *,
+        seed: int = 0,
+        work: float = np.inf,
+        seconds: float = np.inf,
+        pause: Callable[[], None] = lambda: None,
+    ) -> Answer:
+        """`work` is CP-SAT's deterministic time: with that limit alone, answers are repeatable.
+
+        The solver has a thread of its own, so that `pause` or a signal can end it by raising.
+        """
+        solver = cp_model.CpSolver()
+        parameters = solver.parameters
+        parameters.num_workers = 1
+        parameters.random_seed = seed
+        parameters.permute_variable_randomly = seed != 0
+        parameters.max_deterministic_time = work
+        parameters.max_time_in_seconds = max(seconds, 0.0)
+        parameters.catch_sigint_signal = False
+        with ThreadPoolExecutor(1) as thread:
+            solving = thread.submit(solver.solve, self._model)
+            try:
+                while not wait([solving], timeout=0.05).done:
+                    pause()
+            finally:
+                while not wait([solving], timeout=0.01).done:
+                    solver.stop_search()
+        status = solving.result()
+        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            return Answer("no" if status == cp_model.INFEASIBLE else "unknown")
+        placed = [next(e for e, on in row.items() if solver.boolean_value(on)) for row in self._on]
+        return Answer("yes", np.array(placed, np.uint16), status == cp_model.OPTIMAL)
+
+    def _limit_loads(self, elastic: bool) -> None:
+        problem, added, weights = self._problem, [], []
+        for ecu, capacities in enumerate(problem.capacity.tolist()):
+            units = np.flatnonzero(problem.allowed[:, ecu])
+            guests = [self._on[unit][ecu] for unit in units]
+            for resource, capacity in enumerate(capacities):
+                needs = problem.demand[units, resource].tolist()
+                if (excess := sum(needs) - capacity) > 0:
+                    load = cp_model.LinearExpr.weighted_sum(guests, needs)
+                    if elastic:
+                        added.append(self._model.new_int_var(0, excess, ""))
+                        weights.append(float(problem.weight[resource]))
+                        load -= added[-1]
+                    self._model.add(load <= capacity)
+        if added:
+            self._model.minimize(cp_model.LinearExpr.weighted_sum(added, weights))
+
+    def _keep_rivals_apart(self) -> None:
+        for clique in _cliques(self._problem):
+            sharing = defaultdict(list)
+            for unit in clique:
+                for ecu, on in self._on[unit].items():
+                    sharing[ecu].append(on)
+            for guests in sharing.values():
+                if len(guests) > 1:
+                    self._model.add_at_most_one(guests)
+
+    def _require_routes(self) -> None:
+        problem, zone = self._problem, self._problem.zone.tolist()
+        missing = problem.route[..., MISSING] > 0
+        within = [self._zones_of(choices) for choices in self._on]
+        sends = problem.traffic[:, OUT, LINKED] > 0
+        senders, receivers = problem.partners.owners()[sends], problem.partners.item[sends]
+        for sender, receiver in zip(senders.tolist(), receivers.tolist(), strict=True):
+            for ecu, on in self._on[sender].items():
+                reached = [v for z, v in within[receiver].items() if not missing[zone[ecu], z]]
+                if len(reached) < len(within[receiver]):
+                    beside = [self._on[receiver][ecu]] if ecu in self._on[receiver] else []
+                    self._model.add_bool_or([~on, *reached, *beside])
+
+    def _zones_of(self, choices: dict[int, cp_model.IntVar]) -> dict[int, cp_model.IntVar]:
+        by_zone = defaultdict(list)
+        for ecu, on in choices.items():
+            by_zone[int(self._problem.zone[ecu])].append(on)
+        within = {zone: self._model.new_bool_var("") for zone in by_zone}
+        for zone, members in by_zone.items():
+            self._model.add_exactly_one([~within[zone], *members])
+        return within
+
+
+def _cliques(problem: Problem) -> list[list[int]]:
+    """Groups of mutual rivals that cover every pair. They let CP-SAT count where pairs do not."""
+    rivals = [set(problem.rivals.row(unit)) for unit in range(len(problem.demand))]
+    uncovered = [set(units) for units in rivals]
+    cliques = []
+    for unit, waiting in enumerate(uncovered):
+        while waiting:
+            clique = [unit, min(waiting)]
+            common = rivals[unit] & rivals[clique[1]]
+            while common:
+                clique.append(min(common))
+                common = common & rivals[clique[-1]] - {clique[-1]}
+            for member in clique:
+                uncovered[member].difference_update(clique)
+            cliques.append(clique)
+    return cliques

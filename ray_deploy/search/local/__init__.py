@@ -1,0 +1,1 @@
+"""Local search: annealing over ejection chains and clusters, and a sweep of the new points."""

@@ -1,0 +1,98 @@
+"""An epoch's local search: a few walks from the population, each followed by a sweep."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ray_deploy.model.arrays import Floats, Indices, Stream
+from ray_deploy.model.problem import VIOLATION, Problem, narrowed
+from ray_deploy.search.chance import fork
+from ray_deploy.search.frontier import Frontier
+from ray_deploy.search.local.anneal import anneal
+from ray_deploy.search.local.draft import Draft
+from ray_deploy.search.local.plan import (
+    P,
+    average_stakes,
+    draw_schedule,
+    draw_weights,
+    roaming_schedule,
+)
+from ray_deploy.search.local.sweep import sweep
+from ray_deploy.search.local.walker import Walker
+from ray_deploy.search.trail import Trail
+
+_WORK_PER_UNIT = 10_000  # in a generation
+_MAX_WORK = 2_000_000  # in a generation
+_RAMP = 40  # generations until the full work is done; short first epochs give an early front
+
+
+class Walk(NamedTuple):
+    """Where a walk got to: its best feasible state or else its last, and the moves that it tried."""
+
+    placed: Indices
+    moves: int
+
+
+class Errand(NamedTuple):
+    """What an island asks of local search."""
+
+    work: int
+    stretch: tuple[float, float]
+    roam: bool  # whether to start with a walk to somewhere new
+
+
+class LocalSearch:
+    """Scratch space for one problem. It carries nothing from one call to the next."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = narrowed(problem)
+        self._walker = Walker.on(problem)  # a start may use options that were narrowed away
+        self._draft = Draft.on(problem)
+        self._stakes = average_stakes(problem)
+
+    def work(self, generation: int, generations: int, effort: float) -> int:
+        """The work that goes with some generations, which start after `generation`."""
+        full = min(_WORK_PER_UNIT * len(self._problem.demand), _MAX_WORK) * effort
+        return int(full * generations * min(1.0, 2 ** (3 * (generation / (_RAMP - 10) - 1))))
+
+    def walks(
+        self,
+        errand: Errand,
+        starts: Indices,
+        scores: Floats,
+        price: Floats,
+        frontier: Frontier,
+        trail: Trail,
+        stream: Stream,
+    ) -> Iterator[Walk]:
+        """Each walk begins at the start that is best in its direction. `price` is updated."""
+        problem, walker, random = self._problem, self._walker._replace(price=price), fork(stream)
+        count = max(P["walks"], errand.work // (10 * _MAX_WORK))
+        work = errand.work // count
+        for number in range(count):
+            weights = draw_weights(
+                random,
+                self._stakes,
+                frontier.points(),
+                errand.stretch if random.random() < P["own"] else (0, 1),
+            )
+            schedule = draw_schedule(random, work, len(price))
+            if errand.roam and number == 0:
+                schedule = roaming_schedule(work, len(price))
+            if not errand.roam or number == 0:
+                best = np.lexsort((scores[:, :2] @ weights, scores[:, VIOLATION]))[0]
+                if number == 0 or scores[best, VIOLATION] == 0:
+                    walker.placed[:] = starts[best]
+            walker.weigh(problem, weights)
+            end = np.empty_like(walker.placed)
+            moves, feasible = anneal(
+                problem, walker, self._draft, weights, schedule, frontier, trail, stream, end
+            )
+            if not feasible:
+                end[:] = walker.placed
+            scratch = np.empty_like(end)
+            swept, _ = sweep(
+                problem, frontier, scratch, walker.room, stream, int(work * P["sweep"])
+            )
+            yield Walk(end, moves + swept)

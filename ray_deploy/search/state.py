@@ -1,0 +1,84 @@
+"""What goes into an island's epoch and what comes out. All of it is numbers and plain arrays."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ray_deploy.model.arrays import Floats, Indices, Ints, Stream
+from ray_deploy.model.problem import Problem
+from ray_deploy.search.settings import IslandSettings
+
+FIRST_PRICE = 10.0
+
+
+class Role(NamedTuple):
+    """An island's part in the run, which never changes."""
+
+    settings: IslandSettings
+    stretch: tuple[float, float]  # of the front, from 0 (best DTR) to 1 (least CO)
+    emigrants: int  # how many members it offers to its neighbours
+
+
+class IslandState(NamedTuple):
+    """All that an island remembers between two epochs."""
+
+    stream: Stream
+    generation: int
+    placed: Indices  # the members
+    known: Floats  # the best points that it has found or heard of
+    price: Floats  # local search's fine for overloading each ECU
+    idle: int  # generations since it last found a new point, or restarted
+    closest: Indices
+    closest_violation: float
+
+    @classmethod
+    def first(cls, problem: Problem, seed: int, island: int) -> "IslandState":
+        units, ecus = problem.allowed.shape
+        return cls(
+            stream=np.random.SeedSequence(seed, spawn_key=(island,)).generate_state(1, np.uint64),
+            generation=0,
+            placed=np.empty((0, units), np.uint16),
+            known=np.empty((0, 2)),
+            price=np.full(ecus, FIRST_PRICE),
+            idle=0,
+            closest=problem.options.item[problem.options.start[:-1]],
+            closest_violation=math.inf,
+        )
+
+
+class Immigrants(NamedTuple):
+    """Feasible deployments from elsewhere, and perhaps news of the whole front."""
+
+    placed: Indices
+    sources: Ints  # the island that each comes from
+    front: Floats
+
+    @classmethod
+    def none(cls, units: int) -> "Immigrants":
+        return cls(np.empty((0, units), np.uint16), np.empty(0, np.int64), np.empty((0, 2)))
+
+
+class Findings(NamedTuple):
+    """The part of an epoch's result that goes to the coordinator."""
+
+    placed: Indices  # new, feasible and nondominated
+    scores: Floats  # their loss and CO
+    emigrants: Indices
+
+
+class Figures(NamedTuple):
+    """The part of an epoch's result that is only for the record."""
+
+    evaluations: int  # deployments scored in full
+    moves: int  # neighbours scored by local search
+    feasible_share: float
+    accepted: Ints  # the sources of the immigrants that became members
+    restarted: bool
+    impossible: bool  # whether CP-SAT has proved that nothing is feasible
+
+
+class Epoch(NamedTuple):
+    state: IslandState
+    findings: Findings
+    figures: Figures
