@@ -67,8 +67,11 @@ class Config(Document):
 
     def filling(self, cpus: float) -> "Config":
         """With the number of islands settled: one for each CPU, and at least one of each kind."""
-        fitting = min(int(cpus / self.cpus_per_island), MAX_ISLANDS)
-        return self.overridden(islands=self.islands or max(fitting, len(self.island)))
+        if self.islands:
+            return self
+        islands = max(min(int(cpus / self.cpus_per_island), MAX_ISLANDS), len(self.island))
+        share = max(int(100 * cpus / islands) / 100, 0.01) if cpus else 1
+        return self.overridden(islands=islands, cpus_per_island=min(self.cpus_per_island, share))
 
     def kinds(self) -> list[IslandSettings]:
         """The settings of each island: the kinds take turns."""

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ray_deploy.model.arrays import Indices, Ints
+from ray_deploy.model.arrays import Bools, Indices, Ints
 from ray_deploy.model.pareto import nondominated, thinned
 from ray_deploy.model.problem import VIOLATION, Problem, narrowed
 from ray_deploy.search.chance import fork
@@ -54,9 +54,10 @@ class Searcher:
         settings = role.settings
         restart = settings.restarts and state.idle >= _PATIENCE
         island = _Island(self.problem, role, state, immigrants, trail or Trail.watching())
+        accepted = np.zeros(len(immigrants.placed), np.bool_)
         if not restart:
             island.join(state.placed)
-        accepted = island.join(immigrants.placed[: 0 if restart else None])
+            accepted[island.join(immigrants.placed)] = True
         for done in range(0, generations, _GENERATIONS_PER_CALL):
             island.evolve(min(_GENERATIONS_PER_CALL, generations - done))
             pause()
@@ -66,7 +67,7 @@ class Searcher:
         if settings.cp_sat and island.frontier.size[0] == 0 and _is_due(state, generations):
             age = state.generation + generations
             island.seed(min(_CP_SAT_WORK * age, _CP_SAT_MAX_WORK), pause)
-        return island.result(generations, immigrants.sources[accepted], restart)
+        return island.result(generations, accepted, restart)
 
 
 def _is_due(state: IslandState, generations: int) -> bool:
@@ -163,7 +164,7 @@ class _Island:
         for start in range(0, feasible.sum(), self.breeding.population):
             self.join(found[feasible][start : start + self.breeding.population])
 
-    def result(self, generations: int, accepted: Ints, restarted: bool) -> Epoch:
+    def result(self, generations: int, accepted: Bools, restarted: bool) -> Epoch:
         population, frontier, before = self.population, self.frontier, self.before
         found = frontier.placed[frontier.new_rows()]
         scores = scored(self.problem, found)[:, :2]  # afresh, since running sums drift

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ray_deploy.model.arrays import Floats, Indices, Ints, Stream
+from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Stream
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.settings import IslandSettings
 
@@ -73,7 +73,7 @@ class Figures(NamedTuple):
     evaluations: int  # deployments scored in full
     moves: int  # neighbours scored by local search
     feasible_share: float
-    accepted: Ints  # the sources of the immigrants that became members
+    accepted: Bools  # for each immigrant, whether it became a member
     restarted: bool
     impossible: bool  # whether CP-SAT has proved that nothing is feasible
 

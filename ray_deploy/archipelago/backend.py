@@ -1,0 +1,62 @@
+"""Where islands run, and who hears of it."""
+
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+from ray_deploy.archipelago.config import Config
+from ray_deploy.archipelago.position import Position
+from ray_deploy.model.problem import Problem
+from ray_deploy.search.state import Figures
+
+TICK = 0.05
+"""The longest that a back end waits, in seconds, before it calls `tick` again."""
+
+COMPILING = "Compiling the search. This takes about half a minute, and happens only once"
+
+Tick = Callable[[], None]
+"""Called again and again while a back end waits. It may raise, to end the wait."""
+
+Say = Callable[[str], None]
+
+
+class Step(NamedTuple):
+    """A merged epoch."""
+
+    position: Position
+    figures: list[Figures]
+
+
+class Seat(NamedTuple):
+    """Where an island runs."""
+
+    node: str
+    pid: int
+
+
+class Backend(Protocol):
+    def cpus(self) -> float:
+        """How many CPUs the islands may fill."""
+
+    def start(self, problem: Problem, config: Config, tick: Tick) -> None:
+        """Return when all islands are ready."""
+
+    def epochs(self, position: Position, lengths: Iterator[int], tick: Tick) -> Iterator[Step]:
+        """Run epochs of these numbers of generations."""
+
+    def seats(self) -> list[Seat]:
+        """For each island, where it runs now."""
+
+    def close(self) -> None:
+        """End all that was started."""
+
+
+def machine_cpus() -> int:
+    """The CPUs that this process may use, within a container's quota."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    try:
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+    except (OSError, ValueError):  # no such file, or the quota is "max"
+        return count or 1
+    return max(1, min(count or 1, quota // period))

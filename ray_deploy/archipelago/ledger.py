@@ -1,0 +1,84 @@
+"""The accounts of a run. Nothing in them steers the search."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ray_deploy.archipelago.archive import GIVEN
+from ray_deploy.archipelago.config import Config
+from ray_deploy.archipelago.progress import Route, Sample, Source, Tally
+from ray_deploy.model.arrays import Ints
+from ray_deploy.search.state import Figures, Immigrants
+
+_MAX_SAMPLES = 500
+_MAX_LOG = 2_000
+_MAX_ROUTES = 5_000
+
+
+@dataclass
+class Ledger:
+    tallies: list[Tally]
+    migrants: NDArray[np.uint32]  # [sent or accepted, source, target]
+    log: Ints  # the latest migrants: generation, source, target, and 1 if accepted
+    history: list[Sample] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
+    startup_seconds: float = 0.0
+    search_seconds: float = 0.0
+
+    @classmethod
+    def new(cls, config: Config) -> "Ledger":
+        tallies = [Tally(kind.representation, kind.constraints) for kind in config.kinds()]
+        migrants = np.zeros((2, len(tallies), len(tallies)), np.uint32)
+        return cls(tallies, migrants, np.empty((0, 4), np.int64))
+
+    def enter(
+        self, generation: int, mail: Sequence[Immigrants], figures: Sequence[Figures]
+    ) -> None:
+        """Book an epoch that began with `mail` and ended at `generation`."""
+        for tally, epoch in zip(self.tallies, figures, strict=True):
+            tally.generation, tally.feasible_share = generation, epoch.feasible_share
+            tally.evaluations += epoch.evaluations
+            tally.moves += epoch.moves
+            tally.fresh_starts += epoch.restarted
+        sources = np.concatenate([immigrants.sources for immigrants in mail])
+        targets = np.repeat(np.arange(len(mail)), [len(immigrants.sources) for immigrants in mail])
+        accepted = np.concatenate([epoch.accepted for epoch in figures])
+        rows = np.column_stack([np.full_like(sources, generation), sources, targets, accepted])
+        rows = rows[sources != GIVEN]
+        np.add.at(self.migrants[0], (rows[:, 1], rows[:, 2]), 1)
+        np.add.at(self.migrants[1], (rows[:, 1], rows[:, 2]), rows[:, 3].astype(np.uint32))
+        self.log = np.concatenate([self.log, rows])[-_MAX_LOG:]
+
+    def add_sample(self, sample: Sample) -> None:
+        """A long history loses every second sample."""
+        if len(self.history) >= _MAX_SAMPLES:
+            self.history = self.history[::2]
+        self.history.append(sample)
+
+    def is_sample_due(self) -> bool:
+        if not self.history:
+            return True
+        return self.search_seconds - self.history[-1].seconds >= self.search_seconds / 100
+
+    def totals(self) -> list[Route]:
+        """The busiest routes, with all their migrants so far."""
+        sent, accepted = self.migrants
+        busiest = np.argsort(-sent.astype(np.int64), axis=None, kind="stable")[:_MAX_ROUTES]
+        ends = [divmod(int(route), len(sent)) for route in np.sort(busiest) if sent.flat[route]]
+        generation = self.tallies[0].generation
+        return [Route(*end, int(sent[end]), int(accepted[end]), generation) for end in ends]
+
+    def latest(self) -> list[Route]:
+        """The migrants of the latest epochs."""
+        keys, key_of, sent = np.unique(
+            self.log[:, :3], axis=0, return_inverse=True, return_counts=True
+        )
+        accepted = np.bincount(key_of, self.log[:, 3], len(keys)).astype(np.int64)
+        return [
+            Route(source, target, count, taken, generation)
+            for generation, source, target, count, taken in np.column_stack(
+                [keys, sent, accepted]
+            ).tolist()
+        ]

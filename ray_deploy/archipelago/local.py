@@ -1,0 +1,81 @@
+"""The back end that runs the islands in the calling process, on threads."""
+
+import os
+import socket
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+from ray_deploy.archipelago.backend import COMPILING, TICK, Say, Seat, Step, Tick, machine_cpus
+from ray_deploy.archipelago.config import Config
+from ray_deploy.archipelago.coordinator import Coordinator
+from ray_deploy.archipelago.position import Position, roles
+from ray_deploy.model.problem import Problem
+from ray_deploy.search.island import Searcher
+from ray_deploy.search.state import Epoch
+from ray_deploy.search.trail import Trail
+from ray_deploy.search.warmup import is_compiled, warm_up
+
+Result = TypeVar("Result")
+
+
+class LocalBackend:
+    """The kernels release the interpreter's lock, so the threads use all cores.
+
+    With `trails`, each island records on its own trail where it has stood.
+    """
+
+    def __init__(
+        self, say: Say = lambda _: None, threads: int | None = None, trails: Sequence[Trail] = ()
+    ) -> None:
+        self._say, self._trails = say, trails
+        self._pool = ThreadPoolExecutor(threads or machine_cpus(), "island")
+        self._own = threading.local()
+        self._closed = False
+
+    def cpus(self) -> float:
+        return machine_cpus()
+
+    def start(self, problem: Problem, config: Config, tick: Tick) -> None:
+        self._problem, self._config, self._roles = problem, config, roles(config)
+        if not is_compiled():
+            self._say(COMPILING)
+        _results([self._pool.submit(warm_up)], tick)
+
+    def epochs(self, position: Position, lengths: Iterator[int], tick: Tick) -> Iterator[Step]:
+        coordinator = Coordinator(self._config, position.archive)
+        for generations in lengths:
+            running = [
+                self._pool.submit(self._run_epoch, island, position, generations)
+                for island in range(len(self._roles))
+            ]
+            states, findings, figures = zip(*_results(running, tick), strict=True)
+            merge = coordinator.merge(position.generation + generations, findings)
+            position = position.after(list(states), merge)
+            yield Step(position, list(figures))
+
+    def seats(self) -> list[Seat]:
+        return [Seat(socket.gethostname(), os.getpid())] * len(self._roles)
+
+    def close(self) -> None:
+        self._closed = True
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+    def _run_epoch(self, island: int, position: Position, generations: int) -> Epoch:
+        if not hasattr(self._own, "searcher"):
+            self._own.searcher = Searcher(self._problem)
+        searcher: Searcher = self._own.searcher
+        state, mail = position.states[island], position.mail[0][island]
+        trail = self._trails[island] if self._trails else None
+        return searcher.run_epoch(self._roles[island], state, mail, generations, trail, self._pause)
+
+    def _pause(self) -> None:
+        if self._closed:
+            raise CancelledError
+
+
+def _results(futures: list[Future[Result]], tick: Tick) -> list[Result]:
+    while wait(futures, TICK).not_done:
+        tick()
+    return [future.result() for future in futures]

@@ -1,0 +1,67 @@
+"""The two kinds of actor. Neither holds anything that the driver could not give it again."""
+
+import os
+import socket
+import time
+from copy import deepcopy
+
+import ray
+
+from ray_deploy.archipelago.archive import Archive
+from ray_deploy.archipelago.backend import Seat
+from ray_deploy.archipelago.config import Config
+from ray_deploy.archipelago.coordinator import Coordinator, Merge
+from ray_deploy.model.problem import Problem
+from ray_deploy.search.state import Epoch, Findings, Immigrants, IslandState, Role
+
+
+@ray.remote(concurrency_groups={"pulse": 1})  # type: ignore[call-overload, untyped-decorator]
+class IslandActor:
+    """Arguments are copied: Ray's arrays are read-only, and Numba would compile anew for those.
+
+    The search is imported here and not above, so that the driver never loads Numba.
+    """
+
+    def __init__(self) -> None:
+        self._heard: float | None = None
+
+    def is_compiled(self) -> bool:
+        from ray_deploy.search.warmup import is_compiled
+
+        return is_compiled()
+
+    def load(self, problem: Problem, role: Role) -> Seat:
+        from ray_deploy.search.island import Searcher
+        from ray_deploy.search.warmup import warm_up
+
+        warm_up()
+        self._searcher, self._role = Searcher(deepcopy(problem)), role
+        node = ray.get_runtime_context().get_node_id()
+        return Seat(f"{socket.gethostname()}/{node[:6]}", os.getpid())
+
+    @ray.method(num_returns=3)
+    def run_epoch(self, state: IslandState, mail: Immigrants, generations: int) -> Epoch:
+        self._beat()
+        try:
+            state, mail = deepcopy((state, mail))
+            return self._searcher.run_epoch(self._role, state, mail, generations, None, self._beat)
+        finally:
+            self._heard = None
+
+    @ray.method(concurrency_group="pulse")
+    def silence(self) -> float:
+        """The seconds since the running epoch last got on. It tells a slow island from a hung one."""
+        heard = self._heard
+        return 0.0 if heard is None else time.monotonic() - heard
+
+    def _beat(self) -> None:
+        self._heard = time.monotonic()
+
+
+@ray.remote(num_cpus=0)
+class CoordinatorActor:
+    def load(self, config: Config, archive: Archive) -> None:
+        self._coordinator = Coordinator(config, archive)
+
+    def merge(self, generation: int, *findings: Findings) -> Merge:
+        return self._coordinator.merge(generation, findings)

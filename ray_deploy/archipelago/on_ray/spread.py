@@ -1,0 +1,41 @@
+"""Many independent jobs, spread over Ray."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+import ray
+
+from ray_deploy.archipelago.backend import TICK, Say, Tick, machine_cpus
+from ray_deploy.archipelago.on_ray import cluster
+from ray_deploy.archipelago.on_ray.connection import is_private, joined_ray, private_ray
+from ray_deploy.errors import RunError
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+
+def spread(
+    function: Callable[[Job], Result],
+    jobs: Sequence[Job],
+    address: str | None,
+    say: Say,
+    tick: Tick,
+) -> Iterator[Result]:
+    """The results, in the order in which they come. Ray repeats a job whose worker dies."""
+    address = address or os.environ.get("RAY_ADDRESS")
+    private = is_private(address)
+    say("Starting Ray" if private else "Joining the Ray cluster")
+    with private_ray(machine_cpus()) if private else joined_ray(address):
+        if not private:
+            cluster.check_cpus(1, 1)
+            cluster.check_packages(tick)
+        task = ray.remote(function)
+        waiting: list[Any] = [task.remote(job) for job in jobs]
+        while waiting:
+            done, waiting = ray.wait(waiting, timeout=TICK)
+            tick()
+            try:
+                yield from ray.get(done)
+            except ray.exceptions.RayError as error:
+                raise RunError(f"a job failed: {str(error).splitlines()[-1]}") from error

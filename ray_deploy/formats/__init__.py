@@ -1,0 +1,1 @@
+"""Files: instances as JSON, tables and DBC; configs; deployments; the run folder."""

@@ -1,0 +1,75 @@
+"""Instances in their three forms: a JSON file, a workbook, and a folder of CSV files."""
+
+import re
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ray_deploy.errors import InputError
+from ray_deploy.formats.documents import check_version, dump_json, parse_json
+from ray_deploy.formats.files import Note, bad_file, read_text, unheard, write_file
+from ray_deploy.formats.tables.reading import read_tables
+from ray_deploy.formats.tables.writing import write_tables
+from ray_deploy.model.instance import Instance
+from ray_deploy.model.limits import MAX_ROWS, check_rows
+
+_TELLTALE_KEYS = {"ecus": "memory", "components": "size", "links": "frequency"}
+_OTHER_FORMS = {
+    ".dbc": "a CAN database is not an instance yet; use `ray-deploy convert` on it first",
+    ".csv": "one CSV file is not an instance; give the folder that holds all the tables",
+    ".xls": "this kind of workbook cannot be read; save it as .xlsx",
+    ".ods": "this kind of workbook cannot be read; save it as .xlsx",
+}
+
+
+def read_instance(path: Path, note: Note = unheard, encoding: str | None = None) -> Instance:
+    """A run folder counts as the instance that it holds."""
+    if path.is_dir() and (path / "instance.json").exists() and not (path / "ecus.csv").exists():
+        path /= "instance.json"
+    suffix = path.suffix.lower()
+    if path.is_dir() or suffix in (".xlsx", ".xlsm"):
+        return read_tables(path, note, encoding)
+    if suffix in _OTHER_FORMS and path.exists():
+        raise bad_file(path, _OTHER_FORMS[suffix])
+    return parse_instance(read_text(path, note, encoding), path)
+
+
+def parse_instance(text: str, path: Path) -> Instance:
+    try:
+        _refuse_early(text)
+        content = parse_json(text, path)
+        check_version(content, 1, path)
+        content.pop("$schema", None)
+        return Instance(**content)
+    except InputError as error:
+        raise error.within(path) from error
+
+
+def write_instance(instance: Instance, path: Path) -> None:
+    """The suffix chooses the form. A path without one becomes a folder."""
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        write_file(path, dump_json(instance.to_dict()))
+    elif suffix in ("", ".xlsx") or path.is_dir():
+        write_tables(instance, path)
+    else:
+        raise bad_file(path, "expected a name that ends in .json or .xlsx, or a folder's name")
+
+
+def instance_schema() -> dict[str, Any]:
+    """The JSON Schema of an instance file."""
+    schema = Instance.model_json_schema()
+    schema["properties"]["$schema"] = {"type": "string", "description": "This schema's location."}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **schema,
+        "description": "A vehicle's ECUs, buses and software components, for ray-deploy.",
+    }
+
+
+def _refuse_early(text: str) -> None:
+    """Refuse far too many entries without parsing them. A resource may be named like a key."""
+    slack = MAX_ROWS["ecus"] + MAX_ROWS["components"]
+    for section, key in _TELLTALE_KEYS.items():
+        found = islice(re.finditer(rf'"{key}"\s*:', text), MAX_ROWS[section] + slack + 1)
+        check_rows(section, sum(1 for _ in found) - slack)

@@ -1,0 +1,56 @@
+"""Keeps a run's folder up to date while it runs."""
+
+import math
+import time
+from contextlib import suppress
+
+from ray_deploy.archipelago.loop import Listener
+from ray_deploy.archipelago.run import Run
+from ray_deploy.errors import RunError
+from ray_deploy.formats.accounts import status_json
+from ray_deploy.formats.files import write_file
+from ray_deploy.formats.run_folder import STATUS, RunFolder
+
+_SAVE_SECONDS = 3.0
+_STATUS_SECONDS = 1.0
+_MAX_SHARE = 0.025  # of the time, that saving may take
+
+
+class Recorder(Listener):
+    def __init__(self, folder: RunFolder) -> None:
+        self._folder = folder
+        self._next_save = self._next_status = -math.inf
+        self._message = ""
+        self._run: Run | None = None
+
+    def say(self, message: str) -> None:
+        self._message = message
+        self._write_status()
+
+    def tick(self, run: Run) -> None:
+        self._run = run
+        if time.monotonic() >= self._next_status:
+            self._write_status()
+
+    def merged(self, run: Run) -> None:
+        self._message = ""
+        if time.monotonic() >= self._next_save and not run.due_ending():
+            before = time.thread_time()  # the islands work on while the disk is waited for
+            self._folder.save(run)
+            cost = time.thread_time() - before
+            self._next_save = time.monotonic() + max(_SAVE_SECONDS, cost / _MAX_SHARE)
+
+    def ended(self, run: Run) -> None:
+        """A run that failed before its first epoch leaves nothing, so that it can be tried again."""
+        if run.ending != "failed" or run.position.generation:
+            self._folder.save(run)
+
+    def close(self) -> None:
+        with suppress(OSError):
+            (self._folder.path / STATUS).unlink()
+
+    def _write_status(self) -> None:
+        self._next_status = time.monotonic() + _STATUS_SECONDS
+        with suppress(RunError):  # the next save will report it
+            progress = self._run.progress() if self._run else None
+            write_file(self._folder.path / STATUS, status_json(self._message, progress))

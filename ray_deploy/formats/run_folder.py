@@ -1,0 +1,117 @@
+"""The folder in which a run is kept."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from filelock import FileLock, Timeout
+
+from ray_deploy.archipelago.run import Run
+from ray_deploy.errors import RunError
+from ray_deploy.formats.accounts import Account, account_json, account_of, read_account
+from ray_deploy.formats.checkpoint import pack_checkpoint, read_checkpoint
+from ray_deploy.formats.documents import MAX_STORED_BYTES, dump_json
+from ray_deploy.formats.files import Note, bad_file, read_text, unheard, write_file
+from ray_deploy.formats.fronts import front_csv, front_json, read_front
+from ray_deploy.formats.instances import parse_instance
+from ray_deploy.model.front import Front
+from ray_deploy.model.instance import Instance
+from ray_deploy.model.vehicle import Vehicle
+
+CHECKPOINT, INSTANCE, FRONT, FRONT_CSV, ACCOUNT = RUN_FILES = (
+    "checkpoint.msgpack",
+    "instance.json",
+    "front.json",
+    "front.csv",
+    "run.json",
+)
+STATUS = "status.json"
+_LOCK = ".lock"
+
+
+class StoredRun(NamedTuple):
+    vehicle: Vehicle
+    front: Front
+    account: Account
+
+
+class RunFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._instance_json: str | None = None
+
+    def holds_run(self) -> bool:
+        return any((self.path / name).exists() for name in RUN_FILES)
+
+    @contextmanager
+    def claimed(self, new: bool) -> Iterator[None]:
+        """Keep other processes out. The system drops the lock if this one is killed."""
+        if new and self.path.is_file():
+            raise bad_file(self.path, "is a file; expected a folder")
+        lock, is_made = FileLock(self.path / _LOCK), not self.path.exists()
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            lock.acquire(blocking=False)
+        except Timeout as error:
+            raise bad_file(self.path, "is in use by another ray-deploy process") from error
+        except OSError as error:
+            raise RunError(f"cannot write to {self.path}: {error.strerror}") from error
+        try:
+            if new and self.holds_run():
+                advice = "choose another --out, or go on with `ray-deploy resume`"
+                raise bad_file(self.path, f"already holds a run; {advice}")
+            for draft in (d for name in RUN_FILES for d in self.path.glob(f".{name}.*.tmp")):
+                with suppress(OSError):
+                    draft.unlink()
+            yield
+        finally:
+            with suppress(OSError):
+                if is_made and not self.holds_run():
+                    (self.path / _LOCK).unlink()
+                    self.path.rmdir()
+            lock.release()
+
+    def save(self, run: Run, front: Front | None = None) -> None:
+        """The checkpoint comes first: from it, `resume` can write all the rest again."""
+        is_first = self._instance_json is None
+        self._instance_json = self._instance_json or dump_json(run.vehicle.instance.to_dict())
+        write_file(self.path / CHECKPOINT, pack_checkpoint(run, self._instance_json))
+        if is_first:
+            write_file(self.path / INSTANCE, self._instance_json)
+        self._save_results(StoredRun(run.vehicle, front or run.front(), account_of(run)))
+
+    def save_copy(self, stored: StoredRun, checkpoint: bytes | None) -> None:
+        if checkpoint:
+            write_file(self.path / CHECKPOINT, checkpoint)
+        write_file(self.path / INSTANCE, dump_json(stored.vehicle.instance.to_dict()))
+        self._save_results(stored)
+
+    def _save_results(self, stored: StoredRun) -> None:
+        write_file(self.path / FRONT_CSV, front_csv(stored.front, stored.vehicle))
+        write_file(self.path / ACCOUNT, account_json(stored.account))
+        write_file(self.path / FRONT, front_json(stored.front, stored.vehicle))
+
+    def require(self, name: str) -> Path:
+        if not (self.path / name).is_file():
+            cause = f"is not a run folder: it has no {name}" if self.path.exists() else "not found"
+            raise bad_file(self.path, cause)
+        return self.path / name
+
+    def load(self, note: Note = unheard) -> StoredRun:
+        path = self.require(FRONT)
+        vehicle = Vehicle(self._instance())
+        return StoredRun(
+            vehicle, read_front(path, vehicle, note), read_account(self.require(ACCOUNT))
+        )
+
+    def load_checkpoint(self) -> Run:
+        run = read_checkpoint(self.require(CHECKPOINT))
+        if (self.path / INSTANCE).exists() and self._instance() != run.vehicle.instance:
+            advice = f"start a new run with --start-from {self.path}"
+            raise bad_file(self.path / INSTANCE, f"was edited after the run began; {advice}")
+        return run
+
+    def _instance(self) -> Instance:
+        path = self.require(INSTANCE)
+        return parse_instance(read_text(path, limit=MAX_STORED_BYTES), path)

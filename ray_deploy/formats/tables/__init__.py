@@ -1,0 +1,1 @@
+"""Instances and deployments as a workbook or as CSV files."""

@@ -1,0 +1,43 @@
+"""Names, and lists of names, in cells.
+
+A name that a spreadsheet would run, trim or split is written as a JSON string, in double quotes.
+"""
+
+import json
+import re
+from collections.abc import Iterable
+
+_LITERAL = r'"(?:[^"\\]|\\.)*"'
+_ITEM = re.compile(rf"\s*({_LITERAL})[^\S\r\n]*(?=[,;\r\n]|\Z)|([^,;\r\n]+)")
+_ESCAPE_OF_EXCEL = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
+_RISKY_STARTS = tuple("=+-@\"'#＝＋－＠")  # noqa: RUF001
+
+
+def name_cell(name: str, listed: bool = False) -> str:
+    is_plain = name.isprintable() and name == name.strip() and not name.startswith(_RISKY_STARTS)
+    if is_plain and not _ESCAPE_OF_EXCEL.search(name) and not (listed and {*name} & {*",;"}):
+        return name
+    return literal(name)
+
+
+def literal(name: str) -> str:
+    return _ESCAPE_OF_EXCEL.sub(r"\\u005f", json.dumps(name, ensure_ascii=not name.isprintable()))
+
+
+def list_cell(names: Iterable[str]) -> str:
+    return ", ".join(name_cell(name, listed=True) for name in names)
+
+
+def parse_name(text: str) -> str:
+    text = text.strip()
+    if text.startswith('"'):
+        try:
+            return str(json.loads(text))
+        except ValueError:
+            pass
+    return text
+
+
+def parse_list(text: str) -> list[str]:
+    items = (quoted or plain.strip() for quoted, plain in _ITEM.findall(text))
+    return [parse_name(item) for item in items if item]

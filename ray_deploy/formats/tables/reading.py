@@ -1,0 +1,106 @@
+"""An instance from a workbook or a folder of CSV files."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from ray_deploy.errors import Fault, InputError, nearest, quoted
+from ray_deploy.formats.files import Note, bad_file
+from ray_deploy.formats.tables.csv_files import read_csv
+from ray_deploy.formats.tables.layout import GROUPS, LAYOUTS, REQUIRED_TABLES
+from ray_deploy.formats.tables.numerals import Numerals
+from ray_deploy.formats.tables.records import TYPO, Records
+from ray_deploy.formats.tables.sheet import Sheet, Table, folded
+from ray_deploy.formats.tables.workbook_reading import Workbook
+from ray_deploy.model.instance import Instance
+
+
+def read_tables(path: Path, note: Note, encoding: str | None) -> Instance:
+    titles, open_sheet = _folder(path, note, encoding) if path.is_dir() else _workbook(path)
+    chosen, faults = _choose(titles, path, note)
+    tables: dict[str, Records] = {}
+    spellings: dict[str, str] = {}
+    for name, title in chosen.items():
+        try:
+            table = Table.within(open_sheet(title, name), name, LAYOUTS[name].required)
+            tables[name] = Records(table, LAYOUTS[name], spellings, note)
+        except InputError as error:
+            if name != "about" or "no column" not in str(error):
+                faults += error.faults
+            if "limit" in str(error):
+                raise
+    numerals = Numerals.seen_in(chain(*(records.numeral_texts() for records in tables.values())))
+    content = _content({name: records.read(numerals) for name, records in tables.items()}, path)
+    faults += chain(*(records.faults for records in tables.values()))
+    try:
+        instance = Instance(**content)
+    except InputError as error:
+        unreadable = {fault.source for fault in faults}
+        located = (_located(fault, tables) for fault in error.faults if fault.place[0] in tables)
+        faults += [fault for fault in located if fault.source not in unreadable]
+        raise InputError(*faults or error.faults).within(path) from error
+    if faults:
+        raise InputError(*faults)
+    return instance
+
+
+Opener = Callable[[str, str], Sheet]
+"""From a title and the name of the table that it stands for."""
+
+
+def _folder(path: Path, note: Note, encoding: str | None) -> tuple[dict[str, str], Opener]:
+    try:
+        files = sorted(file for file in path.iterdir() if file.suffix.lower() in (".csv", ".tsv"))
+    except OSError as error:
+        raise bad_file(path, f"cannot be read: {error.strerror}") from error
+    titles = {file.name: file.stem for file in files if not file.name.startswith((".", "~$"))}
+    return titles, lambda title, name: read_csv(
+        path / title, LAYOUTS[name].required, note, encoding
+    )
+
+
+def _workbook(path: Path) -> tuple[dict[str, str], Opener]:
+    book = Workbook(path)
+    return {name: name for name in book.names}, lambda title, _: book.sheet(title)
+
+
+def _choose(titles: dict[str, str], path: Path, note: Note) -> tuple[dict[str, str], list[Fault]]:
+    """The title of each table. `titles` gives each title's part that names a table."""
+    noun, causes = "file" if path.is_dir() else "sheet", []
+    chosen: dict[str, str] = {}
+    for title, stem in titles.items():
+        if (name := folded(stem)) in LAYOUTS and chosen.setdefault(name, title) != title:
+            causes.append(f"{quoted(chosen[name])} and {quoted(title)} both hold the {name}")
+    absent = [name for name in LAYOUTS if name not in chosen and name != "about"]
+    for title, stem in titles.items():
+        if folded(stem) not in LAYOUTS:
+            if meant := nearest(folded(stem), absent, TYPO - 0.1):
+                causes.append(f"unknown {noun} {quoted(title)}; did you mean {quoted(meant)}?")
+                absent.remove(meant)
+            else:
+                note(f"{path}: ignored the {noun} {quoted(title)}")
+    suffix = ".csv" * path.is_dir()
+    causes += [f"has no {noun} {name}{suffix}" for name in REQUIRED_TABLES if name in absent]
+    ordered = {name: chosen[name] for name in LAYOUTS if name in chosen}
+    return ordered, [Fault(cause, source=str(path)) for cause in causes]
+
+
+def _content(rows: dict[str, list[dict[str, Any]]], path: Path) -> dict[str, Any]:
+    own_name = path.resolve().name if path.is_dir() else path.stem
+    about: Iterable[dict[str, Any]] = rows.pop("about", [{"instance_name": own_name}])
+    content: dict[str, Any] = {"name": next(iter(about), {}).get("instance_name", ""), **rows}
+    for name in GROUPS:
+        content[name] = [row.get("components", []) for row in rows.get(name, ())]
+    content["buses"] = [{"ecus": [], **bus} for bus in rows.get("buses", ())]
+    return content
+
+
+def _located(fault: Fault, tables: dict[str, Records]) -> Fault:
+    section, *rest = fault.place
+    records = tables[str(section)]
+    if not rest or not isinstance(rest[0], int):
+        return replace(fault, source=records.table.source)
+    keys = tuple(key for key in rest[1:] if isinstance(key, str))
+    return Fault(fault.cause, keys, records.where(rest[0], rest[1:]))

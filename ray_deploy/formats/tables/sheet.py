@@ -1,0 +1,112 @@
+"""A sheet or CSV file as rows of cells, and the table in it: a header and the rows below."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import NamedTuple
+
+from ray_deploy.errors import Fault, InputError, quoted, suggestion
+from ray_deploy.formats.files import bad_file
+from ray_deploy.model.limits import MAX_ROWS, check_rows
+
+MAX_TITLE_ROWS = 50
+MAX_SHEET_ROWS = 1_048_576
+
+
+class Unreadable(NamedTuple):
+    """A cell that holds a date, an error or a formula without a value."""
+
+    cause: str
+
+
+Cell = str | float | Unreadable | None
+Row = tuple[int, Sequence[Cell]]
+"""A row's number, from 1, and its cells."""
+
+
+class Sheet(NamedTuple):
+    source: str
+    rows: Iterator[Row]
+    delimiter: str = ""  # of a CSV file
+
+
+class Page(NamedTuple):
+    """A table to be written. `help` explains the columns, and `numeric` says which hold numbers."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | float | None]]
+    help: Sequence[str] = ()
+    numeric: Collection[str] = ()
+
+
+def folded(label: Cell) -> str:
+    """A header or a sheet's name, without its case and spacing."""
+    text = unicodedata.normalize("NFKC", label) if isinstance(label, str) else ""
+    return re.sub(r"[\s_\-\u200b\ufeff]+", "", text).casefold()
+
+
+def is_blank(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def matches(cells: Iterable[Cell], required: Collection[str]) -> int:
+    """How many of the required columns a row names."""
+    return len({*map(folded, islice(cells, 16_384))} & {*map(folded, required)})
+
+
+@dataclass
+class Table:
+    source: str
+    delimiter: str
+    header: Sequence[Cell]
+    header_row: int
+    rows: list[Row]
+
+    @classmethod
+    def within(cls, sheet: Sheet, name: str, required: Collection[str]) -> "Table":
+        """The header is the first row that names the most of the required columns."""
+        filled = (row for row in sheet.rows if not all(map(is_blank, row[1])))
+        top = list(islice(filled, MAX_TITLE_ROWS))
+        if not top:
+            return cls(sheet.source, sheet.delimiter, list(required), 1, [])
+        start = max(range(len(top)), key=lambda index: matches(top[index][1], required))
+        number, header = top[start]
+        labels = [cell for cell in header if isinstance(cell, str)]
+        if missing := [key for key in required if not matches(header, [key])]:
+            source = f"{sheet.source}, row {number}"
+            hints = [suggestion(key, labels).replace("did you mean", "is it") for key in missing]
+            causes = (f"no column {quoted(k)}{h}" for k, h in zip(missing, hints, strict=True))
+            raise InputError(*(Fault(cause, source=source) for cause in causes))
+        limit = MAX_ROWS.get(name, MAX_SHEET_ROWS)
+        rows = list(islice(chain(top[start + 1 :], filled), limit + 1))
+        try:
+            check_rows(name, len(rows))
+        except InputError as error:
+            raise error.within(sheet.source) from error
+        if len(rows) > limit:
+            raise bad_file(sheet.source, f"more than the limit of {limit:,} rows")
+        return cls(sheet.source, sheet.delimiter, header, number, rows)
+
+    def where(self, row: int, column: int | None = None) -> str:
+        if column is None:
+            return f"{self.source}, row {row}"
+        return f"{self.source}, row {row}, cell {column_letters(column)}{row}"
+
+
+def column_letters(column: int) -> str:
+    high, low = divmod(column, 26)
+    return (column_letters(high - 1) if high else "") + chr(ord("A") + low)
+
+
+def cell_text(cell: Cell) -> str:
+    """A cell that should hold text. A spreadsheet turns names such as 7 into numbers."""
+    if isinstance(cell, Unreadable):
+        raise ValueError(cell.cause)
+    return "" if cell is None else cell if isinstance(cell, str) else number_text(cell)
+
+
+def number_text(number: float) -> str:
+    """The shortest text that reads back as this number."""
+    return repr(number).removesuffix(".0")
