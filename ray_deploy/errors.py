@@ -21,7 +21,7 @@ class Fault:
 
     def __str__(self) -> str:
         path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.place)
-        return ": ".join(filter(None, (self.source, path.removeprefix("."), self.cause)))
+        return printable(": ".join(filter(None, (self.source, path.removeprefix("."), self.cause))))
 
 
 class RayDeployError(Exception):
@@ -58,6 +58,13 @@ class InfeasibleError(RayDeployError):
 
 class RunError(RayDeployError):
     """A run cannot go on: the cluster, the disk or an island failed."""
+
+
+def printable(text: str) -> str:
+    """One line, in which control characters are escaped so that a terminal does not obey them."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def quoted(value: Any) -> str:

@@ -33,6 +33,10 @@ class Archive(NamedTuple):
         if not others:
             return self
         union = Archive(*(np.concatenate(column) for column in zip(self, *others, strict=True)))
-        rows = nondominated(union.scores)
-        rows = rows[thinned(union.scores[rows], size)]
-        return Archive._make(column[rows] for column in union)
+        return union._take(nondominated(union.scores)).cut(size)
+
+    def cut(self, size: int) -> "Archive":
+        return self._take(thinned(self.scores, size))
+
+    def _take(self, rows: Ints) -> "Archive":
+        return Archive._make(column[rows] for column in self)

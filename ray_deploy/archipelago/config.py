@@ -51,17 +51,16 @@ class Config(Document):
             yield Fault("give either generations or time, not both", ("time",))
 
     def overridden(self, **changes: Any) -> "Config":
-        """A copy with the changes that are not None, which are named as the flags of `run` are.
+        """A copy with the changes that are not None. Keys of any section may be given by name.
 
-        A new budget replaces the old one; a representation or strategy holds for every island.
+        A new budget replaces the old one, and a key of an island holds for every island.
         """
         changes = {key: value for key, value in changes.items() if value is not None}
         data = self.model_dump()
         if changes.keys() & {"generations", "time"}:
             data |= {"generations": None, "time": None}
-        if "topology" in changes:
-            data["migration"]["topology"] = changes.pop("topology")
-        shared = {k: changes.pop(k) for k in ("representation", "constraints") if k in changes}
+        data["migration"] |= {k: changes.pop(k) for k in Migration.model_fields if k in changes}
+        shared = {k: changes.pop(k) for k in IslandSettings.model_fields if k in changes}
         data["island"] = [kind | shared for kind in data["island"]]
         return Config(**data | changes)
 

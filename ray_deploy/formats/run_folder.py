@@ -92,6 +92,11 @@ class RunFolder:
         write_file(self.path / ACCOUNT, account_json(stored.account))
         write_file(self.path / FRONT, front_json(stored.front, stored.vehicle))
 
+    def protect(self, target: Path) -> None:
+        """Refuse to let other output replace one of the run's own files."""
+        if target.name in RUN_FILES and target.resolve().parent == self.path.resolve():
+            raise bad_file(target, "is a file of the run itself; choose another --out")
+
     def require(self, name: str) -> Path:
         if not (self.path / name).is_file():
             cause = f"is not a run folder: it has no {name}" if self.path.exists() else "not found"

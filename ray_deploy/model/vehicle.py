@@ -64,6 +64,10 @@ class Vehicle:
     def named(self, hosts: Indices) -> dict[str, str]:
         return dict(zip(self.components, [self.ecus[ecu] for ecu in hosts.tolist()], strict=True))
 
+    def placed(self, hosts: Indices) -> Indices:
+        """Deployments that keep their together-groups, as the ECU of each unit."""
+        return np.ascontiguousarray(hosts[..., np.unique(self.unit_of, return_index=True)[1]])
+
     def objectives(self, hosts: Indices) -> tuple[float, float]:
         """DTR and CO (equations 1 and 2). A link with no route adds to neither."""
         remote, zones = self._crossings(hosts)
@@ -72,6 +76,12 @@ class Vehicle:
         overhead = self.frequency * self.routes.delay[zones]
         overhead += self.volume / (self.routes.rate[zones] * reliability)
         return float(delivered.sum()), float(overhead[remote].sum())
+
+    def loss_and_co(self, hosts: Indices) -> tuple[float, float]:
+        """The loss is the ideal DTR minus DTR, but summed directly, which keeps its late digits."""
+        remote, zones = self._crossings(hosts)
+        loss = self.frequency * (1 - self.routes.reliability[zones])
+        return float(loss[remote].sum()), self.objectives(hosts)[1]
 
     def unrouted(self, hosts: Indices) -> Ints:
         """The numbers of the links that have no route."""

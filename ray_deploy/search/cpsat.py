@@ -11,6 +11,11 @@ from ortools.sat.python import cp_model
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.problem import LINKED, MISSING, OUT, Problem
 
+Tactic = Literal["jumps", "relaxation", "clauses"]
+TACTICS: tuple[Tactic, ...] = ("jumps", "relaxation", "clauses")
+"""Local search is the quickest to find a packing, and the two complete searches can also prove
+that there is none. Each of the three is far ahead of the others on some instances."""
+
 
 class Answer(NamedTuple):
     """Whether a feasible deployment exists, and one if so. `optimal` is of the objective, if any."""
@@ -18,6 +23,7 @@ class Answer(NamedTuple):
     exists: Literal["yes", "no", "unknown"]
     placed: Indices | None = None
     optimal: bool = False
+    work: float = 0.0
 
 
 class Model:
@@ -37,26 +43,28 @@ class Model:
         if problem.route[..., MISSING].any():
             self._require_routes()
 
-    def solve(
-        self,
-        *,
-        seed: int = 0,
-        work: float = np.inf,
-        seconds: float = np.inf,
-        pause: Callable[[], None] = lambda: None,
-    ) -> Answer:
-        """`work` is CP-SAT's deterministic time: with that limit alone, answers are repeatable.
-
-        The solver has a thread of its own, so that `pause` or a signal can end it by raising.
-        """
+    def find(self, tactic: Tactic, seed: int, work: float, pause: Callable[[], None]) -> Answer:
+        """One repeatable try, within so much of CP-SAT's deterministic time."""
         solver = cp_model.CpSolver()
         parameters = solver.parameters
-        parameters.num_workers = 1
-        parameters.random_seed = seed
-        parameters.permute_variable_randomly = seed != 0
-        parameters.max_deterministic_time = work
+        parameters.num_workers, parameters.max_deterministic_time = 1, work
+        parameters.random_seed, parameters.permute_variable_randomly = seed, True
+        parameters.use_ls_only = tactic == "jumps"
+        parameters.linearization_level = {"jumps": 1, "relaxation": 2, "clauses": 0}[tactic]
+        return self._solve(solver, pause)
+
+    def decide(self, seconds: float) -> Answer:
+        """All tactics side by side, within a time limit."""
+        solver = cp_model.CpSolver()
+        parameters = solver.parameters
         parameters.max_time_in_seconds = max(seconds, 0.0)
-        parameters.catch_sigint_signal = False
+        parameters.num_workers, parameters.num_full_subsolvers = 3, 2
+        parameters.subsolvers.extend(["max_lp", "no_lp"])
+        return self._solve(solver, lambda: None)
+
+    def _solve(self, solver: cp_model.CpSolver, pause: Callable[[], None]) -> Answer:
+        """The solver has a thread of its own, so that `pause` or a signal can end it by raising."""
+        solver.parameters.catch_sigint_signal = False
         with ThreadPoolExecutor(1) as thread:
             solving = thread.submit(solver.solve, self._model)
             try:
@@ -69,7 +77,8 @@ class Model:
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return Answer("no" if status == cp_model.INFEASIBLE else "unknown")
         placed = [next(e for e, on in row.items() if solver.boolean_value(on)) for row in self._on]
-        return Answer("yes", np.array(placed, np.uint16), status == cp_model.OPTIMAL)
+        is_optimal = status == cp_model.OPTIMAL
+        return Answer("yes", np.array(placed, np.uint16), is_optimal, solver.deterministic_time)
 
     def _limit_loads(self, elastic: bool) -> None:
         problem, added, weights = self._problem, [], []

@@ -14,7 +14,6 @@ from ray_deploy.model.pareto import nondominated, thinned
 from ray_deploy.model.problem import VIOLATION, Problem, narrowed
 from ray_deploy.search.chance import fork
 from ray_deploy.search.frontier import Frontier
-from ray_deploy.search.local.plan import P
 from ray_deploy.search.local.stage import Errand, LocalSearch
 from ray_deploy.search.nsga2 import Breeding, evolve
 from ray_deploy.search.population import EVALUATIONS, SIZE, Population
@@ -22,10 +21,10 @@ from ray_deploy.search.scoring import scored
 from ray_deploy.search.state import Epoch, Figures, Findings, Immigrants, IslandState, Role
 from ray_deploy.search.trail import Trail, fingerprints
 
-_PATIENCE = 10 * P["pat"]  # generations without a new point, after which an island restarts
+_PATIENCE = 80  # generations without a new point, after which an island restarts
 _MAX_KNOWN = 3_000
 _GENERATIONS_PER_CALL = 10
-_CP_SAT_WORK = 0.1  # deterministic time for each generation
+_CP_SAT_WORK = 0.12  # deterministic time for each generation
 _CP_SAT_MAX_WORK = 8.0
 _CP_SAT_SEEDS = 3
 _CP_SAT_MAX_OPTIONS = 100_000  # beyond this, building the model takes longer than many epochs
@@ -142,15 +141,21 @@ class _Island:
         problem = narrowed(self.problem)
         if len(problem.options.item) > _CP_SAT_MAX_OPTIONS:
             return
-        from ray_deploy.search.cpsat import Model
+        from ray_deploy.search.cpsat import TACTICS, Model
 
-        model = Model(problem)
-        for seed in fork(self.stream).integers(1, 2**31, _CP_SAT_SEEDS).tolist():
-            answer = model.solve(seed=seed, work=work, pause=pause)
-            if answer.placed is None:
+        model, random = Model(problem), fork(self.stream)
+        for tactic in TACTICS:
+            left = work
+            for seed in random.integers(2**31, size=_CP_SAT_SEEDS).tolist():
+                answer = model.find(tactic, seed, left, pause)
                 self.impossible = answer.exists == "no"
+                if answer.placed is not None:
+                    self._adopt(answer.placed[None])
+                left -= answer.work
+                if answer.placed is None or left < work / 2:
+                    break
+            if self.impossible or self.frontier.size[0]:
                 return
-            self._adopt(answer.placed[None])
 
     def _adopt(self, found: Indices) -> None:
         """Take in what a stage has found: the feasible as members, and else the closest."""

@@ -5,10 +5,10 @@ from typing import Any
 
 import ray
 
-from ray_deploy.archipelago.on_ray.actors import CoordinatorActor, IslandActor
 from ray_deploy.archipelago.archive import Archive
 from ray_deploy.archipelago.backend import COMPILING, Say, Seat, Tick
 from ray_deploy.archipelago.config import Config
+from ray_deploy.archipelago.on_ray.actors import CoordinatorActor, IslandActor
 from ray_deploy.archipelago.on_ray.cluster import free_cpus, on_node, pending
 from ray_deploy.archipelago.position import roles
 from ray_deploy.errors import RunError

@@ -1,12 +1,12 @@
 """Many independent jobs, spread over Ray."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from typing import Any, TypeVar
 
 import ray
 
-from ray_deploy.archipelago.backend import TICK, Say, Tick, machine_cpus
+from ray_deploy.archipelago.backend import TICK, Say, machine_cpus
 from ray_deploy.archipelago.on_ray import cluster
 from ray_deploy.archipelago.on_ray.connection import is_private, joined_ray, private_ray
 from ray_deploy.errors import RunError
@@ -16,12 +16,8 @@ Result = TypeVar("Result")
 
 
 def spread(
-    function: Callable[[Job], Result],
-    jobs: Sequence[Job],
-    address: str | None,
-    say: Say,
-    tick: Tick,
-) -> Iterator[Result]:
+    function: Callable[[Job], Result], jobs: Sequence[Job], address: str | None, say: Say
+) -> Generator[Result, None, None]:
     """The results, in the order in which they come. Ray repeats a job whose worker dies."""
     address = address or os.environ.get("RAY_ADDRESS")
     private = is_private(address)
@@ -29,12 +25,11 @@ def spread(
     with private_ray(machine_cpus()) if private else joined_ray(address):
         if not private:
             cluster.check_cpus(1, 1)
-            cluster.check_packages(tick)
+            cluster.check_packages(lambda: None)
         task = ray.remote(function)
         waiting: list[Any] = [task.remote(job) for job in jobs]
         while waiting:
             done, waiting = ray.wait(waiting, timeout=TICK)
-            tick()
             try:
                 yield from ray.get(done)
             except ray.exceptions.RayError as error:

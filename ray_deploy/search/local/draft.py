@@ -6,7 +6,7 @@ import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Lists
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.jit import inline, routine
+from ray_deploy.search.jit import inline
 from ray_deploy.search.local.walker import BARRIER, Walker, are_near, move_cost, pair_cost
 from ray_deploy.search.scoring import overload, shift_load
 

@@ -1,8 +1,6 @@
 """What a walk aims at and how it is run. Both are drawn anew for each walk."""
 
-import json
 import math
-import os
 
 import numpy as np
 
@@ -11,24 +9,9 @@ from ray_deploy.model.problem import DELAY, LOST, OUT, TRANSFER, Problem
 from ray_deploy.search.local.anneal import Schedule
 from ray_deploy.search.local.walker import Weights
 
-P = dict(
-    over=0.06,
-    hot0=0.3,
-    hot1=1.5,
-    cold0=0.05,
-    cold1=0.15,
-    add=0.5,
-    sur=8.0,
-    walks=4,
-    sweep=0.25,
-    pat=8,
-    fh=2.0,
-    fc=0.5,
-    own=1.0,
-    ah=4.0,
-    ac=1.0,
-)
-P.update(json.loads(os.environ.get("P", "{}")))
+_OVERHANG = 0.06  # by which a stretch reaches past its ends, so that the extremes get their share
+_HOT = 0.3, 1.5
+_COLD = 0.05, 0.15
 
 
 def average_stakes(problem: Problem) -> Floats:
@@ -47,7 +30,7 @@ def draw_weights(
     scale = np.where(stakes > 0, stakes, 1.0)
     if len(front) > 2:
         scale = np.ptp(front, axis=0)
-    along = random.uniform(*stretch) * (1 + 2 * P["over"]) - P["over"]
+    along = random.uniform(*stretch) * (1 + 2 * _OVERHANG) - _OVERHANG
     along = min(max(along, 1e-3), 1 - 1e-3)
     weights = np.array([1 - along, along]) / scale
     loss, co = weights / (weights @ stakes or 1.0)
@@ -55,12 +38,13 @@ def draw_weights(
 
 
 def draw_schedule(random: np.random.Generator, work: int, ecus: int) -> Schedule:
-    hot = _between(random, P["hot0"], P["hot1"])
-    cold = _between(random, P["cold0"], P["cold1"])
+    """Prices rise by steps in half of the walks, which suits full memory, and else by shares."""
+    hot = _between(random, *_HOT)
+    cold = _between(random, *_COLD)
     depth = int(random.integers(3, 7))
-    if random.random() < P["add"]:
-        return Schedule(work, hot, cold, depth, 0.0, P["sur"], 0.001 * P["ah"], 0.001 * P["ac"])
-    return Schedule(work, hot, cold, depth, 0.05, 0.0, 0.05 * P["fh"] / ecus, 0.05 * P["fc"] / ecus)
+    if random.random() < 0.5:
+        return Schedule(work, hot, cold, depth, 0.0, 8.0, 0.004, 0.001)
+    return Schedule(work, hot, cold, depth, 0.05, 0.0, 0.1 / ecus, 0.025 / ecus)
 
 
 def roaming_schedule(work: int, ecus: int) -> Schedule:

@@ -12,7 +12,6 @@ from ray_deploy.search.frontier import Frontier
 from ray_deploy.search.local.anneal import anneal
 from ray_deploy.search.local.draft import Draft
 from ray_deploy.search.local.plan import (
-    P,
     average_stakes,
     draw_schedule,
     draw_weights,
@@ -24,7 +23,8 @@ from ray_deploy.search.trail import Trail
 
 _WORK_PER_UNIT = 10_000  # in a generation
 _MAX_WORK = 2_000_000  # in a generation
-_RAMP = 40  # generations until the full work is done; short first epochs give an early front
+_MIN_WALKS = 4  # in an epoch
+_RAMP = 30  # generations until the full work is done; short first epochs give an early front
 
 
 class Walk(NamedTuple):
@@ -54,7 +54,7 @@ class LocalSearch:
     def work(self, generation: int, generations: int, effort: float) -> int:
         """The work that goes with some generations, which start after `generation`."""
         full = min(_WORK_PER_UNIT * len(self._problem.demand), _MAX_WORK) * effort
-        return int(full * generations * min(1.0, 2 ** (3 * (generation / (_RAMP - 10) - 1))))
+        return int(full * generations * min(1.0, 2 ** (3 * (generation / _RAMP - 1))))
 
     def walks(
         self,
@@ -68,15 +68,10 @@ class LocalSearch:
     ) -> Iterator[Walk]:
         """Each walk begins at the start that is best in its direction. `price` is updated."""
         problem, walker, random = self._problem, self._walker._replace(price=price), fork(stream)
-        count = max(P["walks"], errand.work // (10 * _MAX_WORK))
+        count = max(_MIN_WALKS, errand.work // (10 * _MAX_WORK))
         work = errand.work // count
         for number in range(count):
-            weights = draw_weights(
-                random,
-                self._stakes,
-                frontier.points(),
-                errand.stretch if random.random() < P["own"] else (0, 1),
-            )
+            weights = draw_weights(random, self._stakes, frontier.points(), errand.stretch)
             schedule = draw_schedule(random, work, len(price))
             if errand.roam and number == 0:
                 schedule = roaming_schedule(work, len(price))
@@ -92,7 +87,5 @@ class LocalSearch:
             if not feasible:
                 end[:] = walker.placed
             scratch = np.empty_like(end)
-            swept, _ = sweep(
-                problem, frontier, scratch, walker.room, stream, int(work * P["sweep"])
-            )
+            swept, _ = sweep(problem, frontier, scratch, walker.room, stream, work // 4)
             yield Walk(end, moves + swept)

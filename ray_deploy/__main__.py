@@ -1,0 +1,3 @@
+from ray_deploy.cli.main import main
+
+main()

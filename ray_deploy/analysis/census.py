@@ -1,0 +1,71 @@
+"""What `regions` reports: exact counts where they can be had, and else lower bounds."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ray_deploy.analysis.difference import first_difference
+from ray_deploy.analysis.feasibility import verdict
+from ray_deploy.analysis.regions import Atlas, chart, explore
+from ray_deploy.archipelago.run import Run
+from ray_deploy.errors import InputError
+from ray_deploy.formats.files import Note
+from ray_deploy.formats.run_folder import RunFolder, StoredRun
+from ray_deploy.model.instance import Instance
+from ray_deploy.model.problem import build_problem
+from ray_deploy.model.vehicle import Vehicle
+
+
+class Census(NamedTuple):
+    """Regions are numbered from 0, by falling size. What is not `exact` is a lower bound."""
+
+    feasible: int
+    regions: int
+    exact: bool
+    sizes: list[int] | None = None
+    front_regions: list[int] | None = None  # those that hold a deployment of the true front
+    reached: int | None = None
+    reached_exact: bool | None = None
+    first: list[dict[str, int]] | None = None  # region, island and generation of each arrival
+
+
+def take_census(instance: Instance, folder: RunFolder | None, note: Note) -> Census:
+    stored = folder.load(note) if folder else None
+    if folder and stored and (difference := first_difference(instance, stored.vehicle.instance)):
+        raise InputError(f"the instance and that of {folder.path} differ: {difference}")
+    problem = build_problem(stored.vehicle if stored else Vehicle(instance))
+    atlas = chart(problem)
+    if not isinstance(atlas, Atlas):
+        known = max(atlas, len(stored.front.hosts) if stored else 0)
+        exists = "yes" if known else verdict(problem, 5.0)
+        census = Census(max(known, int(exists == "yes")), int(exists == "yes"), exists == "no")
+        if stored:
+            return census._replace(
+                reached=min(len(stored.front.hosts), 1), reached_exact=census.exact
+            )
+        return census
+    sizes, on_front = atlas.sizes.tolist(), atlas.front_regions(problem).tolist()
+    census = Census(len(atlas.placed), len(sizes), True, sizes, on_front)
+    return _with_run(census, atlas, folder, stored, note) if folder and stored else census
+
+
+def _with_run(
+    census: Census, atlas: Atlas, folder: RunFolder, stored: StoredRun, note: Note
+) -> Census:
+    vehicle, front, account = stored
+    if account.generations and not account.sources:
+        note(f"Replaying {account.generations:,} generations")
+        original = folder.load_checkpoint()
+        config = account.config.overridden(generations=account.generations)
+        replay = Run.new(vehicle, original.problem, config, original.given)
+        arrivals = explore(replay, atlas)
+        if np.array_equal(replay.front().hosts, front.hosts):
+            first = [
+                {"region": region, **found._asdict()} for region, found in sorted(arrivals.items())
+            ]
+            return census._replace(reached=len(first), reached_exact=True, first=first)
+    note(
+        "This run cannot be replayed (it is a merge, or of another release), so only its front counts"
+    )
+    regions = atlas.regions_of(vehicle.placed(front.hosts))
+    return census._replace(reached=len(np.unique(regions)), reached_exact=False)

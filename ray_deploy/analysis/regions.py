@@ -1,0 +1,127 @@
+"""The regions of feasibility of a small instance, and which of them a run has reached."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from ray_deploy.archipelago.local import LocalBackend
+from ray_deploy.archipelago.loop import Listener, drive
+from ray_deploy.archipelago.run import Run
+from ray_deploy.model.arrays import Indices, Ints
+from ray_deploy.model.pareto import NOISE, nondominated
+from ray_deploy.model.problem import Problem
+from ray_deploy.search.listing import list_feasible
+from ray_deploy.search.scoring import scored
+from ray_deploy.search.trail import Trail, fingerprints
+
+_MAX_FEASIBLE = 2_000_000
+_MAX_CELLS = 50_000_000  # deployments times units
+_MAX_STEPS = 2e9
+
+
+class Atlas(NamedTuple):
+    """All feasible deployments, by their fingerprints, and the region of each, largest first."""
+
+    placed: Indices
+    prints: Ints
+    region: Ints
+
+    @property
+    def sizes(self) -> Ints:
+        return np.bincount(self.region)
+
+    def regions_of(self, placed: Indices) -> Ints:
+        return self.region[np.searchsorted(self.prints, fingerprints(placed))]
+
+    def front_regions(self, problem: Problem) -> Ints:
+        """The regions that hold a deployment of the true front."""
+        scores = scored(problem, self.placed)[:, :2]
+        front = scores[nondominated(scores)]
+        nearest = np.searchsorted(front[:-1, 0], scores[:, 0] * (1 - NOISE))
+        is_on_front = np.isclose(scores, front[nearest], rtol=NOISE, atol=0).all(axis=1)
+        return np.unique(self.region[is_on_front])
+
+
+class Arrival(NamedTuple):
+    """The first island in a region, and the end of the epoch in which it got there."""
+
+    island: int
+    generation: int
+
+
+def chart(problem: Problem, steps: float = _MAX_STEPS) -> Atlas | int:
+    """The atlas; or, if there are too many to list, how many feasible deployments were seen."""
+    most = min(_MAX_FEASIBLE, _MAX_CELLS // len(problem.demand))
+    placed, is_complete = list_feasible(problem, most, steps)
+    if not is_complete:
+        return len(placed)
+    prints = fingerprints(placed)
+    placed, region = placed[np.argsort(prints)], np.arange(len(placed))
+    for rows, neighbours in _neighbours(problem, placed):
+        apart = region[rows] != region[neighbours]
+        if apart.any():
+            ends = region[rows[apart]], region[neighbours[apart]]
+            graph = coo_array((np.ones(apart.sum()), ends), shape=(region.max() + 1,) * 2)
+            region = connected_components(graph, directed=False)[1][region]
+        if not region.any():
+            break
+    by_size = np.argsort(np.argsort(-np.bincount(region), kind="stable"))
+    return Atlas(placed, np.sort(prints), by_size[region])
+
+
+def _neighbours(problem: Problem, placed: Indices) -> Iterator[tuple[Ints, Ints]]:
+    """Pairs of rows that differ by a move or an exchange: enough of them to connect all such pairs.
+
+    A row's key is a sum of random 64-bit words. Leaving out a unit's word gives equal keys to rows
+    that differ in that unit alone.
+    """
+    words = np.random.default_rng(0).integers(2**64, size=problem.allowed.shape, dtype=np.uint64)
+    columns, keys = placed.T.copy(), np.zeros(len(placed), np.uint64)
+    for unit, ecus in enumerate(columns):
+        keys += words[unit, ecus]
+    for unit, ecus in enumerate(columns):
+        rest = keys - words[unit, ecus]
+        order = np.argsort(rest)
+        equal = np.flatnonzero(np.diff(rest[order]) == 0)
+        yield order[equal], order[equal + 1]
+    order = np.argsort(keys)
+    known = keys[order]
+    for unit, other in combinations(range(len(columns)), 2):
+        here, there = columns[unit], columns[other]
+        rows = np.flatnonzero(
+            (here < there) & problem.allowed[unit, there] & problem.allowed[other, here]
+        )
+        here, there = here[rows], there[rows]
+        swapped = keys[rows] - words[unit, here] - words[other, there]
+        swapped += words[unit, there] + words[other, here]
+        spots = np.searchsorted(known[:-1], swapped)
+        exists = known[spots] == swapped
+        yield rows[exists], order[spots[exists]]
+
+
+def explore(run: Run, atlas: Atlas, threads: int | None = None) -> dict[int, Arrival]:
+    """Take a new run to its end, and return the regions that its islands have stood in."""
+    log = _Logbook(atlas, len(run.config.kinds()))
+    backend = LocalBackend(threads=threads, trails=log.trails)
+    try:
+        drive(run, backend, [log])
+    finally:
+        backend.close()
+    return log.arrivals
+
+
+class _Logbook(Listener):
+    def __init__(self, atlas: Atlas, islands: int) -> None:
+        self._atlas = atlas
+        self.trails = [Trail.watching(atlas.prints) for _ in range(islands)]
+        self.arrivals: dict[int, Arrival] = {}
+
+    def merged(self, run: Run) -> None:
+        for island, trail in enumerate(self.trails):
+            for region in np.unique(self._atlas.region[trail.visited]).tolist():
+                self.arrivals.setdefault(region, Arrival(island, run.position.generation))
+            trail.visited[:] = False

@@ -1,0 +1,1 @@
+"""Many seeds of many variants on many instances, and their statistics."""

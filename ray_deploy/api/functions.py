@@ -1,0 +1,103 @@
+"""Reading an instance, solving it, and loading a stored run."""
+
+import logging
+from collections.abc import Callable
+from contextlib import ExitStack
+from os import PathLike
+from pathlib import Path
+
+from ray_deploy.api.launch import launch, require_solutions
+from ray_deploy.api.result import Result
+from ray_deploy.archipelago.config import BackendName, Config, Topology
+from ray_deploy.archipelago.loop import Listener, Stop
+from ray_deploy.archipelago.progress import Progress
+from ray_deploy.archipelago.run import Run
+from ray_deploy.errors import InputError, quoted
+from ray_deploy.formats.accounts import account_of
+from ray_deploy.formats.checkpoint import pack_checkpoint
+from ray_deploy.formats.configs import read_config
+from ray_deploy.formats.documents import MAX_STORED_BYTES, dump_json
+from ray_deploy.formats.files import read_bytes
+from ray_deploy.formats.instances import read_instance
+from ray_deploy.formats.run_folder import CHECKPOINT, RunFolder, StoredRun
+from ray_deploy.model.instance import Instance
+from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.search.settings import Representation, Strategy
+
+_note = logging.getLogger("ray_deploy").info
+
+
+def read(path: str | PathLike[str]) -> Instance:
+    """Read a JSON file, a workbook or a folder of CSV files. Raises InputError with all faults."""
+    return read_instance(Path(path), _note)
+
+
+def load(folder: str | PathLike[str]) -> Result:
+    """Load a run folder, finished or not. Its deployments are checked and scored afresh."""
+    stored, checkpoint = RunFolder(Path(folder)).load(_note), Path(folder) / CHECKPOINT
+    return Result(stored, read_bytes(checkpoint, MAX_STORED_BYTES) if checkpoint.exists() else None)
+
+
+def solve(
+    instance: Instance,
+    config: Config | str | PathLike[str] | None = None,
+    *,
+    generations: int | None = None,
+    time: float | None = None,
+    islands: int | None = None,
+    seed: int | None = None,
+    representation: Representation | None = None,
+    constraints: Strategy | None = None,
+    topology: Topology | None = None,
+    backend: BackendName | None = None,
+    address: str | None = None,
+    start_from: Result | None = None,
+    progress: Callable[[Progress], bool | None] | None = None,
+    verbose: bool = False,
+) -> Result:
+    """Search for the front, as `ray-deploy run` does.
+
+    `config` is a Config or the path of a TOML file, and the keywords override it. `progress` is
+    called after each epoch, and stops the run by returning True. `verbose` shows the live view.
+    If the caller has connected to Ray, that connection is used and left open.
+
+    Raises InputError for bad settings, InfeasibleError if nothing feasible is found, and RunError
+    if Ray or an island fails for good.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, as `read` returns it, got {quoted(instance)}")
+    if not isinstance(config, Config):
+        config = Config() if config is None else read_config(Path(config), _note)
+    config = config.overridden(
+        generations=generations,
+        time=time,
+        islands=islands,
+        seed=seed,
+        representation=representation,
+        constraints=constraints,
+        topology=topology,
+        backend=backend,
+    )
+    given = start_from and [solution.deployment for solution in start_from.solutions]
+    listeners: list[Listener] = [_Caller(progress)]
+    with ExitStack() as exits:
+        if verbose:
+            from ray_deploy.ui.live import LiveView
+
+            listeners.append(exits.enter_context(LiveView()))
+        run = launch(Vehicle(instance), config, address, listeners, given)
+    require_solutions(run)
+    checkpoint = pack_checkpoint(run, dump_json(instance.to_dict()))
+    return Result(StoredRun(run.vehicle, run.front(), account_of(run)), checkpoint)
+
+
+class _Caller(Listener):
+    def __init__(self, callback: Callable[[Progress], bool | None] | None) -> None:
+        self._callback = callback
+
+    def say(self, message: str) -> None:
+        _note(message)
+
+    def merged(self, run: Run) -> None:
+        if self._callback and self._callback(run.progress()):
+            raise Stop

@@ -1,0 +1,80 @@
+"""Starting and resuming a run: the steps that the command and `solve` have in common."""
+
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+
+from ray_deploy.analysis.conflict import explain
+from ray_deploy.analysis.feasibility import verdict
+from ray_deploy.analysis.seeding import salvage
+from ray_deploy.archipelago.backend import Say
+from ray_deploy.archipelago.config import Config
+from ray_deploy.archipelago.loop import Listener, drive, open_backend
+from ray_deploy.archipelago.run import Run
+from ray_deploy.errors import InfeasibleError, printable
+from ray_deploy.model.problem import build_problem
+from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.model.violations import violations
+
+_GLANCE_SECONDS = 0.7  # for a proof that nothing is feasible, before the islands start
+_MAX_VIOLATIONS = 10
+
+
+def launch(
+    vehicle: Vehicle,
+    config: Config,
+    address: str | None,
+    listeners: Sequence[Listener],
+    start_from: Sequence[Mapping[str, str]] | None = None,
+) -> Run:
+    begun, say = time.monotonic(), _to_all(listeners)
+    problem = build_problem(vehicle)
+    if verdict(problem, _GLANCE_SECONDS) == "no":
+        raise InfeasibleError(str(explain(vehicle, problem)))
+    given = None
+    if start_from is not None:
+        saved = salvage(vehicle, problem, start_from)
+        say(f"Starting from {len(start_from)} deployments: {saved}")
+        given = saved.archive.cut(config.archive_size)
+    with closing(open_backend(config.backend, address, say)) as backend:
+        run = Run.new(vehicle, problem, config.filling(backend.cpus()), given)
+        drive(run, backend, listeners, begun)
+    return run
+
+
+def carry_on(run: Run, address: str | None, listeners: Sequence[Listener]) -> Run:
+    """If the budget is spent already, no back end is started."""
+    begun = time.monotonic()
+    run.ending = run.due_ending()
+    if run.ending:
+        for listener in listeners:
+            listener.ended(run)
+        return run
+    with closing(open_backend(run.config.backend, address, _to_all(listeners))) as backend:
+        drive(run, backend, listeners, begun)
+    return run
+
+
+def require_solutions(run: Run) -> None:
+    """Raise an InfeasibleError if a run ended by itself with nothing, saying why or how close."""
+    if len(run.position.archive.placed) or run.ending == "stopped":
+        return
+    if run.ending == "impossible" or verdict(run.problem, 3.0) == "no":
+        raise InfeasibleError(str(explain(run.vehicle, run.problem)))
+    broken = list(violations(run.vehicle, run.closest()))
+    lines = [
+        f"No feasible deployment was found in {run.position.generation:,} generations. "
+        f"The closest one breaks {len(broken)} constraint{'s' * (len(broken) != 1)}:",
+        *(f"  - {line}" for line in broken[:_MAX_VIOLATIONS]),
+        *["  - ..."] * (len(broken) > _MAX_VIOLATIONS),
+        "Search for longer or with the default config, or ask `ray-deploy check` whether one exists.",
+    ]
+    raise InfeasibleError("\n".join(map(printable, lines)))
+
+
+def _to_all(listeners: Sequence[Listener]) -> Say:
+    def say(message: str) -> None:
+        for listener in listeners:
+            listener.say(message)
+
+    return say

@@ -1,0 +1,30 @@
+"""What `run` and `resume` do around a search: show it, record it, and sum it up."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+
+from ray_deploy.api.launch import require_solutions
+from ray_deploy.archipelago.loop import Listener
+from ray_deploy.archipelago.run import Run
+from ray_deploy.cli.interrupts import Interrupts
+from ray_deploy.errors import RunError
+from ray_deploy.formats.recorder import Recorder
+from ray_deploy.formats.run_folder import RunFolder
+from ray_deploy.ui.live import LiveView
+from ray_deploy.ui.summaries import ending_line, show_front
+from ray_deploy.ui.terminal import show
+
+
+def attend(folder: RunFolder, search: Callable[[Sequence[Listener]], Run]) -> None:
+    """The folder must have been claimed."""
+    with Interrupts() as interrupts:
+        try:
+            with LiveView() as view, closing(Recorder(folder)) as recorder:
+                run = search([interrupts, recorder, view])
+        except RunError as error:
+            if folder.holds_run():
+                raise RunError(f"{error}\nthe results so far are in {folder.path}") from error
+            raise
+        show(ending_line(run.progress()))
+        show_front(run.front(), folder.path, run.ending == "stopped")
+    require_solutions(run)

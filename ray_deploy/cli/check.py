@@ -1,0 +1,63 @@
+"""`ray-deploy check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from ray_deploy.cli.options import InstancePath
+from ray_deploy.errors import InfeasibleError, InputError
+
+
+def check(
+    instance: InstancePath,
+    deployment: Annotated[
+        Path | None, Option(metavar="FILE", help="Score this deployment.")
+    ] = None,
+    time: Annotated[float, Option(metavar="SECONDS", help="The limit for the verdict.")] = 8.0,
+) -> None:
+    """List an instance's faults, and say whether it can be solved."""
+    from ray_deploy.analysis.conflict import explain
+    from ray_deploy.analysis.feasibility import verdict
+    from ray_deploy.analysis.review import review
+    from ray_deploy.formats.deployments import read_deployment
+    from ray_deploy.formats.instances import read_instance
+    from ray_deploy.model.problem import build_problem
+    from ray_deploy.model.vehicle import Vehicle
+    from ray_deploy.ui.summaries import show_fill, show_review, size_line
+    from ray_deploy.ui.terminal import counted, note, show
+
+    if not time > 0:
+        raise InputError(f"--time: expected a number above 0, got {time:g}")
+    vehicle = Vehicle(read_instance(instance, note))
+    hosts = read_deployment(deployment, vehicle, note) if deployment else None
+    show(f"{vehicle.instance.name or instance}: {size_line(vehicle)}", "bold")
+    if hosts is not None:
+        found = review(vehicle, hosts)
+        show_review(vehicle, found)
+        show()
+        if not found.violations:
+            show("The deployment is feasible.", "bold green")
+            return
+        show(
+            f"The deployment is infeasible: {counted(len(found.violations), 'violation')}",
+            "bold red",
+        )
+        for violation in found.violations:
+            show(f"  - {violation}")
+        raise Exit(InfeasibleError.exit_status)
+    show_fill(vehicle)
+    problem = build_problem(vehicle)
+    match verdict(problem, time):
+        case "yes":
+            show("Feasible: yes, a feasible deployment exists.", "bold green")
+        case "unknown":
+            show(
+                f"Feasible: unknown within {time:g} s. Try a longer --time, or a run.",
+                "bold yellow",
+            )
+        case "no":
+            show("Feasible: no.", "bold red")
+            for line in str(explain(vehicle, problem, max(time * 0.75, 6.0))).split("\n"):
+                show(line)
+            raise Exit(InfeasibleError.exit_status)

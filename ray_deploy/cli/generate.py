@@ -1,0 +1,31 @@
+"""`ray-deploy generate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+
+def generate(
+    ecus: Annotated[int, Option(metavar="M", help="The number of ECUs.")],
+    components: Annotated[int, Option(metavar="N", help="The number of components.")],
+    out: Annotated[Path, Option(metavar="FILE", help="A .json or .xlsx file, or a folder.")],
+    fill: Annotated[float, Option(metavar="F", help="How full memory is, up to 1.")] = 0.7,
+    allowed: Annotated[float, Option(metavar="F", help="The share of ECUs open to each.")] = 0.2,
+    colocation: Annotated[
+        bool, Option("--colocation", help="Add together- and apart-groups.")
+    ] = False,
+    seed: Annotated[int, Option(metavar="N", min=0, help="Equal seeds give equal files.")] = 0,
+) -> None:
+    """Make a synthetic instance that has a feasible deployment."""
+    from ray_deploy.formats.instances import write_instance
+    from ray_deploy.model import generator
+    from ray_deploy.model.vehicle import Vehicle
+    from ray_deploy.ui.summaries import size_line
+    from ray_deploy.ui.terminal import show
+
+    instance = generator.generate(
+        ecus, components, fill=fill, colocation=colocation, allowed=allowed, seed=seed
+    )
+    write_instance(instance, out)
+    show(f"Wrote {out}: {size_line(Vehicle(instance))}")

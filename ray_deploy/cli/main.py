@@ -1,0 +1,83 @@
+"""The `ray-deploy` command."""
+
+import io
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from ray_deploy.cli import (
+    check,
+    convert,
+    generate,
+    merge,
+    pick,
+    regions,
+    report,
+    resume,
+    run,
+    study,
+    watch,
+)
+from ray_deploy.errors import InfeasibleError, RayDeployError, printable
+from ray_deploy.version import VERSION
+
+app = typer.Typer(
+    help="Place a vehicle's software components on its ECUs.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    run.run,
+    resume.resume,
+    watch.watch,
+    merge.merge,
+    check.check,
+    convert.convert,
+    generate.generate,
+    pick.pick,
+    report.report,
+    regions.regions,
+    study.study,
+):
+    app.command()(command)
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"ray-deploy {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    # The search uses one core for each island; idle threads of BLAS would only cost start-up time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        app(prog_name="ray-deploy")
+    except RayDeployError as error:
+        prefix = "" if isinstance(error, InfeasibleError) else "error: "
+        for line in str(error).split("\n"):
+            print(prefix + printable(line), file=sys.stderr)
+        sys.exit(error.exit_status)
+    except OSError as error:  # such as a name that is too long, met while looking for a file
+        print(f"error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2 if error.filename else 1)

@@ -1,0 +1,31 @@
+"""`ray-deploy merge`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ray_deploy.errors import InfeasibleError
+
+
+def merge(
+    runs: Annotated[list[Path], Argument(metavar="RUN...", help="Run folders, finished or not.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The new run folder.")],
+) -> None:
+    """Join the fronts of several runs of one instance."""
+    from ray_deploy.analysis.merging import merge_runs
+    from ray_deploy.formats.run_folder import RunFolder
+    from ray_deploy.ui.summaries import show_front
+    from ray_deploy.ui.terminal import note, show_table
+
+    run, front = merge_runs(runs, note)
+    if not len(front.hosts):
+        raise InfeasibleError("None of these runs has found a feasible deployment.")
+    folder = RunFolder(out)
+    with folder.claimed(new=True):
+        folder.save(run, front)
+    rows = [(s.run, str(s.solutions), str(s.kept), str(s.unique)) for s in run.ledger.sources]
+    show_table(
+        ("run", "deployments", "on the merged front", "added by it alone"), rows, range(1, 4)
+    )
+    show_front(front, out)

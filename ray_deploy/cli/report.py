@@ -1,0 +1,34 @@
+"""`ray-deploy report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ray_deploy.cli.options import Baseline, RunPath
+
+
+def report(
+    run: RunPath,
+    out: Annotated[
+        Path | None, Option(metavar="FILE.html", help="By default RUN/report.html.")
+    ] = None,
+    baseline: Baseline = None,
+) -> None:
+    """Write a run's front as one HTML file that works offline."""
+    from ray_deploy.analysis.choice import choose
+    from ray_deploy.analysis.review import placements, review
+    from ray_deploy.formats.deployments import read_deployment
+    from ray_deploy.formats.files import write_file
+    from ray_deploy.formats.run_folder import RunFolder
+    from ray_deploy.ui.report import report_html
+    from ray_deploy.ui.terminal import note, show
+
+    folder, out = RunFolder(run), out or run / "report.html"
+    vehicle, front, _ = stored = folder.load(note)
+    folder.protect(out)
+    before = review(vehicle, read_deployment(baseline, vehicle, note)) if baseline else None
+    knee, _ = choose(vehicle, front)
+    reviews = [review(vehicle, hosts) for hosts in front.hosts]
+    write_file(out, report_html(stored, reviews, knee, placements(vehicle, front.hosts), before))
+    show(f"Wrote {out}")

@@ -1,0 +1,79 @@
+"""`ray-deploy run`."""
+
+from itertools import count
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ray_deploy.cli.options import Address, Backend, CpusPerIsland, InstancePath, blaming_flags
+
+
+def run(
+    instance: InstancePath,
+    config: Annotated[
+        Path | None, Option(metavar="FILE", help="TOML, or a run's run.json.")
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="By default a new folder in runs/.")
+    ] = None,
+    generations: Annotated[int | None, Option(metavar="N", help="For each island.")] = None,
+    time: Annotated[
+        float | None, Option(metavar="SECONDS", help="From when the islands are ready.")
+    ] = None,
+    islands: Annotated[int | None, Option(metavar="N", help="By default one for each CPU.")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="By default 0.")] = None,
+    representation: Annotated[
+        str | None, Option(metavar="component|ecu", help="For all islands.")
+    ] = None,
+    constraints: Annotated[
+        str | None, Option(metavar="dominance|repair|penalty", help="For all islands.")
+    ] = None,
+    topology: Annotated[
+        str | None, Option(metavar="archive|ring|full|none", help="Of migration.")
+    ] = None,
+    backend: Backend = None,
+    address: Address = None,
+    cpus_per_island: CpusPerIsland = None,
+    start_from: Annotated[
+        Path | None, Option(metavar="RUN", help="Begin with this run's front.")
+    ] = None,
+) -> None:
+    """Search for the front of an instance.
+
+    With neither --generations nor --time, the run ends when the front has stopped improving.
+    """
+    from ray_deploy.api.launch import launch
+    from ray_deploy.archipelago.config import Config
+    from ray_deploy.cli.attending import attend
+    from ray_deploy.formats.configs import read_config
+    from ray_deploy.formats.fronts import read_solutions
+    from ray_deploy.formats.instances import read_instance
+    from ray_deploy.formats.run_folder import FRONT, RunFolder
+    from ray_deploy.model.vehicle import Vehicle
+    from ray_deploy.ui.terminal import note
+
+    settings = read_config(config, note) if config else Config()
+    with blaming_flags():
+        settings = settings.overridden(
+            generations=generations,
+            time=time,
+            islands=islands,
+            seed=seed,
+            representation=representation,
+            constraints=constraints,
+            topology=topology,
+            backend=backend or ("ray" if address else None),
+            cpus_per_island=cpus_per_island,
+        )
+    vehicle, given = Vehicle(read_instance(instance, note)), None
+    if start_from:
+        given = [found.deployment for found in read_solutions(RunFolder(start_from).require(FRONT))]
+    folder = RunFolder(out or _new_folder(instance.resolve().stem))
+    with folder.claimed(new=True):
+        attend(folder, lambda listeners: launch(vehicle, settings, address, listeners, given))
+
+
+def _new_folder(name: str) -> Path:
+    candidates = (Path("runs", f"{name}-{number}" if number > 1 else name) for number in count(1))
+    return next(path for path in candidates if not path.exists())
