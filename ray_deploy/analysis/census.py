@@ -64,8 +64,6 @@ def _with_run(
                 {"region": region, **found._asdict()} for region, found in sorted(arrivals.items())
             ]
             return census._replace(reached=len(first), reached_exact=True, first=first)
-    note(
-        "This run cannot be replayed (it is a merge, or of another release), so only its front counts"
-    )
+    note("A merge, or a run of another release, cannot be replayed, so only its front counts")
     regions = atlas.regions_of(vehicle.placed(front.hosts))
     return census._replace(reached=len(np.unique(regions)), reached_exact=False)

@@ -12,7 +12,7 @@ from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import InputError
 from ray_deploy.formats.files import Note
 from ray_deploy.formats.run_folder import RunFolder, StoredRun
-from ray_deploy.model.arrays import Floats
+from ray_deploy.model.arrays import Bools, Floats
 from ray_deploy.model.front import Assessor, Front
 from ray_deploy.model.pareto import NOISE
 from ray_deploy.model.problem import build_problem
@@ -72,9 +72,9 @@ def _translated(stored: StoredRun, vehicle: Vehicle, label: str) -> Front:
     return Front(numbers[stored.front.hosts[:, columns]], stored.front.objectives, origins)
 
 
-def _holds(front: Floats, points: Floats) -> np.typing.NDArray[np.bool_]:
+def _holds(front: Floats, points: Floats) -> Bools:
     """For each point, whether the front has it, to within rounding."""
     if not len(front):
         return np.zeros(len(points), np.bool_)
     nearest = np.searchsorted(-front[:-1, 1], -points[:, 1] * (1 + 4 * NOISE))
-    return np.isclose(front[nearest], points, rtol=4 * NOISE, atol=0).all(axis=1)
+    return np.asarray(np.isclose(front[nearest], points, rtol=4 * NOISE, atol=0).all(axis=1))

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ray_deploy.model.arrays import Ints
 from ray_deploy.model.limits import MAX_NUMBER
 from ray_deploy.model.problem import Problem, build_problem
 from ray_deploy.model.vehicle import Vehicle, group_units
@@ -44,7 +45,7 @@ def requirements(vehicle: Vehicle) -> list[Requirement]:
 def problem_with(vehicle: Vehicle, kept: Collection[Requirement]) -> Problem:
     """The problem with these requirements and no others. Its objectives mean nothing."""
 
-    def pairs(kind: Kind) -> tuple[np.typing.NDArray[np.int64], ...]:
+    def pairs(kind: Kind) -> tuple[Ints, ...]:
         return tuple(np.array([r[1:] for r in kept if r.kind == kind], np.int64).reshape(-1, 2).T)
 
     vehicle.routes  # noqa: B018 (worked out once, and shared by all copies)

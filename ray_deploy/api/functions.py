@@ -78,7 +78,7 @@ def solve(
         topology=topology,
         backend=backend,
     )
-    given = start_from and [solution.deployment for solution in start_from.solutions]
+    given = [found.deployment for found in start_from.solutions] if start_from else None
     listeners: list[Listener] = [_Caller(progress)]
     with ExitStack() as exits:
         if verbose:

@@ -67,7 +67,7 @@ def require_solutions(run: Run) -> None:
         f"The closest one breaks {len(broken)} constraint{'s' * (len(broken) != 1)}:",
         *(f"  - {line}" for line in broken[:_MAX_VIOLATIONS]),
         *["  - ..."] * (len(broken) > _MAX_VIOLATIONS),
-        "Search for longer or with the default config, or ask `ray-deploy check` whether one exists.",
+        "Search longer or with the default config, or ask `ray-deploy check` whether one exists.",
     ]
     raise InfeasibleError("\n".join(map(printable, lines)))
 

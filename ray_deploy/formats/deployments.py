@@ -37,7 +37,7 @@ def read_deployment(path: Path, vehicle: Vehicle, note: Note = unheard) -> Indic
 def checked_hosts(entries: Iterable[Entry], vehicle: Vehicle, source: str) -> Indices:
     """Every component must be placed once, on an ECU that exists."""
     placed: dict[str, Any] = {}
-    faults = []
+    faults: list[Fault] = []
     for component, ecu, where in entries:
         cause = ""
         if component not in vehicle.component_number:

@@ -41,7 +41,7 @@ class Recorder(Listener):
             self._next_save = time.monotonic() + max(_SAVE_SECONDS, cost / _MAX_SHARE)
 
     def ended(self, run: Run) -> None:
-        """A run that failed before its first epoch leaves nothing, so that it can be tried again."""
+        """A run that failed before its first epoch leaves nothing, so it can be tried again."""
         if run.ending != "failed" or run.position.generation:
             self._folder.save(run)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ray_deploy.model.arrays import Floats, Ints
+from ray_deploy.model.arrays import Bools, Floats, Ints
 from ray_deploy.model.vehicle import FIT_TOLERANCE
 
 _MAX_TOTAL = 2.0**56
@@ -21,7 +21,7 @@ def whole_amounts(demand: Floats, capacity: Floats) -> tuple[Ints, Ints, Floats]
     return needs, np.minimum(room.astype(np.int64), needs.sum(axis=0)), scale
 
 
-def _is_whole(values: Floats) -> np.typing.NDArray[np.bool_]:
+def _is_whole(values: Floats) -> Bools:
     return np.isclose(values, np.round(values), rtol=1e-15, atol=0)
 
 

@@ -43,12 +43,12 @@ def generate(
     groups = _groups(random, components) if colocation else []
     units = groups + [[c] for c in sorted(set(range(components)).difference(*groups))]
     planted = np.zeros(components, np.int64)
-    options: dict[int, list[str]] = {}
+    options: dict[int, tuple[str, ...]] = {}
     others = min(ecus, max(3, round(allowed * ecus))) - 1
     for unit, home in zip(units, random.permutation(max(len(units), ecus)) % ecus, strict=False):
         planted[unit] = home
         chosen = [home, *(home + 1 + random.choice(ecus - 1, others, replace=False)) % ecus]
-        options |= dict.fromkeys(unit, [f"u{ecu}" for ecu in sorted(chosen)])
+        options |= dict.fromkeys(unit, tuple(f"u{ecu}" for ecu in sorted(chosen)))
     sizes = 4 * random.integers(4, 65, components)
     spare = random.multinomial(round(sizes.sum() * (1 / fill - 1)), np.full(ecus, 1 / ecus))
     memory = np.bincount(planted, sizes, ecus) + spare

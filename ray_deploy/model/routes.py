@@ -28,7 +28,7 @@ class Path:
 
 
 class Routes:
-    """Tables from zone to zone, for two different ECUs. Where no route `exists` they are neutral."""
+    """Tables from zone to zone, for two different ECUs. Without a route they are neutral."""
 
     def __init__(self, instance: Instance) -> None:
         number = {ecu.name: index for index, ecu in enumerate(instance.ecus)}
@@ -69,7 +69,7 @@ class Routes:
             return Path()
         if start not in self._trees:
             self._trees[start] = self._explore(start)[1]
-        buses, gateways = [], []
+        buses, gateways = list[int](), list[int]()
         while True:
             bus, zone = self._trees[start][zone]
             buses.append(bus)

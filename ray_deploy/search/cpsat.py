@@ -18,7 +18,7 @@ that there is none. Each of the three is far ahead of the others on some instanc
 
 
 class Answer(NamedTuple):
-    """Whether a feasible deployment exists, and one if so. `optimal` is of the objective, if any."""
+    """Whether a feasible deployment exists, and one if so. `optimal` is of the objective."""
 
     exists: Literal["yes", "no", "unknown"]
     placed: Indices | None = None

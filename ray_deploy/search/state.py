@@ -35,8 +35,9 @@ class IslandState(NamedTuple):
     @classmethod
     def first(cls, problem: Problem, seed: int, island: int) -> "IslandState":
         units, ecus = problem.allowed.shape
+        seeds = np.random.SeedSequence(seed, spawn_key=(island,))
         return cls(
-            stream=np.random.SeedSequence(seed, spawn_key=(island,)).generate_state(1, np.uint64),
+            stream=np.asarray(seeds.generate_state(1, np.uint64), np.uint64),
             generation=0,
             placed=np.empty((0, units), np.uint16),
             known=np.empty((0, 2)),

@@ -21,7 +21,7 @@ def is_compiled() -> bool:
 
 
 def warm_up() -> None:
-    """Run a tiny epoch. The processes of one machine take turns, so that only the first compiles."""
+    """Run a tiny epoch. The processes of one machine take turns, so only the first compiles."""
     if not is_compiled():
         with FileLock(Path(evolve.stats.cache_path) / "compiling.lock"):  # type: ignore[attr-defined]
             _tiny_epoch()

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from rich.text import Text
 
+from ray_deploy.model.arrays import Floats, Ints
+
 _DOTS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
 _BLANK = 0x2800
 
@@ -47,8 +49,8 @@ def _labels(low: float, high: float) -> tuple[str, str]:
     return f"{low:.{digits}g}", f"{high:.{digits}g}"
 
 
-def _cells(values: np.typing.NDArray[np.float64], count: int) -> np.typing.NDArray[np.int64]:
+def _cells(values: Floats, count: int) -> Ints:
     extent = np.ptp(values)
     shares = (values - values.min()) / extent if extent else np.full(len(values), 0.5)
-    cells: np.typing.NDArray[np.int64] = np.rint(shares * (count - 1)).astype(np.int64)
+    cells: Ints = np.rint(shares * (count - 1)).astype(np.int64)
     return cells

@@ -26,7 +26,12 @@ def dashboard(progress: Progress, size: ConsoleDimensions, nodes: bool) -> Rende
         f"{counted(len(progress.islands), 'island')}, seed {progress.seed}", "not bold dim"
     )
     title.no_wrap, title.overflow = True, "ellipsis"
-    parts = [title, _bar(progress), "", _islands(progress, max(room - plot_height, 1), nodes)]
+    parts: list[RenderableType] = [
+        title,
+        _bar(progress),
+        "",
+        _islands(progress, max(room - plot_height, 1), nodes),
+    ]
     if plot_height:
         parts += ["", _plots(progress, ((size.width - 3) // 2, plot_height))]
     return Group(*parts)

@@ -11,7 +11,7 @@ from ray_deploy.ui.terminal import console, note, show, show_table
 
 @contextmanager
 def trial_counter(total: int, waiting: int) -> Iterator[Callable[[], None]]:
-    """Gives a function that counts a finished run: on a bar, or in a pipe as a line now and then."""
+    """Gives a function that counts a finished run: on a bar, or in a pipe as occasional lines."""
     out = console(stderr=True)
     columns = "Runs", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
     if waiting < total:

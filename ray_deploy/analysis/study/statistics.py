@@ -7,7 +7,7 @@ from ray_deploy.model.arrays import Floats
 
 
 def median_interval(sample: Floats) -> tuple[float, float, float]:
-    """The median and its 95 % interval, from order statistics. Under six values it is their range."""
+    """The median and its 95 % interval, from order statistics. Under six values, their range."""
     rising = np.sort(sample)
     outside = max(int(stats.binom.ppf(0.025, len(rising), 0.5)) - 1, 0)
     return float(np.median(rising)), float(rising[outside]), float(rising[-1 - outside])

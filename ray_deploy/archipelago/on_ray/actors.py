@@ -15,7 +15,7 @@ from ray_deploy.model.problem import Problem
 from ray_deploy.search.state import Epoch, Findings, Immigrants, IslandState, Role
 
 
-@ray.remote(concurrency_groups={"pulse": 1})  # type: ignore[call-overload, untyped-decorator]
+@ray.remote(concurrency_groups={"pulse": 1})  # type: ignore[call-overload]
 class IslandActor:
     """Arguments are copied: Ray's arrays are read-only, and Numba would compile anew for those.
 
@@ -50,7 +50,7 @@ class IslandActor:
 
     @ray.method(concurrency_group="pulse")
     def silence(self) -> float:
-        """The seconds since the running epoch last got on. It tells a slow island from a hung one."""
+        """Seconds since the running epoch last got on. It tells a slow island from a hung one."""
         heard = self._heard
         return 0.0 if heard is None else time.monotonic() - heard
 

@@ -31,7 +31,7 @@ class _Flight(NamedTuple):
 
 
 class RayBackend:
-    """Each island has up to `lag + 1` epochs queued, so it waits only if another is that far behind.
+    """Each island has `lag + 1` epochs queued, so it waits only if another is that far behind.
 
     After any failure, the epochs in flight are dropped and run again from the last merged one.
     """
@@ -134,7 +134,7 @@ class RayBackend:
         self._say(f"Recovered in {time.monotonic() - begun:.1f} s")
 
 
-def _cause(error: Exception) -> str:
+def _cause(error: BaseException) -> str:
     """The heart of one of Ray's long messages."""
     while isinstance(error, ray.exceptions.RayTaskError) and error.cause is not None:
         error = error.cause

@@ -50,8 +50,8 @@ def check_memory(islands: int) -> None:
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     if islands * _ISLAND_BYTES > memory:
         raise RunError(
-            f"{islands} Ray actors need about {islands * _ISLAND_BYTES / 1e9:.0f} GB of memory, and "
-            f"this machine has {memory / 1e9:.0f} GB. Use --backend local, or a cluster."
+            f"{islands} Ray actors need about {islands * _ISLAND_BYTES / 1e9:.0f} GB of memory, "
+            f"and this machine has {memory / 1e9:.0f} GB. Use --backend local, or a cluster."
         )
 
 

@@ -1,7 +1,7 @@
 """The actors of a run: starting them, finding those that have failed, and replacing them."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import ray
 
@@ -29,7 +29,7 @@ class Crew:
 
     def start_islands(self, numbers: Sequence[int], cpus: float, tick: Tick) -> None:
         """Start these islands, in the place of any old ones, and wait until they are ready."""
-        actor = IslandActor.options(num_cpus=cpus, scheduling_strategy="SPREAD")
+        actor = cast(Any, IslandActor).options(num_cpus=cpus, scheduling_strategy="SPREAD")
         for number in numbers:
             _dismiss(self.islands[number])
             self.islands[number] = actor.remote()
@@ -54,8 +54,9 @@ class Crew:
         here = ray.get_runtime_context().get_node_id()
         hosts = any(n["NodeID"] == here and n["Resources"].get("CPU") for n in ray.nodes())  # type: ignore[no-untyped-call]
         strategy = on_node(here, soft=True) if hosts else "DEFAULT"
-        actor: Any = CoordinatorActor
-        self.coordinator = actor.options(scheduling_strategy=strategy).remote()
+        self.coordinator = (
+            cast(Any, CoordinatorActor).options(scheduling_strategy=strategy).remote()
+        )
 
     def brief_coordinator(self, archive: Archive, tick: Tick) -> None:
         _awaited([self.coordinator.load.remote(self._config, archive)], _START_SECONDS, tick)

@@ -14,7 +14,7 @@ _MAX_LENGTH = 400
 
 
 class Numerals(NamedTuple):
-    """The decimal marks that are in plain use in a set of tables. They settle `1.250` and `1,125`."""
+    """The decimal marks in plain use in a set of tables. They settle `1.250` and `1,125`."""
 
     marks: frozenset[str]
 

@@ -123,7 +123,7 @@ class Records:
 
 
 def _resource_name(header: re.Match[str], spellings: dict[str, str]) -> str:
-    """In quotes a name is exact. A header whose case was changed as a whole gives a lower-case one."""
+    """In quotes a name is exact. A header with a changed case gives a lower-case one."""
     typed = header[2].strip()
     if (name := parse_name(typed)) != typed:
         return name

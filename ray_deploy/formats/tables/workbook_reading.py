@@ -109,7 +109,7 @@ def _cells(sheet: Any) -> Iterator[Any]:
 
 
 def _merged_down(xml: bytes) -> dict[int, list[tuple[int, int]]]:
-    """For each first row of merged cells, their column and last row. The value holds in all rows."""
+    """For each first row of merged cells, their column and last row. The value holds in all."""
     from openpyxl.utils import column_index_from_string
 
     spans: dict[int, list[tuple[int, int]]] = {}

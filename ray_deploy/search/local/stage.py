@@ -28,7 +28,7 @@ _RAMP = 30  # generations until the full work is done; short first epochs give a
 
 
 class Walk(NamedTuple):
-    """Where a walk got to: its best feasible state or else its last, and the moves that it tried."""
+    """Where a walk got to: its best feasible state or else its last, and the moves it tried."""
 
     placed: Indices
     moves: int

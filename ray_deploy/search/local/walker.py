@@ -105,7 +105,7 @@ def settle(problem: Problem, walker: Walker) -> None:
 def move_cost(problem: Problem, walker: Walker, unit: int, source: int, target: int) -> float:
     cost: float = walker.by_zone[unit, problem.zone[target]] + walker.by_ecu[unit, target]
     cost -= walker.by_zone[unit, problem.zone[source]] + walker.by_ecu[unit, source]
-    return cost
+    return float(cost)
 
 
 @inline
@@ -147,7 +147,7 @@ def relocate(problem: Problem, walker: Walker, unit: int, target: int) -> int:
     walker.seat[last] = walker.seat[unit]
     _sit(walker, unit, target)
     partners: int = problem.partners.start[unit + 1] - problem.partners.start[unit]
-    return 4 + partners * (4 + rezoned * len(walker.tariff)) // 4
+    return 4 + partners * (4 + (len(walker.tariff) if rezoned else 0)) // 4
 
 
 @inline
