@@ -27,7 +27,7 @@ def convert(
     delay: Annotated[float | None, _assumed("each bus's delay, in seconds", "0.001")] = None,
     reliability: Annotated[float | None, _assumed("each bus's reliability", "0.999")] = None,
 ) -> None:
-    """Turn an instance into another form, or CAN databases into an instance."""
+    """Convert between JSON, workbook and CSV, or from DBC files."""
     from ray_deploy.formats.can_network import Assumptions, read_network
     from ray_deploy.formats.deployments import write_deployment
     from ray_deploy.formats.instances import read_instance, write_instance
