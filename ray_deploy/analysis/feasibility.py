@@ -12,6 +12,7 @@ from ray_deploy.model.problem import (
     MISSING,
     OUT,
     Problem,
+    hardest_first,
     is_plainly_impossible,
     narrowed,
 )
@@ -58,11 +59,10 @@ def _without_easy_units(problem: Problem) -> Problem:
 
 
 def _greedy_succeeds(problem: Problem) -> bool:
-    """Large units with few options go first, each to the ECU that keeps the most room."""
+    """Each unit in turn goes to the ECU that keeps the most room."""
     room, placed = problem.capacity.copy(), np.full(len(problem.demand), -1)
     has_gaps = problem.route[..., MISSING].any()
-    urgency = (problem.demand @ problem.weight + 0.1) / problem.allowed.sum(axis=1)
-    for unit in np.argsort(-urgency, kind="stable").tolist():
+    for unit in hardest_first(problem).tolist():
         left = room - problem.demand[unit]
         usable = problem.allowed[unit] & (left >= 0).all(axis=1)
         taken = placed[problem.rivals.row(unit)]

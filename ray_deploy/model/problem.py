@@ -81,6 +81,12 @@ def narrowed(problem: Problem) -> Problem:
     return problem._replace(allowed=allowed, options=Lists.where(allowed))
 
 
+def hardest_first(problem: Problem) -> Ints:
+    """The units in a good order for placing them: the large ones with few options first."""
+    urgency = (problem.demand @ problem.weight + 0.1) / problem.allowed.sum(axis=1)
+    return np.argsort(-urgency, kind="stable")
+
+
 def worst_scores(problem: Problem) -> Floats:
     """A loss and a CO that no deployment passes: all traffic on the worst route. Never zero."""
     frequency, volume, _ = problem.traffic[:, OUT].sum(axis=0)

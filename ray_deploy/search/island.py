@@ -22,6 +22,7 @@ from ray_deploy.search.state import Epoch, Figures, Findings, Immigrants, Island
 from ray_deploy.search.trail import Trail, fingerprints
 
 _PATIENCE = 80  # generations without a new point, after which an island restarts
+_STUCK = 20  # such generations, after which it spends half of its work on hops
 _MAX_KNOWN = 3_000
 _GENERATIONS_PER_CALL = 10
 _CP_SAT_WORK = 0.12  # deterministic time for each generation
@@ -62,7 +63,8 @@ class Searcher:
             pause()
         if settings.local_search:
             work = self.local_search.work(state.generation, generations, settings.effort)
-            island.improve(self.local_search, Errand(work, role.stretch, restart), pause)
+            errand = Errand(work, role.stretch, restart, state.idle >= _STUCK)
+            island.improve(self.local_search, errand, pause)
         if settings.cp_sat and island.frontier.size[0] == 0 and _is_due(state, generations):
             age = state.generation + generations
             island.seed(min(_CP_SAT_WORK * age, _CP_SAT_MAX_WORK), pause)

@@ -10,6 +10,7 @@ from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.island import Searcher
 from ray_deploy.search.jit import is_cached
 from ray_deploy.search.local.anneal import anneal
+from ray_deploy.search.local.hops import hop
 from ray_deploy.search.local.sweep import sweep
 from ray_deploy.search.nsga2 import evolve
 from ray_deploy.search.settings import IslandSettings
@@ -17,7 +18,7 @@ from ray_deploy.search.state import Immigrants, IslandState, Role
 
 
 def is_compiled() -> bool:
-    return all(map(is_cached, (evolve, anneal, sweep)))
+    return all(map(is_cached, (evolve, anneal, sweep, hop)))
 
 
 def warm_up() -> None:
@@ -29,6 +30,8 @@ def warm_up() -> None:
 
 
 def _tiny_epoch() -> None:
-    problem = build_problem(Vehicle(generate(3, 4, fill=0.2)))
+    """On full ECUs and after some idle generations, so that every kernel is called."""
+    problem = build_problem(Vehicle(generate(2, 2, fill=1.0)))
     role = Role(IslandSettings(population=4, effort=0.01, cp_sat=False), (0.0, 1.0), 0)
-    Searcher(problem).run_epoch(role, IslandState.first(problem, 0, 0), Immigrants.none(4), 1)
+    state = IslandState.first(problem, 0, 0)._replace(idle=50)
+    Searcher(problem).run_epoch(role, state, Immigrants.none(2), 1)

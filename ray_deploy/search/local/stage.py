@@ -11,6 +11,7 @@ from ray_deploy.search.chance import fork
 from ray_deploy.search.frontier import Frontier
 from ray_deploy.search.local.anneal import anneal
 from ray_deploy.search.local.draft import Draft
+from ray_deploy.search.local.hops import hop, is_cramped
 from ray_deploy.search.local.plan import (
     average_stakes,
     draw_schedule,
@@ -19,6 +20,7 @@ from ray_deploy.search.local.plan import (
 )
 from ray_deploy.search.local.sweep import sweep
 from ray_deploy.search.local.walker import Walker
+from ray_deploy.search.packing import Packing
 from ray_deploy.search.trail import Trail
 
 _WORK_PER_UNIT = 10_000  # in a generation
@@ -40,6 +42,7 @@ class Errand(NamedTuple):
     work: int
     stretch: tuple[float, float]
     roam: bool  # whether to start with a walk to somewhere new
+    is_stuck: bool  # whether the last epochs have found nothing new
 
 
 class LocalSearch:
@@ -69,7 +72,10 @@ class LocalSearch:
         """Each walk begins at the start that is best in its direction. `price` is updated."""
         problem, walker, random = self._problem, self._walker._replace(price=price), fork(stream)
         count = max(_MIN_WALKS, errand.work // (10 * _MAX_WORK))
-        work = errand.work // count
+        work, start = errand.work // count, random.integers(len(starts))
+        if errand.is_stuck and scores[start, VIOLATION] == 0 and is_cramped(problem, starts[start]):
+            count //= 2
+            yield from self._hops(starts[start].copy(), count, work, frontier, trail, stream)
         for number in range(count):
             weights = draw_weights(random, self._stakes, frontier.points(), errand.stretch)
             schedule = draw_schedule(random, work, len(price))
@@ -89,3 +95,18 @@ class LocalSearch:
             scratch = np.empty_like(end)
             swept, _ = sweep(problem, frontier, scratch, walker.room, stream, work // 4)
             yield Walk(end, moves + swept)
+
+    def _hops(
+        self,
+        placed: Indices,
+        count: int,
+        work: int,
+        frontier: Frontier,
+        trail: Trail,
+        stream: Stream,
+    ) -> Iterator[Walk]:
+        problem, packing = self._problem, Packing.of_all(self._problem)
+        emptied, scores = np.empty(len(problem.capacity), np.bool_), np.empty(3)
+        for _ in range(count):
+            hops = hop(problem, packing, placed, emptied, scores, frontier, trail, stream, work)
+            yield Walk(placed.copy(), hops)
