@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ray_deploy.model.arrays import Floats
-from ray_deploy.model.problem import DELAY, LOST, OUT, TRANSFER, Problem
+from ray_deploy.model.problem import DELAY, LOST, TRANSFER, Problem
 from ray_deploy.search.local.anneal import Schedule
 from ray_deploy.search.local.walker import Weights
 
@@ -16,11 +16,28 @@ _COLD = 0.05, 0.15
 
 def average_stakes(problem: Problem) -> Floats:
     """The loss and the CO of an average pair of partners on an average route."""
-    pairs = max(len(problem.traffic) // 2, 1)
-    frequency, volume, _ = problem.traffic[:, OUT].sum(axis=0) / pairs
+    stakes: Floats = _stakes(problem).sum(axis=0) / max(len(problem.traffic), 1)
+    return stakes
+
+
+def fineness(problem: Problem) -> float:
+    """One for even traffic, and less the lighter its light pairs are than the average.
+
+    To place light pairs a walk must get that much colder.
+    """
+    average = average_stakes(problem)
+    shares = _stakes(problem)[:, average > 0] / average[average > 0]
+    weights = shares.mean(axis=1) if shares.size else np.ones(1)
+    return float(np.clip(5 * np.quantile(weights[weights > 0], 0.25), 1e-4, 1))
+
+
+def _stakes(problem: Problem) -> Floats:
+    """For each pair, the loss and the CO of its traffic on an average route."""
+    frequency, volume, _ = problem.traffic.sum(axis=1).T
     share = np.bincount(problem.zone) / len(problem.zone)
     route = np.einsum("a,b,abk->k", share, share, problem.route)
-    return np.array([frequency * route[LOST], frequency * route[DELAY] + volume * route[TRANSFER]])
+    overhead = frequency * route[DELAY] + volume * route[TRANSFER]
+    return np.column_stack([frequency * route[LOST], overhead])
 
 
 def draw_weights(
@@ -37,10 +54,10 @@ def draw_weights(
     return Weights(float(loss), float(co))
 
 
-def draw_schedule(random: np.random.Generator, work: int, ecus: int) -> Schedule:
+def draw_schedule(random: np.random.Generator, work: int, ecus: int, fineness: float) -> Schedule:
     """Prices rise by steps in half of the walks, which suits full memory, and else by shares."""
     hot = _between(random, *_HOT)
-    cold = _between(random, *_COLD)
+    cold = _between(random, *_COLD) * fineness
     depth = int(random.integers(3, 7))
     if random.random() < 0.5:
         return Schedule(work, hot, cold, depth, 0.0, 8.0, 0.004, 0.001)

@@ -16,6 +16,7 @@ from ray_deploy.search.local.plan import (
     average_stakes,
     draw_schedule,
     draw_weights,
+    fineness,
     roaming_schedule,
 )
 from ray_deploy.search.local.sweep import sweep
@@ -52,7 +53,7 @@ class LocalSearch:
         self._problem = narrowed(problem)
         self._walker = Walker.on(problem)  # a start may use options that were narrowed away
         self._draft = Draft.on(problem)
-        self._stakes = average_stakes(problem)
+        self._stakes, self._fineness = average_stakes(problem), fineness(problem)
 
     def work(self, generation: int, generations: int, effort: float) -> int:
         """The work that goes with some generations, which start after `generation`."""
@@ -78,7 +79,7 @@ class LocalSearch:
             yield from self._hops(starts[start].copy(), count, work, frontier, trail, stream)
         for number in range(count):
             weights = draw_weights(random, self._stakes, frontier.points(), errand.stretch)
-            schedule = draw_schedule(random, work, len(price))
+            schedule = draw_schedule(random, work, len(price), self._fineness)
             if errand.roam and number == 0:
                 schedule = roaming_schedule(work, len(price))
             if not errand.roam or number == 0:
