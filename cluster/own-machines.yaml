@@ -1,0 +1,40 @@
+# A cluster of your own machines, over SSH. Each needs Python 3.11. Fill in the addresses and the
+# user, and from the project's root:
+#     mkdir -p ~/.ray && openssl rand -hex 32 > ~/.ray/auth_token    # unless you have one
+#     pip wheel --no-deps -w dist . && ray up cluster/own-machines.yaml
+#     ray rsync-up cluster/own-machines.yaml vehicle.xlsx vehicle.xlsx
+#     ray exec cluster/own-machines.yaml --tmux \
+#         'RAY_AUTH_MODE=token ~/ray-deploy/bin/ray-deploy run vehicle.xlsx --address auto --out runs/vehicle'
+#
+# The results are on the head. Fetch them, at any time, with:
+#     ray rsync-down cluster/own-machines.yaml runs/vehicle/ runs/vehicle/
+cluster_name: ray-deploy
+
+provider:
+  type: local
+  head_ip: 192.0.2.10
+  worker_ips: [192.0.2.11, 192.0.2.12]
+
+auth:
+  ssh_user: YOUR_USER
+
+min_workers: 2
+max_workers: 2
+
+file_mounts:
+  ~/ray-deploy-dist: dist
+  ~/.ray/auth_token: ~/.ray/auth_token
+
+setup_commands:
+  - python3.11 -m venv ~/ray-deploy
+  - ~/ray-deploy/bin/pip install --force-reinstall ~/ray-deploy-dist/*.whl 'ray[default]'
+
+head_start_ray_commands:
+  - ~/ray-deploy/bin/ray stop
+  - >-
+    RAY_AUTH_MODE=token ~/ray-deploy/bin/ray start --head --port=6379 --disable-usage-stats
+    --autoscaling-config=~/ray_bootstrap_config.yaml
+
+worker_start_ray_commands:
+  - ~/ray-deploy/bin/ray stop
+  - RAY_AUTH_MODE=token ~/ray-deploy/bin/ray start --address=$RAY_HEAD_IP:6379

@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+
+from ray_deploy import InfeasibleError
+from ray_deploy.analysis.choice import choose
+from ray_deploy.analysis.review import placements
+from ray_deploy.analysis.usage import usage
+from ray_deploy.model.front import Front
+from tests.support.instances import link, prepared, simple
+
+MEDIUM = {"data_rate": 100, "delay": 0.1, "reliability": 0.9}
+BUSES = [
+    {"name": "left", "ecus": ["e0", "e1", "e2"], **MEDIUM},
+    {"name": "right", "ecus": ["e1", "e2", "e3"], **MEDIUM},
+]
+VEHICLE, _ = prepared(
+    simple([9] * 4, [1] * 3, buses=BUSES, links=[link("c0", "c1"), link("c1", "c2", 4)])
+)
+FRONT = Front(
+    np.array([[0, 1, 2], [0, 1, 3], [0, 3, 3], [0, 1, 1]], np.uint16),
+    np.array([[10.0, 100], [9, 30], [5, 20], [0, 10]]),
+    [],
+)
+
+
+@pytest.mark.parametrize(
+    ("limits", "number"),
+    [
+        ({}, 1),
+        ({"max_co": 20}, 2),
+        ({"max_co": 1e9}, 0),
+        ({"min_dtr": 5}, 2),
+        ({"min_dtr": 0}, 3),
+        ({"min_dtr": 0, "max_co": 30}, 2),
+        ({"fewest_ecus": True}, 3),  # the third needs a gateway too
+        ({"fewest_ecus": True, "min_dtr": 9.5}, 0),
+    ],
+)
+def test_choices(limits, number):
+    assert choose(VEHICLE, FRONT, **limits)[0] == number
+
+
+@pytest.mark.parametrize(
+    ("limits", "nearest"),
+    [
+        ({"max_co": 5}, "DTR 0.0 at CO 10.0"),
+        ({"min_dtr": 11}, "DTR 10.0 at CO 100.0"),
+        ({"min_dtr": 9, "max_co": 20}, "DTR 9.0 at CO 30.0, or DTR 5.0 at CO 20.0"),
+    ],
+)
+def test_limits_that_nothing_meets(limits, nearest):
+    with pytest.raises(InfeasibleError, match=nearest):
+        choose(VEHICLE, FRONT, **limits)
+
+
+def test_traffic_loads_each_bus_that_it_crosses_and_keeps_one_gateway():
+    across = usage(VEHICLE, np.array([0, 3, 3]))
+    assert across.bus_load.tolist() == [0.5, 0.5]
+    assert across.needed.tolist() == [True, True, False, True]
+    assert usage(VEHICLE, np.array([0, 3, 2])).needed.tolist() == [True, False, True, True]
+
+
+def test_placements_along_the_front():
+    found = {p.component: (p.ecus, p.commonest, p.share) for p in placements(VEHICLE, FRONT.hosts)}
+    assert found == {"c0": (1, "e0", 1), "c1": (2, "e1", 0.75), "c2": (3, "e3", 0.5)}

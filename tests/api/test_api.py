@@ -1,0 +1,134 @@
+import os
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+import ray_deploy
+from ray_deploy import Config, InfeasibleError, InputError, Instance
+from ray_deploy.archipelago.on_ray.loopback import loopback_settings, private_folder
+from tests.support.instances import CAR, ROOT, U35, link, simple, small
+from tests.support.plain import Plain, front_of
+from tests.support.processes import finished
+
+LOCAL = {"backend": "local", "islands": 2}
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_default_search_finds_the_true_front(seed):
+    plain, instance = Plain(small(seed)), Instance(**small(seed))
+    if plain.true_front():
+        result = ray_deploy.solve(instance, generations=30, **LOCAL)
+        assert (
+            front_of(plain.check_front([vars(s) for s in result.solutions])) == plain.true_front()
+        )
+    else:
+        with pytest.raises(InfeasibleError, match="No feasible deployment exists"):
+            ray_deploy.solve(instance, generations=30, **LOCAL)
+
+
+@pytest.mark.parametrize("constraints", ["dominance", "repair", "penalty"])
+@pytest.mark.parametrize(
+    ("content", "point"),
+    [
+        (simple([5], [1, 1], links=[link("c0", "c1")]), [10, 0]),
+        (simple([5, 5], [1], links=[link("c0", "c0")]), [10, 0]),
+        (simple([5, 5], [3, 3]), [0, 0]),
+        (simple([0, 0], [0, 0], buses=[]), [0, 0]),
+        (simple([1, 1], [1, 1], links=[link("c0", "c1")]), [5, 6]),
+    ],
+    ids=["one ECU", "one component", "no links", "nothing at all", "zero range"],
+)
+def test_edges(content, point, constraints):
+    result = ray_deploy.solve(
+        Instance(**content), generations=100, constraints=constraints, **LOCAL
+    )
+    assert result.objectives.tolist() == [point]
+    assert result.pick() == result.solutions[0]
+
+
+def test_it_prints_nothing_and_gives_the_commands_results(cli, capsys):
+    result = ray_deploy.solve(ray_deploy.read(U35), Config(seed=4), generations=25, **LOCAL)
+    assert capsys.readouterr() == ("", "")
+    result.save("saved")
+    cli(
+        "run",
+        U35,
+        "--generations",
+        25,
+        "--seed",
+        4,
+        "--islands",
+        2,
+        "--backend",
+        "local",
+        "--out",
+        "run",
+    )
+    assert Path("saved/front.json").read_bytes() == Path("run/front.json").read_bytes()
+    assert ray_deploy.load("run").solutions == result.solutions
+    assert cli("resume", "saved", "--generations", 30).status == 0
+    with pytest.raises(InputError, match="already holds a run"):
+        result.save("run")
+
+
+def test_a_callback_sees_each_epoch_and_can_stop_the_run():
+    seen = []
+
+    def watch(progress):
+        seen.append(progress)
+        return progress.generations == 30
+
+    result = ray_deploy.solve(ray_deploy.read(U35), generations=999, progress=watch, **LOCAL)
+    assert [progress.generations for progress in seen] == [10, 20, 30]
+    assert seen[0].hypervolume < seen[2].hypervolume == result.progress.hypervolume
+    assert result.progress.ending == "stopped"
+
+
+def test_every_export_exists_and_is_documented():
+    assert all(getattr(ray_deploy, name).__doc__ for name in ray_deploy.__all__)
+
+
+CALLER = f"""
+import os, sys, ray_deploy
+car, before = ray_deploy.read({str(CAR)!r}), dict(os.environ)
+def front(**options):
+    return ray_deploy.solve(car, generations=20, islands=2, **options).solutions
+assert front() == front(backend="local")
+assert {{k: os.environ.get(k) for k in before}} == before and "RAY_AUTH_TOKEN" not in os.environ
+import ray
+assert not ray.is_initialized()
+ray.init(address="local", num_cpus=2, include_dashboard=False, _temp_dir=sys.argv[1], logging_level=50)
+assert front() == front() == front(backend="local")
+assert ray.get(ray.remote(num_cpus=2)(lambda: 7).remote()) == 7
+"""
+
+
+def test_its_own_ray_then_the_callers_which_is_left_running(tmp_path):
+    with private_folder() as folder:
+        settings = loopback_settings(Path(folder))
+        settings.pop("RAY_AUTH_TOKEN", None)
+        ending = finished(
+            "-c", CALLER, folder, cwd=tmp_path, env=settings, command=[sys.executable]
+        )
+    assert ending.returncode == 0, ending.stderr
+    assert ending.stdout == ""
+
+
+def test_the_examples_of_the_docs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("configs").symlink_to(ROOT / "configs")
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    assert len(blocks) > 2
+    ending = finished("-c", "\n".join(blocks), cwd=tmp_path, command=[sys.executable])
+    assert ending.returncode == 0, ending.stderr
+
+
+def test_the_commands_of_the_tutorial(tmp_path):
+    (tmp_path / "configs").symlink_to(ROOT / "configs")
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    ending = finished("-ec", "".join(blocks), cwd=tmp_path, env=path, command=["bash"])
+    assert ending.returncode == 0, ending.stderr
+    assert (tmp_path / "runs/car/report.html").exists()

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+from ray_deploy import Config, InputError
+from ray_deploy.archipelago.archive import Archive
+from ray_deploy.archipelago.coordinator import Coordinator
+from ray_deploy.archipelago.plateau import Mark
+from ray_deploy.archipelago.position import epoch_lengths, roles
+from ray_deploy.search.state import Findings
+
+
+def findings(island):
+    """Three points of one line, which dominate nothing of another island's."""
+    x = np.arange(3 * island, 3 * island + 3)
+    placed = x[:, None].astype(np.uint16)
+    return Findings(placed, np.column_stack([x, 100.0 - x]), placed)
+
+
+def merged(**settings):
+    coordinator = Coordinator(Config(islands=3).overridden(**settings), Archive.empty(1))
+    return coordinator, coordinator.merge(10, [findings(island) for island in range(3)])
+
+
+@pytest.mark.parametrize(
+    ("topology", "sources"),
+    [
+        ("ring", [{2}, {0}, {1}]),
+        ("full", [{1, 2}, {0, 2}, {0, 1}]),
+        ("archive", [{1, 2}, {0, 2}, {0, 1}]),
+        ("none", [set()] * 3),
+    ],
+)
+def test_who_hears_from_whom(topology, sources):
+    _, merge = merged(topology=topology, migrants=4)
+    assert [set(mail.sources) for mail in merge.mail] == sources
+    assert all(len(m.placed) <= 4 and (m.placed[:, 0] // 3 == m.sources).all() for m in merge.mail)
+
+
+def test_a_repeated_merge_changes_nothing():
+    coordinator, merge = merged()
+    for generation in (10, 20):
+        again = coordinator.merge(generation, [findings(island) for island in (2, 1, 0)])
+        np.testing.assert_equal(again.archive, merge.archive)
+
+
+def test_a_full_archive_keeps_its_extremes():
+    scores = merged(archive_size=3)[1].archive.scores
+    assert len(scores) == 3
+    assert scores[[0, -1], 0].tolist() == [0, 8]
+
+
+def test_kinds_take_turns_and_divide_the_front():
+    config = Config().filling(5)
+    assert [kind.representation for kind in config.kinds()] == ["ecu", "component"] * 2 + ["ecu"]
+    assert [role.stretch[0] for role in roles(config)] == [0, 0.2, 0.4, 0.6, 0.8]
+    assert (Config().filling(1).islands, Config().filling(1).cpus_per_island) == (2, 0.5)
+
+
+def test_only_the_last_epoch_is_short():
+    assert list(epoch_lengths(Config(generations=35), 10)) == [10, 10, 5]
+
+
+def test_a_budget_replaces_the_old_one_but_two_are_refused():
+    assert Config(generations=5).overridden(time=2.0).generations is None
+    with pytest.raises(InputError, match="not both"):
+        Config().overridden(time=2.0, generations=5)
+
+
+def test_a_plateau_needs_a_long_time_without_a_real_gain():
+    front = np.array([[0.0, 10.0], [5.0, 5.0], [10.0, 0.0]])
+    mark = Mark().moved(300, front).moved(400, front - 1e-5)
+    assert [mark.is_stale(generation) for generation in (590, 600)] == [False, True]
+    assert not mark.moved(500, front - 1).is_stale(600)

@@ -1,0 +1,111 @@
+"""Runs on a real head with two worker nodes, all on loopback."""
+
+import os
+import signal
+import sys
+
+import psutil
+import pytest
+
+from cluster.one_machine import cluster, free_port, node
+from tests.support.instances import U35, stored
+from tests.support.processes import finished, running
+
+
+@pytest.fixture(scope="module")
+def settings():
+    with cluster(workers=2, cpus=1) as made:
+        yield made
+
+
+def failure(settings, tmp_path, *flags):
+    ending = finished(
+        "run", U35, "--generations", 10, "--out", "run", *flags, cwd=tmp_path, env=settings
+    )
+    assert ending.returncode == 1, ending.stderr
+    assert "Traceback" not in ending.stderr
+    assert not (tmp_path / "run").exists()
+    return ending.stderr
+
+
+def test_islands_fill_the_cluster_and_spread_over_its_nodes(settings, tmp_path, undisturbed):
+    flags = "--generations", 155, "--out", "run", "--address", settings["RAY_ADDRESS"]
+    ending = finished("run", U35, *flags, cwd=tmp_path, env=settings | {"RAY_ADDRESS": ""})
+    assert ending.returncode == 0, ending.stderr
+    assert (tmp_path / "run/front.json").read_bytes() == undisturbed[1]
+    assert len({island["node"] for island in stored(tmp_path / "run", "run.json")["islands"]}) == 2
+
+
+def test_a_submitted_job(settings, tmp_path, undisturbed):
+    arguments, front = undisturbed
+    submit = [
+        sys.executable,
+        "-m",
+        "ray.scripts.scripts",
+        "job",
+        "submit",
+        "--",
+        sys.executable,
+        "-m",
+        "ray_deploy",
+    ]
+    ending = finished(
+        *arguments, "--out", tmp_path / "run", cwd=tmp_path, env=settings, command=submit
+    )
+    assert ending.returncode == 0, ending.stdout + ending.stderr
+    assert "Joining the Ray cluster" in ending.stdout
+    assert (tmp_path / "run/front.json").read_bytes() == front
+
+
+def test_too_few_cpus(settings, tmp_path):
+    assert "too few CPUs: 5 islands need 5, and the cluster has 2" in failure(
+        settings, tmp_path, "--islands", 5
+    )
+
+
+def test_a_closed_port(settings, tmp_path):
+    address = f"127.0.0.1:{free_port()}"
+    assert f"cannot reach a Ray cluster at {address}" in failure(
+        settings, tmp_path, "--address", address
+    )
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{}, {"RAY_AUTH_MODE": ""}, {"RAY_AUTH_TOKEN": "wrong"}],
+    ids=["missing", "no mode", "wrong"],
+)
+def test_a_missing_token(change, settings, tmp_path, monkeypatch):
+    monkeypatch.delenv("RAY_AUTH_TOKEN", raising=False)
+    changed = {k: v for k, v in (settings | {"RAY_AUTH_TOKEN": ""} | change).items() if v}
+    assert "RAY_AUTH_TOKEN" in failure(changed, tmp_path)
+
+
+def test_a_whole_node_is_lost(settings, tmp_path, undisturbed):
+    arguments, front = undisturbed
+    with running(*arguments, "--out", "run", cwd=tmp_path, env=settings) as driver:
+        actor = psutil.Process(driver.islands(tmp_path / "run")[0]["pid"])
+        os.killpg(os.getpgid(actor.ppid()), signal.SIGKILL)
+        ending = driver.finish()
+    assert ending.returncode == 0, ending.stderr
+    assert (tmp_path / "run/front.json").read_bytes() == front
+    islands = stored(tmp_path / "run", "run.json")["islands"]
+    assert [island["restarts"] for island in islands] == [1, 0]
+    assert islands[0]["node"] == islands[1]["node"]
+
+
+def test_nodes_with_another_version_or_without_the_package(settings, tmp_path):
+    """It comes last, since the cluster takes a while to notice that these nodes have left."""
+
+    def odd_node(name, version_module):
+        package = tmp_path / name / "ray_deploy"
+        package.mkdir(parents=True)
+        (package / "__init__.py").touch()
+        (package / "version.py").write_text(version_module)
+        flags = f"--address={settings['RAY_ADDRESS']}", "--num-cpus=1"
+        return node(settings | {"PYTHONPATH": str(package.parent)}, *flags)
+
+    with odd_node("old", "VERSION = '0.0.1'"), odd_node("bare", "raise ModuleNotFoundError"):
+        message = failure(settings, tmp_path, "--islands", 2)
+    assert "has ray-deploy 0.0.1" in message
+    assert "has no ray-deploy" in message

@@ -1,0 +1,128 @@
+"""Runs that start their own Ray, with real processes that are really killed."""
+
+import ipaddress
+import signal
+from contextlib import suppress
+
+import psutil
+import pytest
+
+from tests.support.instances import PAPER, U35, stored
+from tests.support.processes import are_gone, finished, running, until
+
+
+def test_ray_gives_the_local_bytes_stays_on_loopback_and_leaves_nothing(tmp_path, undisturbed):
+    arguments, front = undisturbed
+    long_temp = tmp_path / ("long" * 20)
+    long_temp.mkdir()
+    with running(
+        *arguments, "--out", "run", cwd=tmp_path, env={"TMPDIR": str(long_temp)}
+    ) as driver:
+        islands = driver.islands(tmp_path / "run")
+        family, hosts = driver.children(recursive=True), set()
+        for process in (driver, *family):
+            with suppress(psutil.NoSuchProcess):
+                hosts |= {
+                    end.ip for c in process.net_connections() for end in (c.laddr, c.raddr) if end
+                }
+        ending = driver.finish()
+    assert ending.returncode == 0, ending.stderr
+    assert (tmp_path / "run/front.json").read_bytes() == front
+    assert len({island["pid"] for island in islands} - {driver.pid}) == 2
+    assert hosts
+    assert all(ipaddress.ip_address(host.removeprefix("::ffff:")).is_loopback for host in hosts)
+    until(lambda: are_gone(family))
+
+
+def test_six_islands_on_ray_then_extended_locally_and_on_ray(tmp_path, cli):
+    start = "run", U35, "--config", PAPER, "--topology", "ring"
+    assert cli(*start, "--generations", 130, "--backend", "local", "--out", "whole").status == 0
+    assert finished(*start, "--generations", 47, "--out", "parts", cwd=tmp_path).returncode == 0
+    assert cli("resume", "parts", "--generations", 81, "--backend", "local").status == 0
+    assert (
+        finished(
+            "resume", "parts", "--generations", 130, "--backend", "ray", cwd=tmp_path
+        ).returncode
+        == 0
+    )
+    assert (tmp_path / "parts/front.json").read_bytes() == (
+        tmp_path / "whole/front.json"
+    ).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("kind", "blow", "restarts"),
+    [
+        ("IslandActor", signal.SIGKILL, 1),
+        ("CoordinatorActor", signal.SIGKILL, 0),
+        ("IslandActor", signal.SIGSTOP, 1),
+    ],
+    ids=["island killed", "coordinator killed", "island hangs"],
+)
+def test_a_failed_actor_changes_nothing(kind, blow, restarts, tmp_path, undisturbed):
+    arguments, front = undisturbed
+    (tmp_path / "config.toml").write_text("hang_seconds = 3")
+    with running(*arguments, "--config", "config.toml", "--out", "run", cwd=tmp_path) as driver:
+        driver.islands(tmp_path / "run")
+        victim = driver.actors(kind)[0]
+        victim.send_signal(blow)
+        ending = driver.finish()
+    assert ending.returncode == 0, ending.stderr
+    assert "going on from the last merged epoch" in ending.stderr
+    assert (tmp_path / "run/front.json").read_bytes() == front
+    assert (
+        sum(island["restarts"] for island in stored(tmp_path / "run", "run.json")["islands"])
+        == restarts
+    )
+    until(lambda: are_gone([victim]))
+
+
+def test_an_island_that_keeps_dying_ends_the_run_with_its_results(tmp_path):
+    with running("run", U35, "--time", 250, "--out", "run", cwd=tmp_path) as driver:
+        survivor = driver.islands(tmp_path / "run")[0]["pid"]
+
+        def kill_the_other():
+            with suppress(psutil.NoSuchProcess):
+                for actor in driver.actors("IslandActor"):
+                    if actor.pid != survivor:
+                        actor.kill()
+            return driver.poll() is not None
+
+        until(kill_the_other)
+        ending = driver.finish()
+    assert ending.returncode == 1
+    assert "failures in a row: island 1 has died" in ending.stderr
+    assert stored(tmp_path / "run")["solutions"]
+    assert stored(tmp_path / "run", "run.json")["ending"] == "failed"
+
+
+@pytest.mark.parametrize(
+    ("blow", "status"), [(signal.SIGKILL, -9), (signal.SIGTERM, 143), (signal.SIGINT, 130)]
+)
+def test_a_driver_that_is_ended_leaves_no_process_and_resumes(
+    blow, status, tmp_path, undisturbed, cli
+):
+    arguments, front = undisturbed
+    with running(*arguments, "--out", "run", cwd=tmp_path) as driver:
+        driver.islands(tmp_path / "run")
+        family = driver.children(recursive=True)
+        driver.send_signal(blow)
+        ending = driver.finish()
+    assert ending.returncode == status
+    assert "Traceback" not in ending.stderr
+    until(lambda: are_gone(family))
+    assert stored(tmp_path / "run", "run.json")["generations"] < 155
+    assert cli("resume", "run", "--backend", "local").status == 0
+    assert (tmp_path / "run/front.json").read_bytes() == front
+
+
+@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_while_ray_starts(blow, tmp_path):
+    with running("run", U35, "--out", "run", cwd=tmp_path) as driver:
+        until(lambda: len(driver.children(recursive=True)) > 1)
+        family = driver.children(recursive=True)
+        driver.send_signal(blow)
+        ending = driver.finish()
+    assert ending.returncode == 128 + blow
+    assert "Traceback" not in ending.stderr
+    until(lambda: are_gone(family))

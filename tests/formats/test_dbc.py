@@ -1,0 +1,99 @@
+import random
+from collections import Counter
+from pathlib import Path
+
+import cantools
+import pytest
+
+from ray_deploy import InputError, read
+from ray_deploy.formats.can_network import Assumptions, read_network
+from tests.support.instances import stored
+from tests.support.plain import Plain
+
+HEAD = 'VERSION ""\n\nNS_ :\n\tCM_\n\tBA_\n\tBO_TX_BU_\n\nBS_:\n\nBU_: A B C D idle\n\n'
+SIGNAL = ' SG_ s{} : {}|8@1+ (1,0) [0|255] "km/h" {}\n'
+PERIODS = 'BA_DEF_ BO_ "GenMsgCycleTime" INT 0 9999;\nBA_DEF_DEF_ "GenMsgCycleTime" {};\n'
+
+
+def database(seed):
+    draw, text, attributes = random.Random(seed), HEAD, PERIODS.format(50 * (seed % 2))
+    for number in range(1, 20):
+        size = draw.randint(2, 8)
+        text += f"BO_ {number} m{number}: {size} {draw.choice(['A', 'B', 'C', 'Vector__XXX'])}\n"
+        for signal in range(2):
+            receivers = draw.sample(["A", "B", "C", "D", "Vector__XXX"], draw.randint(1, 3))
+            text += SIGNAL.format(signal, 8 * signal, ",".join(receivers))
+        if draw.random() < 0.7:
+            attributes += f'BA_ "GenMsgCycleTime" BO_ {number} {draw.choice([0, 10, 30])};\n'
+    return text + attributes
+
+
+def traffic(text, tmp_path):
+    (tmp_path / "bus.dbc").write_bytes(text.encode("cp1252"))
+    links = read_network([tmp_path / "bus.dbc"], Assumptions(), print).links
+    return Counter((link.source, link.target, link.frequency, link.data_size) for link in links)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_traffic_is_what_cantools_reads(seed, tmp_path):
+    expected = Counter(
+        (sender, receiver, 1000 / (message.cycle_time or 100), message.length)
+        for message in cantools.database.load_string(database(seed), "dbc").messages
+        for sender in message.senders[:1]
+        for receiver in message.receivers - {sender, "Vector__XXX"}
+    )
+    assert traffic(database(seed), tmp_path) == expected
+
+
+@pytest.mark.parametrize(
+    "quirk",
+    [
+        lambda text: text.replace("\n", "\r\n").replace("km/h", "°C"),
+        lambda text: text.replace("BU_: A B C D idle", "BU_:").replace("Vector__XXX", "XXX"),
+        lambda text: text.replace(": ", " :  ").replace(" m", " 1m").replace(";", ""),
+        lambda text: text.replace("A,", "A ").replace("B,", "B, "),
+        lambda text: text.replace(
+            "BA_DEF_ ", 'CM_ "see\nBO_ 99 x: 8 A\n SG_ y : (1,0) B\nthere";\nBA_DEF_ '
+        ),
+        lambda text: text.replace("BA_DEF_ ", 'CM_ "a 5" screen";\nCM_ "never closed\nBA_DEF_ '),
+        lambda text: (
+            text + "BO_ 3221225472 VECTOR__INDEPENDENT_SIG_MSG: 0 A\n" + SIGNAL.format(0, 0, "B")
+        ),
+    ],
+)
+def test_quirks_that_do_not_affect_traffic(quirk, tmp_path):
+    assert traffic(quirk(database(1)), tmp_path) == traffic(database(1), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (HEAD + "BO_ 1 m: 8 A\n" + SIGNAL.format(0, 0, "XXX"), "no traffic between named nodes"),
+        (HEAD + "BO_ 1 m: eight A\n", "line 12: expected BO_ id name: length sender"),
+        (HEAD + 'BA_ "GenMsgCycleTime" BO_ 1 soon;\n', "line 12: expected a cycle time"),
+    ],
+)
+def test_refusals(text, cause, tmp_path):
+    with pytest.raises(InputError, match=cause):
+        traffic(text, tmp_path)
+
+
+def test_two_buses_convert_run_and_improve_on_today(cli):
+    Path("one.dbc").write_text(database(1))
+    Path("two.dbc").write_text(database(2).replace(" B,", " E,"))
+    converted = cli("convert", "one.dbc", "two.dbc", "--out", "car.xlsx", "--delay", 0.25)
+    for flag in ("default-period", "size", "memory", "data-rate", "delay", "reliability"):
+        assert f"(--{flag})" in converted.out
+    instance = read("car.xlsx")
+    assert [(bus.name, bus.delay, "idle" in bus.ecus) for bus in instance.buses] == [
+        ("one", 0.25, True),
+        ("two", 0.25, True),
+    ]
+    assert cli("check", "car.xlsx", "--deployment", "car.deployment.json").status == 0
+    assert (
+        cli("run", "car.xlsx", "--generations", 10, "--backend", "local", "--out", "run").status
+        == 0
+    )
+    plain = Plain(instance)
+    today = plain.objectives(stored(".", "car.deployment.json")["deployment"])
+    assert plain.check_front(stored("run")["solutions"])[-1][1] < today[1]

@@ -1,0 +1,49 @@
+"""What users have stored opens in every later release. The samples are never edited."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import ray_deploy
+from ray_deploy.analysis.study.trials import VERSION, Outcome
+from ray_deploy.formats.configs import read_config
+from ray_deploy.formats.documents import read_stored
+from ray_deploy.formats.studies import read_study
+from tests.support.instances import stored
+from tests.support.plain import Plain
+
+V1 = Path(__file__).parents[1] / "samples/v1"
+
+
+@pytest.mark.parametrize("form", ["run/instance.json", "instance.xlsx", "tables"])
+def test_instances(form):
+    assert ray_deploy.read(V1 / form).to_dict() == stored(V1 / "run", "instance.json")
+
+
+def test_configs_and_studies():
+    config = read_config(V1 / "config.toml")
+    assert (config.migration.interval, config.island[1].constraints) == (10, "dominance")
+    assert read_config(V1 / "run/run.json").generations == 25
+    assert list(read_study(V1 / "study.toml", print).variants) == ["plain", "ring"]
+    assert read_stored(V1 / "trial.json", Outcome, VERSION).generations == 20
+
+
+@pytest.mark.parametrize("form", ["deployment.json", "deployment.csv", "deployment.xlsx"])
+def test_deployments(form, cli):
+    assert cli("check", V1 / "run", "--deployment", V1 / form).status == 0
+
+
+@pytest.mark.parametrize("name", ["run", "merged"])
+def test_run_folders_open_whole_and_resume(name, cli):
+    shutil.copytree(V1 / name, "run")
+    before = stored("run")["solutions"]
+    assert [vars(s) for s in ray_deploy.load("run").solutions] == [
+        {"run": None} | s | {"dtr": pytest.approx(s["dtr"]), "co": pytest.approx(s["co"])}
+        for s in before
+    ]
+    for command in ("pick", "report", "watch"):
+        assert cli(command, "run").status == 0
+    assert cli("resume", "run", "--generations", 40, "--backend", "local").status == 0
+    after = Plain(stored("run", "instance.json")).check_front(stored("run")["solutions"])
+    assert all(any(d >= s["dtr"] - 1e-9 and c <= s["co"] + 1e-9 for d, c in after) for s in before)

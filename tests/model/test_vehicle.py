@@ -1,0 +1,66 @@
+import random
+
+import numpy as np
+import pytest
+
+from ray_deploy.analysis.feasibility import verdict
+from ray_deploy.model.generator import generate
+from ray_deploy.model.violations import is_feasible, violations
+from ray_deploy.search.scoring import scored
+from tests.support.instances import link, prepared, simple, small
+from tests.support.plain import Plain
+
+
+def test_a_worked_example():
+    vehicle, _ = prepared(simple([1, 1], [1, 1], links=[link("c0", "c1"), link("c0", "c0")]))
+    assert vehicle.objectives(np.array([0, 1])) == (10 * 0.5 + 10, 10 * (0.5 + 5 / (100 * 0.5)))
+    assert vehicle.objectives(np.array([1, 1])) == (20, 0)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_model_and_the_kernel_agree_with_the_plain_twin(seed):
+    content = small(seed, room=(12, 30))
+    plain, (vehicle, problem) = Plain(content), prepared(content)
+    sample = random.Random(seed).sample(list(plain.deployments()), 60) + plain.feasible()[:40]
+    for deployment in sample:
+        hosts, expected = vehicle.hosts(deployment), plain.is_feasible(deployment)
+        assert is_feasible(vehicle, hosts) == expected
+        placed = vehicle.placed(hosts)
+        if (placed[vehicle.unit_of] == hosts).all() and vehicle.allowed[range(6), hosts].all():
+            loss, co, violation = scored(problem, placed[None])[0]
+            assert (violation == 0) == expected
+        if expected:
+            assert vehicle.objectives(hosts) == pytest.approx(plain.objectives(deployment))
+            assert (vehicle.ideal_dtr - loss, co) == pytest.approx(plain.objectives(deployment))
+
+
+@pytest.mark.parametrize(("memory", "fits"), [(0.3, True), (0.2999999, False)])
+def test_fractional_sizes_fit_as_decimals_do(memory, fits):
+    vehicle, problem = prepared(simple([memory], [0.1, 0.2]))
+    hosts = np.zeros(2, np.uint16)
+    assert is_feasible(vehicle, hosts) == fits
+    assert (scored(problem, hosts[None])[0, 2] == 0) == fits
+
+
+def test_each_violation_is_named():
+    rules = {"together": [["c0", "c2"]], "apart": [["c0", "c1"]], "links": [link("c0", "c2")]}
+    content = simple([1, 5], [1, 1, 1], buses=[], **rules)
+    content["components"][2]["forbidden_ecus"] = ["e1"]
+    assert list(violations(prepared(content)[0], np.array([0, 0, 1]))) == [
+        "e0 needs 2 memory and has 1: over by 1",
+        "c2 is on e1, which may not host it",
+        "a together-group is split: c0 on e0 and c2 on e1",
+        "c0 and c1 must be apart but share e0",
+        "c0 sends to c2, but no route leads from e0 to e1",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("ecus", "components", "fill"), [(1, 1, 1), (3, 20, 1), (20, 3, 0.5), (35, 60, 0.9)]
+)
+def test_generated_instances_are_feasible_and_as_full_as_asked(ecus, components, fill):
+    instance = generate(ecus, components, fill=fill, colocation=True, seed=3)
+    vehicle, problem = prepared(instance)
+    assert instance == generate(ecus, components, fill=fill, colocation=True, seed=3)
+    assert vehicle.demand.sum() / vehicle.capacity.sum() == pytest.approx(fill, abs=0.01)
+    assert verdict(problem, 60) == "yes"

@@ -1,0 +1,89 @@
+import pickle
+
+import numpy as np
+import pytest
+
+from ray_deploy import read
+from ray_deploy.model.generator import generate
+from ray_deploy.model.problem import is_plainly_impossible, narrowed
+from ray_deploy.search.cpsat import TACTICS, Model
+from ray_deploy.search.island import Searcher
+from ray_deploy.search.scoring import scored
+from ray_deploy.search.settings import IslandSettings
+from ray_deploy.search.state import Immigrants, IslandState, Role
+from tests.support.instances import U35, prepared, simple, small
+from tests.support.plain import Plain
+
+BARE = {"local_search": False, "cp_sat": False, "restarts": False}
+KINDS = [
+    IslandSettings(representation=representation, constraints=strategy, **BARE)
+    for representation in ("component", "ecu")
+    for strategy in ("dominance", "repair", "penalty")
+]
+
+
+def epoch(problem, settings, generations, state=None, mail=None, searcher=None):
+    state = state or IslandState.first(problem, 1, 0)
+    mail = mail or Immigrants.none(len(problem.demand))
+    return (searcher or Searcher(problem)).run_epoch(
+        Role(settings, (0, 1), 4), state, mail, generations
+    )
+
+
+@pytest.mark.parametrize("settings", [*KINDS, IslandSettings()], ids=lambda kind: kind.label)
+def test_every_kind_of_island_improves_and_keeps_no_duplicates(settings):
+    vehicle, problem = prepared(read(U35))
+    first = epoch(problem, settings, 40)
+    later = epoch(problem, settings, 40, first.state)
+    assert len(np.unique(later.state.placed, axis=0)) == 50
+    assert len(later.findings.placed)
+    assert (scored(problem, later.findings.placed)[:, 2] == 0).all()
+    assert vehicle.allowed[np.arange(60), later.state.placed[:, vehicle.unit_of]].all()
+    assert not any(
+        (first.findings.scores <= new).all(axis=1).any() for new in later.findings.scores
+    )
+
+
+def test_an_epoch_is_a_pure_function():
+    _, problem = prepared(read(U35))
+    searcher = Searcher(problem)
+    state = epoch(problem, IslandSettings(), 10, searcher=searcher).state
+    before = pickle.dumps((problem, state))
+    used, fresh = (
+        epoch(problem, IslandSettings(), 10, state, searcher=s) for s in (searcher, None)
+    )
+    assert pickle.dumps((problem, state)) == before
+    np.testing.assert_equal(used, fresh)
+
+
+def test_an_island_whose_repair_always_fails_goes_on_and_takes_immigrants():
+    _, problem = prepared(generate(35, 60, fill=0.99, seed=1))
+    stuck = epoch(problem, KINDS[4], 5)
+    assert len(stuck.state.placed) == 0
+    assert 0 < stuck.state.closest_violation < np.inf
+    placed = Model(narrowed(problem)).decide(120).placed[None]
+    mail = Immigrants(placed, np.array([1]), np.empty((0, 2)))
+    helped = epoch(problem, KINDS[4], 5, stuck.state, mail)
+    assert helped.figures.accepted.tolist() == [True]
+    assert helped.figures.feasible_share == 1
+
+
+def test_cp_sat_seeds_an_island_that_repair_cannot():
+    _, problem = prepared(generate(35, 60, fill=0.97, seed=1))
+    assert not len(epoch(problem, KINDS[4], 10).findings.placed)
+    assert len(epoch(problem, IslandSettings(local_search=False), 10).findings.placed)
+
+
+def test_cp_sat_tells_an_island_that_nothing_is_feasible():
+    _, problem = prepared(simple([3, 3], [2, 2, 2]))
+    assert epoch(problem, IslandSettings(), 10).figures.impossible
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_cp_sat_agrees_with_brute_force(seed):
+    plain, (vehicle, problem) = Plain(small(seed)), prepared(small(seed))
+    feasible = plain.feasible()
+    for tactic in TACTICS[0 if feasible else 1 :] * (not is_plainly_impossible(problem)):
+        answer = Model(narrowed(problem)).find(tactic, seed, 5.0, lambda: None)
+        assert answer.exists == ("yes" if feasible else "no")
+        assert not feasible or vehicle.named(answer.placed[vehicle.unit_of]) in feasible
