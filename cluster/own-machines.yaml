@@ -18,12 +18,11 @@ provider:
 auth:
   ssh_user: YOUR_USER
 
-min_workers: 2
+auth_mode: token  # `ray up` takes the token to the nodes
 max_workers: 2
 
 file_mounts:
   ~/ray-deploy-dist: dist
-  ~/.ray/auth_token: ~/.ray/auth_token
 
 setup_commands:
   - python3.11 -m venv ~/ray-deploy
@@ -32,9 +31,9 @@ setup_commands:
 head_start_ray_commands:
   - ~/ray-deploy/bin/ray stop
   - >-
-    RAY_AUTH_MODE=token ~/ray-deploy/bin/ray start --head --port=6379 --disable-usage-stats
+    ~/ray-deploy/bin/ray start --head --port=6379 --disable-usage-stats
     --autoscaling-config=~/ray_bootstrap_config.yaml
 
 worker_start_ray_commands:
   - ~/ray-deploy/bin/ray stop
-  - RAY_AUTH_MODE=token ~/ray-deploy/bin/ray start --address=$RAY_HEAD_IP:6379
+  - ~/ray-deploy/bin/ray start --address=$RAY_HEAD_IP:6379

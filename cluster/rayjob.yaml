@@ -11,7 +11,6 @@ metadata:
   name: ray-deploy
 spec:
   entrypoint: ray-deploy run /data/vehicle.xlsx --time 600 --out /data/runs/vehicle
-  submissionMode: SidecarMode
   shutdownAfterJobFinishes: true
   rayClusterSpec:
     headGroupSpec:
@@ -49,3 +48,10 @@ spec:
                 env: *token
                 resources:
                   limits: { cpu: "4", memory: 4Gi }
+  submitterPodTemplate:
+    spec:
+      restartPolicy: Never
+      containers:
+        - name: submitter
+          image: ray-deploy
+          env: *token

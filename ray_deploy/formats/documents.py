@@ -56,7 +56,8 @@ def parse_json(text: str, path: Path, limited: bool = True) -> dict[str, Any]:
 
 
 def read_toml(path: Path, note: Note = unheard) -> dict[str, Any]:
-    text = re.sub(r"\r+\n?", "\n", read_text(path, note, limit=_MAX_TOML_BYTES))
+    text = read_text(path, note, "latin-1", _MAX_TOML_BYTES)  # any code page will do for comments
+    text = re.sub(r"\r+\n?", "\n", text).replace("\u00a0", " ")
     for number, line in enumerate(text.split("\n"), 1):
         if len(line) > _MAX_TOML_LINE or re.match(rf"[\[\s]*([\w-]+\.){{{_MAX_DEPTH}}}", line):
             cause = f"past the limit of {_MAX_TOML_LINE:,} characters or {_MAX_DEPTH} levels"

@@ -10,6 +10,7 @@ from ray_deploy.formats.documents import check_version, dump_json, parse_json
 from ray_deploy.formats.files import Note, bad_file, read_text, unheard, write_file
 from ray_deploy.formats.tables.reading import read_tables
 from ray_deploy.formats.tables.writing import write_tables
+from ray_deploy.formats.typed_numbers import read_numerals_of_instance
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.limits import MAX_ROWS, check_rows
 
@@ -40,6 +41,7 @@ def parse_instance(text: str, path: Path) -> Instance:
         content = parse_json(text, path)
         check_version(content, 1, path)
         content.pop("$schema", None)
+        read_numerals_of_instance(content)
         return Instance(**content)
     except InputError as error:
         raise error.within(path) from error

@@ -72,7 +72,7 @@ def offer(frontier: Frontier, placed: Indices, loss: float, co: float) -> None:
     end = _count_up_to(frontier, loss * (1 + NOISE))
     if end > 0 and scores[order[end - 1], CO] <= co * (1 + NOISE):
         return
-    start = _count_up_to(frontier, loss * (1 - NOISE))
+    start = _count_up_to(frontier, loss * (1 - NOISE)) if loss > 0 else 0
     while end < size and scores[order[end], CO] >= co * (1 - NOISE):
         end += 1
     if start == end:  # it dominates nothing, so it needs a free row

@@ -19,7 +19,7 @@ def dashboard(progress: Progress, size: ConsoleDimensions, nodes: bool) -> Rende
     """It fits `size`. With `nodes` it also shows where each island runs."""
     room = size.height - _OTHER_LINES
     plot_height = min(max(room - len(progress.islands), _PLOT_HEIGHTS[0]), _PLOT_HEIGHTS[1])
-    if room - plot_height < 2:
+    if room - plot_height < min(len(progress.islands), 2):
         plot_height = 0
     title = text(f"{progress.instance or 'ray-deploy'}  ", "bold")
     title.append(

@@ -193,4 +193,4 @@ def test_help_loads_nothing_heavy(tmp_path):
     )
     loaded = {line.split("|")[-1].strip() for line in ending.stderr.splitlines()}
     assert "--generations" in ending.stdout
-    assert not loaded & {"ray", "numba", "numpy", "pydantic"}
+    assert not loaded & {"ray", "numba", "numpy", "ortools"}

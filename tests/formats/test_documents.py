@@ -8,7 +8,7 @@ import pytest
 from ray_deploy import Config, InputError, Instance, read
 from ray_deploy.formats.configs import read_config
 from ray_deploy.formats.instances import instance_schema, write_instance
-from tests.support.instances import CAR, PAPER, ROOT, named, small
+from tests.support.instances import CAR, PAPER, ROOT, named, simple, small, written
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
@@ -40,6 +40,16 @@ def test_bad_json(text, cause, tmp_path):
     (tmp_path / "x.json").write_text(text)
     with pytest.raises(InputError, match=f"x.json.*{cause}"):
         read(tmp_path / "x.json")
+
+
+def test_numbers_as_text(tmp_path):
+    content = simple(["1 024"], ["0,5"])
+    content["buses"][0]["reliability"] = "50 %"
+    assert read(written(tmp_path / "x.json", content)) == Instance(**simple([1024], [0.5]))
+    with pytest.raises(InputError, match=r"x.json: ecus\[0\].memory: '1,000' is ambiguous"):
+        read(written(tmp_path / "x.json", simple(["1,000"], [1])))
+    (tmp_path / "x.toml").write_text('seed = "3"\n[[island]]\nmutation = "30%"')
+    assert read_config(tmp_path / "x.toml") == Config(seed=3, island=[{"mutation": 0.3}])
 
 
 def test_a_file_past_the_limit_is_not_read(tmp_path):

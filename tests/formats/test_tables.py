@@ -92,11 +92,12 @@ def faults(path):
         {"delimiter": ";", "cell": lambda text: text.replace(".", ",")},
         {"cell": lambda text: f" {text}\u00a0"},
         {"cell": lambda text: text.replace("0.998", "99.8 %").replace("62500", "62 500")},
+        {"cell": lambda text: text.replace("Tür,", "Tu\u0308r,")},
         {"cell": lambda text: text.replace(", ", "\n")},
         {"cell": lambda text: text.replace(", ", ";")},
         {"header": str.upper, "name": str.upper},
         {"header": lambda text: f" {text.replace('_', ' ').replace(':', ': ').title()} "},
-        {"title": [["Components", "", ""], [], ["sep=,"]]},
+        {"title": [["sep=,"], ["Our components", "", ""], []]},
     ],
 )
 def test_csv_as_people_save_it(habit, tmp_path):
@@ -112,12 +113,14 @@ def test_a_workbook_as_people_type_it(tmp_path):
         book["links"]["A1"] = "Traffic"
         book["apart"]["A2"], book["apart"]["B2"] = "a", 12
         book["buses"].title = " Buses "
+        book["components"].append(["Total:", 3.125])
         book.create_sheet("scratch")
 
     notes = []
     assert read_instance(workbook(tmp_path, edit), notes.append) == EXPECTED
     assert "'scratch'" in notes[0]
     assert "ignored as notes: column 'owner'" in notes[1]
+    assert "row 4: ignored as a total" in notes[2]
 
 
 def test_a_merged_cell_holds_for_all_its_rows(tmp_path):

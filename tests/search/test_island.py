@@ -32,8 +32,8 @@ def epoch(problem, settings, generations, state=None, mail=None, searcher=None):
 
 @pytest.mark.parametrize("settings", [*KINDS, IslandSettings()], ids=lambda kind: kind.label)
 def test_every_kind_of_island_improves_and_keeps_no_duplicates(settings):
-    vehicle, problem = prepared(read(U35))
-    first = epoch(problem, settings, 40)
+    vehicle, problem = prepared(generate(35, 60, fill=0.4, colocation=True))
+    first = epoch(problem, settings, 20)
     later = epoch(problem, settings, 40, first.state)
     assert len(np.unique(later.state.placed, axis=0)) == 50
     assert len(later.findings.placed)

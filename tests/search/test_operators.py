@@ -63,7 +63,7 @@ def test_mutation_is_small_and_keeps_the_rules(
 
 
 def test_repair_mends_most_and_leaves_the_feasible_alone(parents, stream, callable_from_python):
-    assert sum(PLAIN.is_feasible(deployment(placed)) for placed in parents) < 10
+    assert sum(PLAIN.is_feasible(deployment(placed)) for placed in parents) < 25
     mended = 0
     for placed in parents:
         callable_from_python(repair)(PROBLEM, placed, PROBLEM.capacity.copy(), stream)

@@ -75,7 +75,7 @@ def test_choosing_a_point_by_keyboard_and_by_mouse(report, cli):
     box = markers.first.bounding_box()
     page.mouse.click(box["x"] + box["width"] + 4, box["y"])
     assert shown_deployment(page) == solutions[0]["deployment"]
-    assert page.locator("#network .bus").count() == 5
+    assert page.locator("#network .bus").count() == len(stored("run", "instance.json")["buses"])
     assert page.locator("#routes tbody tr").count() == 2
     assert "--generations 30" in page.inner_text("main")
 

@@ -5,7 +5,11 @@ A name that a spreadsheet would run, trim or split is written as a JSON string, 
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterable
+
+TOTAL = re.compile(r"\s*(grand )?(totals?|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE)
+"""The label of a row that adds up the rows above it."""
 
 _LITERAL = r'"(?:[^"\\]|\\.)*"'
 _ITEM = re.compile(rf"\s*({_LITERAL})[^\S\r\n]*(?=[,;\r\n]|\Z)|([^,;\r\n]+)")
@@ -14,8 +18,11 @@ _RISKY_STARTS = tuple("=+-@\"'#＝＋－＠")  # noqa: RUF001
 
 
 def name_cell(name: str, listed: bool = False) -> str:
-    is_plain = name.isprintable() and name == name.strip() and not name.startswith(_RISKY_STARTS)
-    if is_plain and not _ESCAPE_OF_EXCEL.search(name) and not (listed and {*name} & {*",;"}):
+    is_plain = (
+        name.isprintable() and name == parse_name(name) and not name.startswith(_RISKY_STARTS)
+    )
+    is_special = _ESCAPE_OF_EXCEL.search(name) or TOTAL.fullmatch(name)
+    if is_plain and not is_special and not (listed and {*name} & {*",;"}):
         return name
     return literal(name)
 
@@ -35,7 +42,7 @@ def parse_name(text: str) -> str:
             return str(json.loads(text))
         except ValueError:
             pass
-    return text
+    return unicodedata.normalize("NFC", text)  # macOS may store an accent as a letter of its own
 
 
 def parse_list(text: str) -> list[str]:

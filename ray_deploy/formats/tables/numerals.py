@@ -13,6 +13,10 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,\s'’])\d{3}(?:\1\d{3})*(?:(?!\1)[
 _MAX_LENGTH = 400
 
 
+class AmbiguousError(ValueError):
+    """A text that could be either of two numbers."""
+
+
 class Numerals(NamedTuple):
     """The decimal marks in plain use in a set of tables. They settle `1.250` and `1,125`."""
 
@@ -32,7 +36,7 @@ class Numerals(NamedTuple):
         if len(text) <= _MAX_LENGTH and _PLAIN.fullmatch(text):
             if not share and _AMBIGUOUS.fullmatch(text) and not self._is_decimal(text, delimiter):
                 whole, part = re.split("[.,]", text)
-                raise ValueError(
+                raise AmbiguousError(
                     f"{quoted(text)} is ambiguous: write {whole}{part} if the mark separates "
                     f"thousands, or {text}0 if it is a decimal mark"
                 )

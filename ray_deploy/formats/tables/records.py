@@ -7,7 +7,7 @@ from typing import Any
 from ray_deploy.errors import MAX_FAULTS, Fault, nearest, quoted
 from ray_deploy.formats.files import Note
 from ray_deploy.formats.tables.layout import Kind, Layout
-from ray_deploy.formats.tables.names import parse_list, parse_name
+from ray_deploy.formats.tables.names import TOTAL, parse_list, parse_name
 from ray_deploy.formats.tables.numerals import Numerals
 from ray_deploy.formats.tables.sheet import Cell, Table, cell_text, column_letters, folded, is_blank
 
@@ -38,6 +38,9 @@ class Records:
                 others.append(column)
         self._is_group = list(layout.columns) == ["components"]
         self._ignore(others, note)
+        self._drop_total(note)
+        if not table.header_row:
+            note(f"{table.source} is empty")
 
     def numeral_texts(self) -> Iterator[str]:
         numeric = [c for key, c in self.columns.items() if self._kind(key) in ("number", "share")]
@@ -93,6 +96,15 @@ class Records:
                 cause = "lies beyond the last header; put a list or a decimal comma in quotes"
                 self._fault(f"{quoted(cell)} {cause}", number, column)
                 break
+
+    def _drop_total(self, note: Note) -> None:
+        """Such a row would otherwise pass for one more ECU or component."""
+        rows, column = self.table.rows, self.columns.get(("name",), self.columns.get(("from",)))
+        if len(rows) > 2 and column is not None:
+            number, last = rows[-1]
+            if any(TOTAL.fullmatch(str(label)) for label in last[column : column + 1]):
+                note(f"{self.table.where(number)}: ignored as a total; if it is a name, quote it")
+                rows.pop()
 
     def _claim(self, key: Key, column: int) -> None:
         if self.columns.setdefault(key, column) != column:

@@ -61,7 +61,7 @@ class Table:
     source: str
     delimiter: str
     header: Sequence[Cell]
-    header_row: int
+    header_row: int  # 0 if the sheet is empty
     rows: list[Row]
 
     @classmethod
@@ -70,7 +70,7 @@ class Table:
         filled = (row for row in sheet.rows if not all(map(is_blank, row[1])))
         top = list(islice(filled, MAX_TITLE_ROWS))
         if not top:
-            return cls(sheet.source, sheet.delimiter, list(required), 1, [])
+            return cls(sheet.source, sheet.delimiter, list(required), 0, [])
         start = max(range(len(top)), key=lambda index: matches(top[index][1], required))
         number, header = top[start]
         labels = [cell for cell in header if isinstance(cell, str)]

@@ -1,0 +1,57 @@
+"""Numbers that a JSON or TOML file holds as text. What is no number is left for validation."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from ray_deploy.errors import MAX_FAULTS, Fault, InputError, Place
+from ray_deploy.formats.tables.layout import LAYOUTS
+from ray_deploy.formats.tables.numerals import AmbiguousError, Numerals
+
+
+def read_numerals_of_instance(content: dict[str, Any]) -> None:
+    """Changes `content`, by the rules for tables."""
+    found, faults = list(_texts(content)), list[Fault]()
+    numerals = Numerals.seen_in(holder[place[-1]] for holder, place, _ in found)
+    for holder, place, is_share in found:
+        try:
+            holder[place[-1]] = numerals.parse(holder[place[-1]], is_share, ",")
+        except AmbiguousError as error:
+            faults += [Fault(str(error), place)] * (len(faults) <= MAX_FAULTS)
+        except ValueError:
+            pass
+    if faults:
+        raise InputError(*faults)
+
+
+def with_numerals_read(settings: Any) -> Any:
+    """For a config, in which no text is meant to look like a number."""
+    if isinstance(settings, dict):
+        return {key: with_numerals_read(value) for key, value in settings.items()}
+    if isinstance(settings, list):
+        return [
+            with_numerals_read(value) if isinstance(value, dict) else value for value in settings
+        ]
+    if isinstance(settings, str):
+        with suppress(ValueError):
+            return int(settings)
+        with suppress(ValueError):
+            return Numerals(frozenset()).parse(settings, settings.endswith("%"), ",")
+    return settings
+
+
+def _texts(content: dict[str, Any]) -> Iterator[tuple[dict[Any, Any], Place, bool]]:
+    """Each text where a number belongs: what holds it, its place, and whether it is a share."""
+    if content.get("version") == "1":
+        content["version"] = 1
+    for section, layout in LAYOUTS.items():
+        kinds = {k: c.kind for k, c in layout.columns.items() if c.kind in ("number", "share")}
+        rows = content.get(section)
+        for index, row in enumerate(rows if kinds and isinstance(rows, list) else ()):
+            if isinstance(row, dict):
+                for key, kind in kinds.items():
+                    if isinstance(row.get(key), str):
+                        yield row, (section, index, key), kind == "share"
+                if isinstance(resources := row.get("resources"), dict):
+                    for key in (k for k, amount in resources.items() if isinstance(amount, str)):
+                        yield resources, (section, index, "resources", key), False
