@@ -7,20 +7,19 @@ It prints the name of a file of settings. Source that in another terminal, and `
 """
 
 import argparse
-import os
 import shlex
 import signal
 import socket
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ray_deploy.archipelago.on_ray.loopback import loopback_settings, private_folder
+from ray.cluster_utils import Cluster
 
-_START_SECONDS = 120
+from ray_deploy.archipelago.on_ray.connection import on_loopback
+from ray_deploy.archipelago.on_ray.loopback import private_folder
+from ray_deploy.archipelago.on_ray.undertaker import undertaker
 
 
 def free_port() -> int:
@@ -29,51 +28,31 @@ def free_port() -> int:
         return int(probe.getsockname()[1])
 
 
-@contextmanager
-def node(settings: dict[str, str], *flags: str) -> Iterator[subprocess.Popen[bytes]]:
-    """One node, as a process group of its own that is ended afterwards."""
-    log = Path(settings["HOME"], f"node-{time.monotonic_ns()}.log")
-    command = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block", *flags]
-    command += ["--min-worker-port=0", "--max-worker-port=0", "--object-store-memory=200000000"]
-    command += [f"--dashboard-agent-listen-port={free_port()}"]
-    with log.open("w") as output:
-        environment = os.environ | settings | {"PYTHONUNBUFFERED": "1"}
-        process = subprocess.Popen(
-            command,
-            env=environment,
-            cwd=log.parent,
-            stdout=output,
-            stderr=output,
-            start_new_session=True,
-        )
-    try:
-        deadline = time.monotonic() + _START_SECONDS
-        while "Ray runtime started" not in log.read_text():
-            if process.poll() is not None or time.monotonic() > deadline:
-                raise RuntimeError(f"a node did not start:\n{log.read_text()}")
-            time.sleep(0.1)
-        yield process
-    finally:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
+def add_worker(nodes: Cluster, cpus: int) -> object:
+    return nodes.add_node(num_cpus=cpus, dashboard_agent_listen_port=free_port())
 
 
 @contextmanager
-def cluster(workers: int, cpus: int) -> Iterator[dict[str, str]]:
-    """A head with no CPUs, and some workers. Gives the settings that a client needs."""
-    with private_folder() as folder, ExitStack() as nodes:
-        port, jobs_port = free_port(), free_port()
-        settings = loopback_settings(Path(folder)) | {"RAY_AUTH_MODE": "token"}
-        head = f"--port={port}", f"--dashboard-port={jobs_port}", f"--temp-dir={folder}"
-        client = f"--ray-client-server-port={free_port()}"
-        nodes.enter_context(node(settings, "--head", "--num-cpus=0", *head, client))
-        for _ in range(workers):
-            nodes.enter_context(node(settings, f"--address=127.0.0.1:{port}", f"--num-cpus={cpus}"))
-        yield settings | {
-            "RAY_ADDRESS": f"127.0.0.1:{port}",
-            "RAY_API_SERVER_ADDRESS": f"http://127.0.0.1:{jobs_port}",
-        }
+def cluster(workers: int, cpus: int) -> Iterator[tuple[Cluster, dict[str, str]]]:
+    """A head with no CPUs, and some workers. Also gives the settings that a client needs."""
+    with private_folder() as folder, undertaker(folder), on_loopback(folder) as settings:
+        nodes, jobs_port = Cluster(), free_port()
+        try:
+            nodes.add_node(
+                num_cpus=0,
+                include_dashboard=True,
+                dashboard_port=jobs_port,
+                dashboard_agent_listen_port=free_port(),
+            )
+            for _ in range(workers):
+                add_worker(nodes, cpus)
+            addresses = {
+                "RAY_ADDRESS": nodes.address,
+                "RAY_API_SERVER_ADDRESS": f"http://127.0.0.1:{jobs_port}",
+            }
+            yield nodes, settings | addresses | {"RAY_AUTH_MODE": "token"}
+        finally:
+            nodes.shutdown()
 
 
 def main() -> None:
@@ -83,7 +62,7 @@ def main() -> None:
     flags = parser.parse_args()
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), cluster(flags.workers, flags.cpus) as settings:
+    with suppress(KeyboardInterrupt), cluster(flags.workers, flags.cpus) as (_, settings):
         exports = (f"export {k}={shlex.quote(v)}\n" for k, v in settings.items() if "RAY" in k)
         file = Path(settings["HOME"], "cluster.env")
         file.write_text("".join(exports))

@@ -25,6 +25,10 @@ def attend(folder: RunFolder, search: Callable[[Sequence[Listener]], Run]) -> No
             if folder.holds_run():
                 raise RunError(f"{error}\nthe results so far are in {folder.path}") from error
             raise
+        except (KeyboardInterrupt, SystemExit):
+            saved = f" Go on with: ray-deploy resume {folder.path}" if folder.holds_run() else ""
+            show(f"Stopped before the first epoch.{saved}")
+            raise
         show(ending_line(run.progress()))
         show_front(run.front(), folder.path, run.ending == "stopped")
     require_solutions(run)

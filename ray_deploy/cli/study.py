@@ -49,11 +49,15 @@ def study(
 
 def _complete(journal: "Journal", is_local: bool, address: str | None) -> None:
     from ray_deploy.analysis.study.trials import run_trial
+    from ray_deploy.archipelago.backend import COMPILING
     from ray_deploy.cli.interrupts import Interrupts
+    from ray_deploy.search.warmup import is_compiled
     from ray_deploy.ui.standings import trial_counter
     from ray_deploy.ui.terminal import note
 
     waiting = journal.waiting()
+    if not is_compiled():
+        note(COMPILING)
     with Interrupts(), trial_counter(len(journal), len(waiting)) as advance:
         if is_local:
             results = (run_trial(trial) for trial in waiting)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from filelock import FileLock, Timeout
 
+from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import RunError
 from ray_deploy.formats.accounts import Account, account_json, account_of, read_account
@@ -17,6 +18,7 @@ from ray_deploy.formats.fronts import front_csv, front_json, read_front
 from ray_deploy.formats.instances import parse_instance
 from ray_deploy.model.front import Front
 from ray_deploy.model.instance import Instance
+from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 
 CHECKPOINT, INSTANCE, FRONT, FRONT_CSV, ACCOUNT = RUN_FILES = (
@@ -106,9 +108,12 @@ class RunFolder:
     def load(self, note: Note = unheard) -> StoredRun:
         path = self.require(FRONT)
         vehicle = Vehicle(self._instance())
-        return StoredRun(
-            vehicle, read_front(path, vehicle, note), read_account(self.require(ACCOUNT))
-        )
+        if (self.path / ACCOUNT).exists():
+            account = read_account(self.path / ACCOUNT)
+        else:
+            note(f"{self.path} has no {ACCOUNT}, so nothing is known of how its front was found")
+            account = account_of(Run.new(vehicle, build_problem(vehicle), Config(islands=1)))
+        return StoredRun(vehicle, read_front(path, vehicle, note), account)
 
     def load_checkpoint(self) -> Run:
         run = read_checkpoint(self.require(CHECKPOINT))

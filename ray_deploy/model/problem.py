@@ -53,7 +53,8 @@ def build_problem(vehicle: Vehicle) -> Problem:
         allowed[unit] &= vehicle.allowed[component]
     rivals: list[set[int]] = [set() for _ in range(count)]
     for group in vehicle.apart:
-        for unit, rival in permutations(unit_of[group].tolist(), 2):
+        hopeless = len(vehicle.ecus) + 1  # more members could not make the group more impossible
+        for unit, rival in permutations(unit_of[group[:hopeless]].tolist(), 2):
             rivals[unit].add(rival)
     partners, traffic = _traffic(vehicle, unit_of, count)
     routes = vehicle.routes

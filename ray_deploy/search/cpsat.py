@@ -1,7 +1,7 @@
 """The constraints as a CP-SAT model, which finds a feasible deployment or proves there is none."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Literal, NamedTuple
 
@@ -10,6 +10,9 @@ from ortools.sat.python import cp_model
 
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.problem import LINKED, MISSING, OUT, Problem
+
+_TRIES = 3
+_MAX_WORK = 8.0
 
 Tactic = Literal["jumps", "relaxation", "clauses"]
 TACTICS: tuple[Tactic, ...] = ("jumps", "relaxation", "clauses")
@@ -128,6 +131,22 @@ class Model:
         for zone, members in by_zone.items():
             self._model.add_exactly_one([~within[zone], *members])
         return within
+
+
+def take_turn(
+    problem: Problem, turn: int, random: np.random.Generator, pause: Callable[[], None]
+) -> Iterator[Answer]:
+    """A short try, and more for variety if it was easy. Turns count from 1, and slowly lengthen.
+
+    The time to an answer has a long tail, so many short tries are quicker than a long one.
+    """
+    tactic = TACTICS[0 if turn <= 2 else random.choice(3, p=[0.5, 0.3, 0.2])]
+    model, left = Model(problem), min(0.7 + 0.1 * turn, _MAX_WORK)
+    for seed in random.integers(2**31, size=_TRIES).tolist():
+        yield (answer := model.find(tactic, seed, left, pause))
+        left -= 3 * answer.work
+        if answer.placed is None or left <= 0:
+            return
 
 
 def _cliques(problem: Problem) -> list[list[int]]:

@@ -25,9 +25,7 @@ _PATIENCE = 80  # generations without a new point, after which an island restart
 _STUCK = 20  # such generations, after which it spends half of its work on hops
 _MAX_KNOWN = 3_000
 _GENERATIONS_PER_CALL = 10
-_CP_SAT_WORK = 0.12  # deterministic time for each generation
-_CP_SAT_MAX_WORK = 8.0
-_CP_SAT_SEEDS = 3
+_CP_SAT_PERIOD = 10  # generations between its turns
 _CP_SAT_MAX_OPTIONS = 100_000  # beyond this, building the model takes longer than many epochs
 
 
@@ -65,15 +63,11 @@ class Searcher:
             work = self.local_search.work(state.generation, generations, settings.effort)
             errand = Errand(work, role.stretch, restart, state.idle >= _STUCK)
             island.improve(self.local_search, errand, pause)
-        if settings.cp_sat and island.frontier.size[0] == 0 and _is_due(state, generations):
-            age = state.generation + generations
-            island.seed(min(_CP_SAT_WORK * age, _CP_SAT_MAX_WORK), pause)
+        turn = (state.generation + generations) // _CP_SAT_PERIOD
+        is_due = turn > state.generation // _CP_SAT_PERIOD
+        if settings.cp_sat and is_due and island.frontier.size[0] == 0:
+            island.seed(turn, pause)
         return island.result(generations, accepted, restart)
-
-
-def _is_due(state: IslandState, generations: int) -> bool:
-    """CP-SAT gets a turn each time the island's age has doubled."""
-    return (state.generation + generations).bit_length() > state.generation.bit_length()
 
 
 class _Island:
@@ -138,26 +132,16 @@ class _Island:
         rows = rows[:: 1 + len(rows) // self.breeding.population]
         self._adopt(np.concatenate([ends, frontier.placed[rows]]))
 
-    def seed(self, work: float, pause: Callable[[], None]) -> None:
-        """Ask CP-SAT for a few different feasible deployments."""
+    def seed(self, turn: int, pause: Callable[[], None]) -> None:
+        """Take in the feasible deployments that CP-SAT finds in one turn."""
         problem = narrowed(self.problem)
-        if len(problem.options.item) > _CP_SAT_MAX_OPTIONS:
-            return
-        from ray_deploy.search.cpsat import TACTICS, Model
+        if len(problem.options.item) <= _CP_SAT_MAX_OPTIONS:
+            from ray_deploy.search.cpsat import take_turn
 
-        model, random = Model(problem), fork(self.stream)
-        for tactic in TACTICS:
-            left = work
-            for seed in random.integers(2**31, size=_CP_SAT_SEEDS).tolist():
-                answer = model.find(tactic, seed, left, pause)
+            for answer in take_turn(problem, turn, fork(self.stream), pause):
                 self.impossible = answer.exists == "no"
                 if answer.placed is not None:
                     self._adopt(answer.placed[None])
-                left -= answer.work
-                if answer.placed is None or left < work / 2:
-                    break
-            if self.impossible or self.frontier.size[0]:
-                return
 
     def _adopt(self, found: Indices) -> None:
         """Take in what a stage has found: the feasible as members, and else the closest."""

@@ -91,7 +91,7 @@ def test_every_export_exists_and_is_documented():
 
 
 CALLER = f"""
-import os, sys, ray_deploy
+import os, ray_deploy
 car, before = ray_deploy.read({str(CAR)!r}), dict(os.environ)
 def front(**options):
     return ray_deploy.solve(car, generations=20, islands=2, **options).solutions
@@ -99,7 +99,7 @@ assert front() == front(backend="local")
 assert {{k: os.environ.get(k) for k in before}} == before and "RAY_AUTH_TOKEN" not in os.environ
 import ray
 assert not ray.is_initialized()
-ray.init(address="local", num_cpus=2, include_dashboard=False, _temp_dir=sys.argv[1], logging_level=50)
+ray.init(address="local", num_cpus=2, include_dashboard=False, logging_level=50)
 assert front() == front() == front(backend="local")
 assert ray.get(ray.remote(num_cpus=2)(lambda: 7).remote()) == 7
 """
@@ -109,9 +109,7 @@ def test_its_own_ray_then_the_callers_which_is_left_running(tmp_path):
     with private_folder() as folder:
         settings = loopback_settings(Path(folder))
         settings.pop("RAY_AUTH_TOKEN", None)
-        ending = finished(
-            "-c", CALLER, folder, cwd=tmp_path, env=settings, command=[sys.executable]
-        )
+        ending = finished("-c", CALLER, cwd=tmp_path, env=settings, command=[sys.executable])
     assert ending.returncode == 0, ending.stderr
     assert ending.stdout == ""
 

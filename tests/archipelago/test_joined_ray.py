@@ -1,21 +1,25 @@
 """Runs on a real head with two worker nodes, all on loopback."""
 
-import os
-import signal
 import sys
+from contextlib import suppress
 
 import psutil
 import pytest
 
-from cluster.one_machine import cluster, free_port, node
+from cluster.one_machine import add_worker, cluster, free_port
 from tests.support.instances import U35, stored
 from tests.support.processes import finished, running
 
 
 @pytest.fixture(scope="module")
-def settings():
+def nodes_and_settings():
     with cluster(workers=2, cpus=1) as made:
         yield made
+
+
+@pytest.fixture
+def settings(nodes_and_settings):
+    return nodes_and_settings[1]
 
 
 def failure(settings, tmp_path, *flags):
@@ -85,7 +89,10 @@ def test_a_whole_node_is_lost(settings, tmp_path, undisturbed):
     arguments, front = undisturbed
     with running(*arguments, "--out", "run", cwd=tmp_path, env=settings) as driver:
         actor = psutil.Process(driver.islands(tmp_path / "run")[0]["pid"])
-        os.killpg(os.getpgid(actor.ppid()), signal.SIGKILL)
+        raylet = actor.parent()
+        for process in (raylet, *raylet.children(recursive=True)):
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
         ending = driver.finish()
     assert ending.returncode == 0, ending.stderr
     assert (tmp_path / "run/front.json").read_bytes() == front
@@ -94,18 +101,20 @@ def test_a_whole_node_is_lost(settings, tmp_path, undisturbed):
     assert islands[0]["node"] == islands[1]["node"]
 
 
-def test_nodes_with_another_version_or_without_the_package(settings, tmp_path):
-    """It comes last, since the cluster takes a while to notice that these nodes have left."""
-
-    def odd_node(name, version_module):
+def test_nodes_with_another_version_or_without_the_package(
+    nodes_and_settings, tmp_path, monkeypatch
+):
+    """It comes last, since these nodes stay."""
+    nodes, settings = nodes_and_settings
+    for name, module in (("old", "VERSION = '0.0.1'"), ("bare", "raise ModuleNotFoundError")):
         package = tmp_path / name / "ray_deploy"
         package.mkdir(parents=True)
         (package / "__init__.py").touch()
-        (package / "version.py").write_text(version_module)
-        flags = f"--address={settings['RAY_ADDRESS']}", "--num-cpus=1"
-        return node(settings | {"PYTHONPATH": str(package.parent)}, *flags)
-
-    with odd_node("old", "VERSION = '0.0.1'"), odd_node("bare", "raise ModuleNotFoundError"):
-        message = failure(settings, tmp_path, "--islands", 2)
+        (package / "version.py").write_text(module)
+        with monkeypatch.context() as patch:
+            patch.setenv("PYTHONPATH", str(package.parent))
+            patch.chdir(tmp_path)
+            add_worker(nodes, 1)
+    message = failure(settings, tmp_path, "--islands", 2)
     assert "has ray-deploy 0.0.1" in message
     assert "has no ray-deploy" in message

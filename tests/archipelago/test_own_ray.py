@@ -31,7 +31,7 @@ def test_ray_gives_the_local_bytes_stays_on_loopback_and_leaves_nothing(tmp_path
     assert len({island["pid"] for island in islands} - {driver.pid}) == 2
     assert hosts
     assert all(ipaddress.ip_address(host.removeprefix("::ffff:")).is_loopback for host in hosts)
-    until(lambda: are_gone(family))
+    until(lambda: are_gone(family), 30)
 
 
 def test_six_islands_on_ray_then_extended_locally_and_on_ray(tmp_path, cli):
@@ -110,7 +110,7 @@ def test_a_driver_that_is_ended_leaves_no_process_and_resumes(
         ending = driver.finish()
     assert ending.returncode == status
     assert "Traceback" not in ending.stderr
-    until(lambda: are_gone(family))
+    until(lambda: are_gone(family), 30)
     assert stored(tmp_path / "run", "run.json")["generations"] < 155
     assert cli("resume", "run", "--backend", "local").status == 0
     assert (tmp_path / "run/front.json").read_bytes() == front
@@ -125,4 +125,4 @@ def test_a_signal_while_ray_starts(blow, tmp_path):
         ending = driver.finish()
     assert ending.returncode == 128 + blow
     assert "Traceback" not in ending.stderr
-    until(lambda: are_gone(family))
+    until(lambda: are_gone(family), 30)

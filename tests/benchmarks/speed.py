@@ -32,7 +32,7 @@ from ray_deploy.archipelago.on_ray.loopback import loopback_settings, private_fo
 with private_folder() as folder:
     os.environ |= loopback_settings(pathlib.Path(folder))
     import ray
-    ray.init(address="local", num_cpus=2, include_dashboard=False, _temp_dir=folder)
+    ray.init(address="local", num_cpus=2, include_dashboard=False)
     actor = ray.remote(num_cpus=0)(type("Idle", (), {"ping": lambda self: None}))
     actors = [actor.remote() for _ in range(3)]
     ray.get([each.ping.remote() for each in actors])

@@ -141,6 +141,14 @@ def test_a_bad_checkpoint_is_refused_and_nothing_is_touched(damage, message, run
     assert message in outcome.err
 
 
+def test_a_front_and_its_instance_are_enough_to_choose_from(run, cli):
+    chosen = cli("pick", run).out
+    for name in ("run.json", "checkpoint.msgpack", "front.csv"):
+        (run / name).unlink()
+    assert cli("pick", run).out == chosen
+    assert cli("report", run).status == cli("merge", run, "--out", "merged").status == 0
+
+
 def test_an_edited_instance_is_not_resumed(run, cli):
     written(run / "instance.json", stored(run, "instance.json") | {"apart": []})
     assert "--start-from" in cli("resume", run, "--generations", 30).err

@@ -76,7 +76,10 @@ def test_cp_sat_seeds_an_island_that_repair_cannot():
 
 def test_cp_sat_tells_an_island_that_nothing_is_feasible():
     _, problem = prepared(simple([3, 3], [2, 2, 2]))
-    assert epoch(problem, IslandSettings(), 10).figures.impossible
+    epochs = [epoch(problem, IslandSettings(), 10)]
+    while len(epochs) < 20 and not epochs[-1].figures.impossible:
+        epochs.append(epoch(problem, IslandSettings(), 10, epochs[-1].state))
+    assert epochs[-1].figures.impossible
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -1,14 +1,12 @@
 """The two kinds of actor. Neither holds anything that the driver could not give it again."""
 
 import os
-import socket
 import time
 from copy import deepcopy
 
 import ray
 
 from ray_deploy.archipelago.archive import Archive
-from ray_deploy.archipelago.backend import Seat
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.coordinator import Coordinator, Merge
 from ray_deploy.model.problem import Problem
@@ -30,14 +28,14 @@ class IslandActor:
 
         return is_compiled()
 
-    def load(self, problem: Problem, role: Role) -> Seat:
+    def load(self, problem: Problem, role: Role) -> tuple[str, int]:
+        """Returns the ids of its node and of its process."""
         from ray_deploy.search.island import Searcher
         from ray_deploy.search.warmup import warm_up
 
         warm_up()
         self._searcher, self._role = Searcher(deepcopy(problem)), role
-        node = ray.get_runtime_context().get_node_id()
-        return Seat(f"{socket.gethostname()}/{node[:6]}", os.getpid())
+        return ray.get_runtime_context().get_node_id(), os.getpid()
 
     @ray.method(num_returns=3)
     def run_epoch(self, state: IslandState, mail: Immigrants, generations: int) -> Epoch:

@@ -61,7 +61,7 @@ class RayBackend:
             self._exits.callback(self._crew.dismiss)
         self._crew.start_coordinator()
         try:
-            self._crew.start_islands(range(islands), config.cpus_per_island, tick)
+            self._crew.start_islands(range(islands), tick)
         except ray.exceptions.RayError as error:
             raise RunError(f"the islands could not be started: {_cause(error)}") from error
 

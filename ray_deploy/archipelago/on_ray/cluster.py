@@ -65,15 +65,14 @@ def check_packages(tick: Tick) -> None:
             return "no ray-deploy"
         return f"ray-deploy {INSTALLED}"
 
-    probe = ray.remote(version).options(num_cpus=0, max_retries=0)
-    nodes = [node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU")]  # type: ignore[no-untyped-call]
+    probe = ray.remote(num_cpus=0, max_retries=0)(version)
+    nodes = hosting_nodes()
     probes = [
-        probe.options(scheduling_strategy=on_node(node["NodeID"], soft=False)).remote()
-        for node in nodes
+        probe.options(scheduling_strategy=on_node(node, soft=False)).remote() for node in nodes
     ]
     late, faults = pending(probes, _PROBE_SECONDS, tick), []
-    for node, answer in zip(nodes, probes, strict=True):
-        name = f"node {node['NodeManagerHostname']} ({node['NodeID'][:6]})"
+    for label, answer in zip(nodes.values(), probes, strict=True):
+        name = f"node {label}"
         try:
             found = None if answer in late else ray.get(answer)
         except ray.exceptions.RayError:
@@ -82,6 +81,15 @@ def check_packages(tick: Tick) -> None:
             faults.append(f"{name} has {found}" if found else f"{name} does not start a worker")
     if faults:
         raise RunError(f"{'; '.join(faults)}. Install ray-deploy {VERSION} on every node.")
+
+
+def hosting_nodes() -> dict[str, str]:
+    """The id of each node that has CPUs, and a label for it."""
+    return {
+        node["NodeID"]: f"{node['NodeManagerHostname']}/{node['NodeID'][:6]}"
+        for node in ray.nodes()  # type: ignore[no-untyped-call]
+        if node["Alive"] and node["Resources"].get("CPU")
+    }
 
 
 def on_node(node: str, soft: bool) -> NodeAffinitySchedulingStrategy:

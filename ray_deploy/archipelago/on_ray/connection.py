@@ -17,6 +17,7 @@ from ray._private import ray_constants
 from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
 from ray_deploy.archipelago.on_ray.loopback import loopback_settings, private_folder
+from ray_deploy.archipelago.on_ray.undertaker import undertaker
 from ray_deploy.errors import InputError, RunError, quoted
 
 _QUIET: dict[str, Any] = {"log_to_driver": False, "logging_level": logging.CRITICAL}
@@ -33,20 +34,27 @@ def is_private(address: str | None) -> bool:
 
 
 @contextmanager
+def on_loopback(home: str) -> Iterator[dict[str, str]]:
+    """Ray's processes that are started within this stay on loopback. Gives their settings."""
+    settings = loopback_settings(Path(home))
+    with (
+        patch.dict(os.environ, settings),
+        # Ray has read these two from the environment already, when it was imported.
+        patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False),
+        patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
+    ):
+        AuthenticationTokenLoader.instance().reset_cache()
+        yield settings
+
+
+@contextmanager
 def private_ray(cpus: int) -> Iterator[None]:
     """A Ray of our own, on loopback. It is gone afterwards, and so are its files."""
-    with private_folder() as folder, ExitStack() as cleanup:
-        tokens = AuthenticationTokenLoader.instance()
-        cleanup.callback(tokens.reset_cache)
+    with private_folder() as folder, undertaker(folder), ExitStack() as cleanup:
+        cleanup.callback(AuthenticationTokenLoader.instance().reset_cache)
         cleanup.callback(ray.shutdown)
-        with (
-            patch.dict(os.environ, loopback_settings(Path(folder))),
-            # Ray has read these two from the environment already, when it was imported.
-            patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False),
-            patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
-        ):
-            tokens.reset_cache()
-            _init("local", num_cpus=cpus, include_dashboard=False, _temp_dir=folder)
+        with on_loopback(folder):
+            _init("local", num_cpus=cpus, include_dashboard=False)
         yield
 
 

@@ -9,7 +9,7 @@ from ray_deploy.archipelago.archive import Archive
 from ray_deploy.archipelago.backend import COMPILING, Say, Seat, Tick
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.on_ray.actors import CoordinatorActor, IslandActor
-from ray_deploy.archipelago.on_ray.cluster import free_cpus, on_node, pending
+from ray_deploy.archipelago.on_ray.cluster import free_cpus, hosting_nodes, on_node, pending
 from ray_deploy.archipelago.position import roles
 from ray_deploy.errors import RunError
 from ray_deploy.model.problem import Problem
@@ -27,33 +27,45 @@ class Crew:
         self.seats = [Seat("", 0)] * len(self._roles)
         self.coordinator: Any = None
 
-    def start_islands(self, numbers: Sequence[int], cpus: float, tick: Tick) -> None:
-        """Start these islands, in the place of any old ones, and wait until they are ready."""
-        actor = cast(Any, IslandActor).options(num_cpus=cpus, scheduling_strategy="SPREAD")
-        for number in numbers:
-            _dismiss(self.islands[number])
-            self.islands[number] = actor.remote()
+    def start_islands(
+        self, numbers: Sequence[int], tick: Tick, crowded: Sequence[str] = ()
+    ) -> None:
+        """Start these islands and wait for them. On `crowded` nodes they reserve no CPUs."""
+        for turn, number in enumerate(numbers):
+            self.islands[number] = (
+                cast(Any, IslandActor)
+                .options(
+                    num_cpus=0 if crowded else self._config.cpus_per_island,
+                    scheduling_strategy=on_node(crowded[turn % len(crowded)], soft=True)
+                    if crowded
+                    else "SPREAD",
+                )
+                .remote()
+            )
         asked = [self.islands[number].is_compiled.remote() for number in numbers]
         loads = [self.islands[n].load.remote(self._problem, self._roles[n]) for n in numbers]
         if not all(_awaited(asked, _START_SECONDS + len(numbers), tick)):
             self._say(COMPILING)
-        for number, seat in zip(numbers, _awaited(loads, _COMPILE_SECONDS, tick), strict=True):
-            self.seats[number] = seat
+        places, labels = _awaited(loads, _COMPILE_SECONDS, tick), hosting_nodes()
+        for number, (node, pid) in zip(numbers, places, strict=True):
+            self.seats[number] = Seat(labels.get(node, node[:6]), pid)
 
     def replace_islands(self, numbers: Sequence[int], tick: Tick) -> None:
         """If the cluster has lost CPUs, the new islands share those that are left."""
         for number in numbers:
             _dismiss(self.islands[number])
-        each = self._config.cpus_per_island
-        needed = each * len(numbers)
-        self.start_islands(numbers, each if free_cpus(needed, 1.0) >= needed else 0, tick)
+        needed, crowded = self._config.cpus_per_island * len(numbers), []
+        if free_cpus(needed, 1.0) < needed:
+            sound = {seat.node for number, seat in enumerate(self.seats) if number not in numbers}
+            nodes = hosting_nodes()
+            crowded = [node for node, label in nodes.items() if label in sound] or list(nodes)
+        self.start_islands(numbers, tick, crowded)
 
     def start_coordinator(self) -> None:
         """It runs beside the driver if it can, since the driver reads all of its answers."""
         _dismiss(self.coordinator)
         here = ray.get_runtime_context().get_node_id()
-        hosts = any(n["NodeID"] == here and n["Resources"].get("CPU") for n in ray.nodes())  # type: ignore[no-untyped-call]
-        strategy = on_node(here, soft=True) if hosts else "DEFAULT"
+        strategy = on_node(here, soft=True) if here in hosting_nodes() else "DEFAULT"
         self.coordinator = (
             cast(Any, CoordinatorActor).options(scheduling_strategy=strategy).remote()
         )

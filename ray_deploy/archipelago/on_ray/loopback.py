@@ -22,6 +22,7 @@ def loopback_settings(home: Path) -> dict[str, str]:
     (home / "ray_bootstrap_config.yaml").write_text("{}\n")
     settings = {
         "HOME": str(home),
+        "RAY_TMPDIR": str(home),
         # Packages and Numba's cache stay where the real home has them.
         "PYTHONUSERBASE": site.getuserbase(),
         "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"),  # noqa: PTH111
