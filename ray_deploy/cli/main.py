@@ -1,5 +1,7 @@
 """The `ray-deploy` command."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -70,6 +72,8 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     # The search uses one core for each island; idle threads of BLAS would only cost start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # imports make many objects, and the search makes few
+    atexit.register(gc.freeze)  # spares the last collection
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app(prog_name="ray-deploy")

@@ -37,6 +37,9 @@ class Problem(NamedTuple):
     rivals: Lists  # for each unit, the units that it must be apart from
     partners: Lists  # for each unit, the units that it talks to; each entry is called a pair
     traffic: Floats  # [pair, OUT or IN, ...]
+    links: Indices  # [link, sender or receiver]: the same traffic, flat, for scoring in full
+    link_traffic: Floats  # [link, ...]
+    rivalries: Indices  # [rivalry, one or the other]
     zone: Indices  # [ecu]
     route: Floats  # [zone, zone, ...]
     grouped: Bools  # [unit]: whether it has several components
@@ -57,6 +60,8 @@ def build_problem(vehicle: Vehicle) -> Problem:
         for unit, rival in permutations(unit_of[group[:hopeless]].tolist(), 2):
             rivals[unit].add(rival)
     partners, traffic = _traffic(vehicle, unit_of, count)
+    sends = traffic[:, OUT, LINKED] > 0
+    rivalries = [(unit, rival) for unit in range(count) for rival in rivals[unit] if unit <= rival]
     routes = vehicle.routes
     transfer = 1 / (routes.rate * routes.reliability)
     return Problem(
@@ -68,6 +73,9 @@ def build_problem(vehicle: Vehicle) -> Problem:
         rivals=Lists.of([sorted(units) for units in rivals]),
         partners=partners,
         traffic=traffic,
+        links=np.column_stack([partners.owners(), partners.item])[sends].astype(np.uint16),
+        link_traffic=np.ascontiguousarray(traffic[sends, OUT]),
+        rivalries=np.array(rivalries, np.uint16).reshape(-1, 2),
         zone=routes.zone.astype(np.uint16),
         route=np.stack([1 - routes.reliability, routes.delay, transfer, ~routes.exists], axis=-1),
         grouped=np.bincount(unit_of) > 1,

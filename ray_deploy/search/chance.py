@@ -14,16 +14,12 @@ def fork(stream: Stream) -> np.random.Generator:
 
 
 @inline
-def scramble(word: np.uint64) -> np.uint64:
+def _draw(stream: Stream) -> np.uint64:
+    stream[0] += np.uint64(0x9E3779B97F4A7C15)
+    word: np.uint64 = stream[0]
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return word ^ (word >> np.uint64(31))
-
-
-@inline
-def _draw(stream: Stream) -> np.uint64:
-    stream[0] += np.uint64(0x9E3779B97F4A7C15)
-    return scramble(stream[0])
 
 
 @inline

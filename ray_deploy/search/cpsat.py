@@ -9,7 +9,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ray_deploy.model.arrays import Indices
-from ray_deploy.model.problem import LINKED, MISSING, OUT, Problem
+from ray_deploy.model.problem import MISSING, Problem
 
 _TRIES = 3
 _MAX_WORK = 8.0
@@ -114,9 +114,7 @@ class Model:
         problem, zone = self._problem, self._problem.zone.tolist()
         missing = problem.route[..., MISSING] > 0
         within = [self._zones_of(choices) for choices in self._on]
-        sends = problem.traffic[:, OUT, LINKED] > 0
-        senders, receivers = problem.partners.owners()[sends], problem.partners.item[sends]
-        for sender, receiver in zip(senders.tolist(), receivers.tolist(), strict=True):
+        for sender, receiver in problem.links.tolist():
             for ecu, on in self._on[sender].items():
                 reached = [v for z, v in within[receiver].items() if not missing[zone[ecu], z]]
                 if len(reached) < len(within[receiver]):

@@ -130,11 +130,13 @@ def _admit(
     stream: Stream,
 ) -> None:
     """Score a child that is no duplicate, and add it unless it has to be discarded."""
-    if breeding.repairs:
-        repair(problem, child, breeding.room, stream)
     key = fingerprint(child)
     if holds(population, key):
         return
+    if breeding.repairs and repair(problem, child, breeding.room, stream):
+        key = fingerprint(child)
+        if holds(population, key):
+            return
     row = population.order[population.counts[SIZE]]
     scores = population.scores[row]
     score(problem, child, breeding.room, scores)

@@ -45,15 +45,19 @@ def score(problem: Problem, placed: Indices, room: Ints, scores: Floats) -> None
     rivals that share an ECU.
     """
     loss = co = violation = 0.0
-    for unit in range(len(placed)):
-        ecu = placed[unit]
-        for pair in range(problem.partners.start[unit], problem.partners.start[unit + 1]):
-            partner = problem.partners.item[pair]
-            if partner > unit:
-                break
-            lost, overhead, missing = pair_scores(problem, pair, ecu, placed[partner])
-            loss, co, violation = loss + lost, co + overhead, violation + missing
-        violation += clashes(problem, placed, unit, ecu) / 2
+    links, traffic, route = problem.links, problem.link_traffic, problem.route
+    for link in range(len(links)):
+        source, target = placed[links[link, 0]], placed[links[link, 1]]
+        if source != target:
+            here, there = problem.zone[source], problem.zone[target]
+            frequency, volume = traffic[link, FREQUENCY], traffic[link, VOLUME]
+            loss += frequency * route[here, there, LOST]
+            co += frequency * route[here, there, DELAY] + volume * route[here, there, TRANSFER]
+            violation += route[here, there, MISSING]
+    sharing = 0
+    for rivalry in range(len(problem.rivalries)):
+        sharing += placed[problem.rivalries[rivalry, 0]] == placed[problem.rivalries[rivalry, 1]]
+    violation += sharing
     measure_room(problem, placed, room)
     for host in range(len(room)):
         violation += overload(problem, room, host)
@@ -125,6 +129,15 @@ def overload(problem: Problem, room: Ints, ecu: int) -> float:
     for resource in range(room.shape[1]):
         total += max(-room[ecu, resource], 0) * problem.weight[resource]
     return total
+
+
+@inline
+def is_overloaded(room: Ints) -> bool:
+    least = 0
+    for resource in range(room.shape[1]):
+        for ecu in range(len(room)):
+            least = min(least, room[ecu, resource])
+    return least < 0
 
 
 @inline

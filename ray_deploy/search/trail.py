@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Bools, Indices, Ints
-from ray_deploy.search.chance import scramble
+from ray_deploy.model.limits import MAX_ROWS
 from ray_deploy.search.jit import inline, kernel, routine
+
+_UNIT_KEYS = np.asarray(np.random.PCG64(0).random_raw(MAX_ROWS["components"])) | np.uint64(1)
 
 
 class Trail(NamedTuple):
@@ -25,7 +27,7 @@ class Trail(NamedTuple):
 def fingerprint(placed: Indices) -> int:
     total = np.uint64(0)
     for unit in range(len(placed)):
-        total += scramble(np.uint64(((unit + 1) << 16) + placed[unit]))
+        total += _UNIT_KEYS[unit] * np.uint64(placed[unit])
     return np.int64(total)  # type: ignore[return-value]
 
 

@@ -67,13 +67,13 @@ def replay(replayer, islands):
         psutil.Process(ray.get(actor.__ray_call__.remote(lambda _: psutil.Process().pid))),
         psutil.Process(),
     )
-    before, refs = [sum(process.cpu_times()[:2]) for process in processes], run.position.states
+    before = [sum(process.cpu_times()[:2]) for process in processes]
     for epoch in range(EPOCHS):
         mail = run.position.mail[0]
-        results = [replayer.run_epoch.remote(refs[n], mail[n], epoch, n) for n in range(islands)]
-        refs, findings, figures = zip(*results, strict=True)
+        results = [replayer.run_epoch.remote(None, mail[n], epoch, n) for n in range(islands)]
+        states, findings, figures = zip(*results, strict=True)
         merge, *fetched = ray.get(
-            [actor.merge.remote(10 * (epoch + 1), *findings), *refs, *figures]
+            [actor.merge.remote(10 * (epoch + 1), *findings), *states, *figures]
         )
         booked = [
             f._replace(accepted=np.ones(len(m.placed), bool))

@@ -15,7 +15,7 @@ from pymoo.operators.crossover.ux import UniformCrossover
 import ray_deploy
 from ray_deploy.model.front import minimised
 from ray_deploy.model.pareto import nondominated
-from ray_deploy.model.problem import DELAY, LOST, MISSING, OUT, TRANSFER, build_problem, narrowed
+from ray_deploy.model.problem import DELAY, LOST, MISSING, TRANSFER, build_problem, narrowed
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.cpsat import Model
 from ray_deploy.search.local.plan import average_stakes
@@ -28,9 +28,8 @@ class _Scoring(Problem):
         units, ecus = problem.allowed.shape
         super().__init__(n_var=units, n_obj=2, n_ieq_constr=1, xl=0, xu=ecus - 1, vtype=int)
         self.problem = problem
-        sends = problem.traffic[:, OUT].any(axis=1)
-        self.sender, self.receiver = problem.partners.owners()[sends], problem.partners.item[sends]
-        self.frequency, self.volume, _ = problem.traffic[sends, OUT].T.copy()
+        self.sender, self.receiver = problem.links.T.astype(np.int64)
+        self.frequency, self.volume, _ = problem.link_traffic.T.copy()
         route = problem.route[problem.zone][:, problem.zone] * (1 - np.eye(ecus))[..., None]
         self.route = route.reshape(ecus * ecus, -1).T.copy()
 

@@ -56,7 +56,7 @@ def command(*flags, **options):
 
 
 def work_rate(*flags):
-    account, _ = command("--time", 6, "--representation", "ecu", "--constraints", "repair", *flags)
+    account, _ = command("--time", 5, "--representation", "ecu", "--constraints", "repair", *flags)
     return (account["evaluations"] + account["moves"]) / account["search_seconds"]
 
 

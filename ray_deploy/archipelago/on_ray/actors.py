@@ -1,5 +1,6 @@
 """The two kinds of actor. Neither holds anything that the driver could not give it again."""
 
+import gc
 import os
 import time
 from copy import deepcopy
@@ -13,7 +14,7 @@ from ray_deploy.model.problem import Problem
 from ray_deploy.search.state import Epoch, Findings, Immigrants, IslandState, Role
 
 
-@ray.remote(concurrency_groups={"pulse": 1})  # type: ignore[call-overload]
+@ray.remote(concurrency_groups={"pulse": 1}, allow_out_of_order_execution=False)  # type: ignore[call-overload]
 class IslandActor:
     """Arguments are copied: Ray's arrays are read-only, and Numba would compile anew for those.
 
@@ -22,6 +23,7 @@ class IslandActor:
 
     def __init__(self) -> None:
         self._heard: float | None = None
+        gc.set_threshold(100_000)  # imports make many objects, and the search makes few
 
     def is_compiled(self) -> bool:
         from ray_deploy.search.warmup import is_compiled
@@ -38,11 +40,17 @@ class IslandActor:
         return ray.get_runtime_context().get_node_id(), os.getpid()
 
     @ray.method(num_returns=3)
-    def run_epoch(self, state: IslandState, mail: Immigrants, generations: int) -> Epoch:
+    def run_epoch(self, state: IslandState | None, mail: Immigrants, generations: int) -> Epoch:
+        """Without a state it goes on from its last, which spares a round trip to the driver."""
         self._beat()
         try:
-            state, mail = deepcopy((state, mail))
-            return self._searcher.run_epoch(self._role, state, mail, generations, None, self._beat)
+            self._state: IslandState = deepcopy(state) if state else self._state
+            mail = mail._replace(placed=mail.placed.copy())
+            epoch = self._searcher.run_epoch(
+                self._role, self._state, mail, generations, None, self._beat
+            )
+            self._state = epoch.state
+            return epoch
         finally:
             self._heard = None
 

@@ -17,6 +17,7 @@ from ray_deploy.archipelago.on_ray.crew import Crew
 from ray_deploy.archipelago.position import Position
 from ray_deploy.errors import RunError
 from ray_deploy.model.problem import Problem
+from ray_deploy.search.state import Immigrants, IslandState
 
 _MAX_FAILURES = 4  # in a row, with no epoch merged between them
 
@@ -90,12 +91,14 @@ class RayBackend:
         self, position: Position, unmerged: deque[int], lengths: Iterator[int], tick: Tick
     ) -> Iterator[Step]:
         flights: deque[_Flight] = deque()
+        states: list[IslandState | None] = list(position.states)
 
         def order() -> None:
             unmerged.extend(islice(lengths, len(position.mail) - len(unmerged)))
             for ahead in range(len(flights), len(unmerged)):
-                before = flights[-1] if flights else position
-                flights.append(self._order(before, position.mail[ahead], unmerged[ahead]))
+                start = (flights[-1] if flights else position).generation
+                flights.append(self._order(states, position.mail[ahead], start, unmerged[ahead]))
+                states[:] = [None] * len(states)
 
         order()
         while flights:
@@ -107,11 +110,13 @@ class RayBackend:
             order()
             yield Step(position, results[len(flight.states) :])
 
-    def _order(self, before: _Flight | Position, mail: list[Any], generations: int) -> _Flight:
-        calls = zip(self._crew.islands, before.states, mail, strict=True)
-        results = [island.run_epoch.remote(*given, generations) for island, *given in calls]
+    def _order(
+        self, before: list[IslandState | None], mail: list[Immigrants], start: int, length: int
+    ) -> _Flight:
+        calls = zip(self._crew.islands, before, mail, strict=True)
+        results = [island.run_epoch.remote(*given, length) for island, *given in calls]
         states, findings, figures = zip(*results, strict=True)
-        end = before.generation + generations
+        end = start + length
         return _Flight(end, states, figures, self._crew.coordinator.merge.remote(end, *findings))
 
     def _await(self, flight: _Flight, tick: Tick) -> None:

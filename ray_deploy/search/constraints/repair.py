@@ -4,13 +4,18 @@ from ray_deploy.model.arrays import Indices, Ints, Stream
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.chance import below, cycled
 from ray_deploy.search.jit import inline, routine
-from ray_deploy.search.scoring import clashes, fits, measure_room, shift_load
+from ray_deploy.search.scoring import clashes, fits, is_overloaded, measure_room, shift_load
 
 
 @routine
-def repair(problem: Problem, placed: Indices, room: Ints, stream: Stream) -> None:
-    """Go on until all fits or nothing can move. Each move eases an overload, so this ends."""
+def repair(problem: Problem, placed: Indices, room: Ints, stream: Stream) -> bool:
+    """Go on until all fits or nothing can move. Each move eases an overload, so this ends.
+
+    Returns whether there was anything to repair.
+    """
     measure_room(problem, placed, room)
+    if not is_overloaded(room):
+        return False
     first = below(stream, len(placed))
     moved = stuck = True
     while moved and stuck:
@@ -30,6 +35,7 @@ def repair(problem: Problem, placed: Indices, room: Ints, stream: Stream) -> Non
                     break
             else:
                 stuck = True
+    return True
 
 
 @inline
