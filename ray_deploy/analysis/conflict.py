@@ -38,6 +38,13 @@ def explain(vehicle: Vehicle, problem: Problem, seconds: float = 7.0) -> Explana
     """For a problem that is known to have no feasible deployment."""
     suspects = _hopeless_unit(vehicle, problem)
     shortages = [] if suspects else _shortages(vehicle)
+    for number, group in enumerate(vehicle.apart):
+        if len(group) > len(vehicle.ecus) and not suspects:
+            crowd = [Requirement("apart", c, number) for c in group[: len(vehicle.ecus) + 1]]
+            relief = (
+                f"Take at least {len(group) - len(vehicle.ecus)} out of this group, or add ECUs."
+            )
+            return Explanation(sentences(vehicle, crowd), True, relief)
     if shortages:
         return Explanation(shortages, True, _relief(vehicle, problem, [], seconds / 3))
     conflict, is_minimal = minimal_conflict(
@@ -52,9 +59,9 @@ def minimal_conflict(
 ) -> tuple[list[Requirement], bool]:
     """Suspects that conflict, and whether each of them was shown to be needed for that.
 
-    Capacities are thinned first: with few of them left, all later questions are easy.
+    Whole kinds go first, then capacities: with few of them left, all later questions are easy.
     """
-    deadline, verdicts = time.monotonic() + seconds, set()
+    deadline, verdicts = time.monotonic() + seconds, set[str]()
 
     def conflicts(kept: list[Requirement]) -> bool:
         left = deadline - time.monotonic()
@@ -62,6 +69,11 @@ def minimal_conflict(
         verdicts.add(found)
         return found == "no"
 
+    for spared in (("capacity", "needs"), ("route",), ("apart",), ("together",), ("location",)):
+        rest = [suspect for suspect in suspects if suspect.kind not in spared]
+        if len(rest) < len(suspects) and conflicts(rest):
+            suspects = rest
+    verdicts.clear()
     for kind in dict.fromkeys(suspect.kind for suspect in suspects):
         others = [suspect for suspect in suspects if suspect.kind != kind]
         doubted = [suspect for suspect in suspects if suspect.kind == kind]

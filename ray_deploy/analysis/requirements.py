@@ -85,10 +85,11 @@ def sentences(vehicle: Vehicle, kept: Collection[Requirement]) -> list[str]:
     for resource in sorted({requirement.detail for requirement in of("capacity")}):
         needs = [(c, vehicle.demand[c, resource]) for _, c, _ in of("needs")]
         has = [(e, vehicle.capacity[e, r]) for _, e, r in of("capacity") if r == resource]
-        needed = [(vehicle.components[c], amount) for c, amount in needs if amount]
-        lines.append(_amounts(needed, "need", "needs", vehicle.resources[resource]))
-        offered = [(vehicle.ecus[ecu], amount) for ecu, amount in has]
-        lines.append(_amounts(offered, "have", "has", vehicle.resources[resource]))
+        needed = {vehicle.components[c]: amount for c, amount in needs if amount}
+        offered = {vehicle.ecus[ecu]: amount for ecu, amount in has}
+        lines.append(_amounts(needed, "needs", vehicle.resources[resource], True))
+        is_short = sum(offered.values()) < sum(needed.values())
+        lines.append(_amounts(offered, "has", vehicle.resources[resource], is_short))
     if not of("location") and not of("capacity") and len(of("apart")) > len(vehicle.ecus):
         lines.append(f"the number of ECUs is {len(vehicle.ecus)}")
     return lines
@@ -121,10 +122,8 @@ def _location(vehicle: Vehicle, component: int) -> str:
     return f"may run only on {listed((vehicle.ecus[e] for e in np.flatnonzero(allowed)), 'or')}"
 
 
-def _amounts(entries: list[tuple[str, float]], plural: str, singular: str, resource: str) -> str:
-    total = f"{sum(amount for _, amount in entries):.12g} {resource}"
-    if len(entries) == 1:
-        return f"{entries[0][0]} {singular} {total}"
-    return (
-        f"{listed(f'{name} ({amount:.12g})' for name, amount in entries)} {plural} {total} in all"
-    )
+def _amounts(amounts: dict[str, float], verb: str, resource: str, with_total: bool) -> str:
+    (first, amount), *others = amounts.items()
+    parts = [f"{first} {verb} {amount:.12g} {resource}", *(f"{n} {a:.12g}" for n, a in others)]
+    total = f": {sum(amounts.values()):.12g} in all" if others and with_total else ""
+    return listed(parts) + total

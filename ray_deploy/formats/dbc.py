@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ray_deploy.errors import quoted
 from ray_deploy.formats.files import bad_file, read_text
+from ray_deploy.model.limits import MAX_ROWS
 
 _NOBODY = {"Vector__XXX", "XXX"}
 _NO_MESSAGE = "VECTOR__INDEPENDENT_SIG_MSG"
@@ -37,13 +38,17 @@ def read_dbc(path: Path) -> Database:
     nodes: dict[str, None] = {}
     messages: list[Message] = []
     periods: dict[int, float] = {}
-    current, default, keyword = None, 0.0, ""
+    current: Message | None = None
+    default, keyword, links = 0.0, "", 0
     for number, line in _statements(read_text(path, encoding="latin-1")):
         where, start = f"{path}, line {number}", _KEYWORD.match(line)
         keyword = start[0] if start else keyword * (keyword == "BU_")
         if keyword == "BU_" and (":" in line or not start):
             nodes |= dict.fromkeys(_NODE.findall(line.rpartition(":")[2]))
         elif keyword == "BO_" and line != keyword:
+            links += len(current.receivers.keys() - {current.sender, *_NOBODY}) if current else 0
+            if links > MAX_ROWS["links"]:
+                raise bad_file(where, f"more than the limit of {MAX_ROWS['links']:,} links")
             current = _message(line, where)
             messages += [current] if current else []
         elif keyword == "SG_" and current:

@@ -86,8 +86,13 @@ def test_three_apart_on_two_ecus_among_many():
     [
         (
             simple([5, 3], [1, 7]),
-            ["c1 needs 7 memory", "e0 (5) and e1 (3) have 8 memory in all"],
+            ["c1 needs 7 memory", "e0 has 5 memory and e1 3"],
             "add 2 memory to e0",
+        ),
+        (
+            simple([9, 9], [1] * 4, apart=[["c0", "c1", "c2", "c3"]]),
+            ["c0, c1 and c2 must be apart", "the number of ECUs is 2"],
+            "at least 2 out of this group",
         ),
         (
             simple([3], [2, 2]),

@@ -74,7 +74,7 @@ def _is_welcome(placed, room, rivals, unit, ecu, need):
     for resource in range(len(need)):
         if room[ecu, resource] < need[resource]:
             return False
-    for entry in range(rivals.start[unit], rivals.start[unit + 1]):  # noqa: SIM110
+    for entry in range(rivals.start[unit], rivals.start[unit + 1]):
         if placed[rivals.item[entry]] == ecu:
             return False
     return True
@@ -112,7 +112,7 @@ class _Timeline:
         return time.perf_counter() - self._begun
 
     def add(self, scores):
-        points = np.concatenate([self.front, [self._ideal, 0] + minimised(scores)])
+        points = np.concatenate([self.front, np.add([self._ideal, 0], minimised(scores))])
         self.front = points[nondominated(minimised(points))]
         if len(self.samples) > 1 and self.samples[-1][0] < 1.02 * self.samples[-2][0]:
             self.samples.pop()

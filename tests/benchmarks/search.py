@@ -74,6 +74,7 @@ def compare(file, seconds, seeds, pymoo_seconds, out):
         reached = (t for t, front in samples if len(front) and ratio(front, reference) >= goal)
         return next(reached, np.inf)
 
+    goal = ratio(theirs[0], reference) - 1e-9
     ratios = [ratio(front, reference) for front in finals]
     least = [
         min((co for _, co in front), default=np.inf) / (reference[-1, 1] or 1) for front in finals
@@ -86,7 +87,7 @@ def compare(file, seconds, seeds, pymoo_seconds, out):
         f"{np.median(least):.3f}",
         f"{max(first_time(samples, 0) for samples in ours):.2f}",
         *(f"{ratio(front, reference):.3f}" if len(front) else "none" for front in theirs),
-        f"{np.median([first_time(samples, ratio(theirs[0], reference) - 1e-9) for samples in ours]):.2f}",
+        f"{np.median([first_time(samples, goal) for samples in ours]):.2f}",
     )
 
 

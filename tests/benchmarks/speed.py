@@ -67,8 +67,8 @@ def evaluations():
     ours = np.median([work_rate(*flags) for _ in range(3)])
     theirs = [run_pymoo(U80, 6, 1, *sizes)[1] for sizes in ((50, 45), (100, 100))]
     return (
-        f"an ECU-based repair island on Ray makes {ours:,.0f} a second; pymoo {theirs[0]:,.0f} with "
-        f"a population of 50, {theirs[1]:,.0f} with 100; ratio {ours / max(theirs):.1f} to the better"
+        f"an ECU-based repair island makes {ours:,.0f} a second; pymoo {theirs[0]:,.0f} with "
+        f"a population of 50, {theirs[1]:,.0f} with 100; ratio {ours / max(theirs):.1f}"
     )
 
 
@@ -89,7 +89,7 @@ def overhead():
         )
         account, whole = command("--generations", 10, "--islands", 2)
         ours.append(whole - account["search_seconds"])
-    return f"all but the search takes {np.median(ours):.1f} s; Ray with three idle actors {np.median(bare):.1f} s"
+    return f"all but the search {np.median(ours):.1f} s; Ray alone {np.median(bare):.1f} s"
 
 
 def compilation():
@@ -132,7 +132,7 @@ def large():
                 time.sleep(0.5)
         rest = time.perf_counter() - begun - 30
         points = len(ray_deploy.load(Path(folder, "run")).solutions)
-    return f"800 x 1,400 in 30 s: {points} points, {peak / 1e6:.0f} MB an island, {rest:.1f} s for all else"
+    return f"{points} points, {peak / 1e6:.0f} MB an island, {rest:.1f} s for all else"
 
 
 def reading():

@@ -1,4 +1,4 @@
-"""The model once more, slow and obvious, over an instance's dict. It shares no code with the product."""
+"""The model once more, slow and obvious. It shares no code with the product."""
 
 import math
 from itertools import combinations, permutations, product

@@ -49,7 +49,8 @@ def report(browser, cli):
 
 def shown_deployment(page):
     rows = page.locator("#deployment tbody tr").evaluate_all(
-        "rows => rows.map(row => [row.cells[0].textContent, [...row.querySelectorAll('span')].map(s => s.textContent)])"
+        "rows => rows.map(row => [row.cells[0].textContent,"
+        " [...row.querySelectorAll('span')].map(guest => guest.textContent)])"
     )
     return {guest.removeprefix(", "): ecu for ecu, guests in rows for guest in guests}
 

@@ -67,9 +67,7 @@ def check_packages(tick: Tick) -> None:
 
     probe = ray.remote(num_cpus=0, max_retries=0)(version)
     nodes = hosting_nodes()
-    probes = [
-        probe.options(scheduling_strategy=on_node(node, soft=False)).remote() for node in nodes
-    ]
+    probes = [probe.options(scheduling_strategy=on_node(node)).remote() for node in nodes]
     late, faults = pending(probes, _PROBE_SECONDS, tick), []
     for label, answer in zip(nodes.values(), probes, strict=True):
         name = f"node {label}"
@@ -92,5 +90,6 @@ def hosting_nodes() -> dict[str, str]:
     }
 
 
-def on_node(node: str, soft: bool) -> NodeAffinitySchedulingStrategy:
-    return NodeAffinitySchedulingStrategy(node, soft=soft)
+def on_node(node: str) -> NodeAffinitySchedulingStrategy:
+    """Strictly: for an actor that reserves nothing, Ray would ignore a mere preference."""
+    return NodeAffinitySchedulingStrategy(node, soft=False)

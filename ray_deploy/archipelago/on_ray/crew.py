@@ -36,7 +36,7 @@ class Crew:
                 cast(Any, IslandActor)
                 .options(
                     num_cpus=0 if crowded else self._config.cpus_per_island,
-                    scheduling_strategy=on_node(crowded[turn % len(crowded)], soft=True)
+                    scheduling_strategy=on_node(crowded[turn % len(crowded)])
                     if crowded
                     else "SPREAD",
                 )
@@ -62,10 +62,9 @@ class Crew:
         self.start_islands(numbers, tick, crowded)
 
     def start_coordinator(self) -> None:
-        """It runs beside the driver if it can, since the driver reads all of its answers."""
+        """It runs beside the driver, since the driver reads all of its answers."""
         _dismiss(self.coordinator)
-        here = ray.get_runtime_context().get_node_id()
-        strategy = on_node(here, soft=True) if here in hosting_nodes() else "DEFAULT"
+        strategy = on_node(ray.get_runtime_context().get_node_id())
         self.coordinator = (
             cast(Any, CoordinatorActor).options(scheduling_strategy=strategy).remote()
         )
