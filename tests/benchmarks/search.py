@@ -64,6 +64,7 @@ def compare(file, seconds, seeds, pymoo_seconds, out):
         out / f"{file.stem}.png", file.stem, "seconds of search", "hypervolume ratio"
     ) as axes:
         axes.set_xscale("log")
+        axes.xaxis.set(major_formatter="{x:g}", minor_formatter="")
         lines = {"ray-deploy": ours} | {name: [samples] for name, samples in peers.items()}
         for number, (name, runs) in enumerate(lines.items()):
             for index, samples in enumerate(runs):
