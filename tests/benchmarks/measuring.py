@@ -68,9 +68,9 @@ def on_one_core(instance, config):
     return run
 
 
-def in_parallel(function, jobs):
-    """One process for each core. Each job is a tuple of arguments."""
-    with ProcessPoolExecutor(machine_cpus(), get_context("spawn")) as pool:
+def in_parallel(function, jobs, cores=1):
+    """Each job is a tuple of arguments, and gets so many cores to itself."""
+    with ProcessPoolExecutor(max(machine_cpus() // cores, 1), get_context("spawn")) as pool:
         return list(pool.map(function, *zip(*jobs, strict=True)))
 
 

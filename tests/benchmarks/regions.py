@@ -20,6 +20,7 @@ from ray_deploy.formats.configs import read_config
 from ray_deploy.model.generator import generate
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.search.scoring import scored
+from ray_deploy.ui.terminal import counted
 from tests.benchmarks.measuring import (
     CONFIGS,
     in_parallel,
@@ -56,8 +57,8 @@ def charted(number):
     return instance, atlas, [run.vehicle.ideal_dtr, 0] + scores[nondominated(scores)] * [-1, 1]
 
 
-def trial(number, variant, seconds, seed):
-    """On one core. With no seconds, until the run has made the given number of evaluations."""
+def trial(number, variant, seconds, seed, cores):
+    """With no seconds, until the run has made the given number of evaluations."""
     instance, atlas, true_front = charted(number)
     config = VARIANTS[variant].overridden(seed=seed, time=seconds or 60.0)
     run = new_run(instance, config)
@@ -66,24 +67,24 @@ def trial(number, variant, seconds, seed):
         run.due_ending = lambda: (
             "stopped" if sum(t.evaluations for t in tallies) >= EVALUATIONS else due()
         )
-    return len(explore(run, atlas, 1)) / len(atlas.sizes), recall(
-        run.front().objectives, true_front
-    )
+    reached = explore(run, atlas, cores)
+    return len(reached) / len(atlas.sizes), recall(run.front().objectives, true_front)
 
 
-def measure(numbers, variants, seconds, seeds):
+def measure(numbers, variants, seconds, seeds, cores):
     """For each variant, an array of [instance, seed, regions or front]."""
-    jobs = [(n, v, seconds, s) for v, n, s in product(variants, numbers, range(1, seeds + 1))]
-    results = np.reshape(in_parallel(trial, jobs), (len(variants), len(numbers), seeds, 2))
+    cases = product(variants, numbers, range(1, seeds + 1))
+    jobs = [(number, variant, seconds, seed, cores) for variant, number, seed in cases]
+    results = np.reshape(in_parallel(trial, jobs, cores), (len(variants), len(numbers), seeds, 2))
     return dict(zip(variants, results, strict=True))
 
 
-def draw(results, names, seconds, path):
+def draw(results, names, budget, path):
     from ray_deploy.ui.figures import chart
 
     with chart(
         path,
-        f"Regions reached in {seconds:g} s on one core",
+        f"Regions reached in {budget}",
         "share of all regions, median of the seeds",
         "",
     ) as axes:
@@ -100,6 +101,7 @@ def main():
     )
     parser.add_argument("--seeds", type=int, default=30)
     parser.add_argument("--seconds", type=float, default=1.0, help="of each run at equal time")
+    parser.add_argument("--cores", type=int, default=1, help="of each run at equal time")
     parser.add_argument("--variants", nargs="+", default=list(VARIANTS), choices=list(VARIANTS))
     parser.add_argument("--time-only", action="store_true", help="skip equal evaluations")
     parser.add_argument("--out", type=Path, default=Path("runs/regions"))
@@ -115,11 +117,12 @@ def main():
         ("instance", "feasible", "regions", "front"),
         [(n, *s) for n, s in zip(names, sizes, strict=True)],
     )
-    budgets = {f"{flags.seconds:g} s": measure(numbers, flags.variants, flags.seconds, flags.seeds)}
-    draw(*budgets.values(), names, flags.seconds, flags.out / "regions.png")
+    timed = f"{flags.seconds:g} s on {counted(flags.cores, 'core')}"
+    budgets = {timed: measure(numbers, flags.variants, flags.seconds, flags.seeds, flags.cores)}
+    draw(budgets[timed], names, timed, flags.out / "regions.png")
     if not flags.time_only:
         papers = [variant for variant in flags.variants if variant in PAPERS]
-        budgets[f"{EVALUATIONS:,} evaluations"] = measure(numbers, papers, None, flags.seeds)
+        budgets[f"{EVALUATIONS:,} evaluations"] = measure(numbers, papers, None, flags.seeds, 1)
     (flags.out / "trials.json").write_text(json.dumps(budgets, default=np.ndarray.tolist))
     for budget, results in budgets.items():
         rows = [

@@ -1,4 +1,4 @@
-"""Hops between regions: empty a few ECUs, and pack their units anew in a random way.
+"""Hops between regions: empty a few ECUs, and pack their units anew in one way after another.
 
 Where memory is so full that hardly a unit can move, the feasible deployments lie in many small
 regions. A walk of hops accepts each new packing, whatever it scores, and so passes through them
@@ -16,7 +16,7 @@ from ray_deploy.search.packing import COUNT, DEPTH, STEPS, Packing, lift, pack
 from ray_deploy.search.scoring import copy, measure_room, score
 from ray_deploy.search.trail import Trail, visit
 
-_DRAWS = 4, 24  # of ECUs to empty, with repeats
+_MIN_DRAWS, _MORE_DRAWS = 4, 16  # of ECUs to empty, with repeats; few more often than many
 _MAX_STEPS = 3_000  # of one hop
 
 
@@ -41,8 +41,8 @@ def hop(
     stream: Stream,
     work: int,
 ) -> int:
-    """Walk from the feasible `placed`, which is changed. Returns the number of hops tried."""
-    counts, tried = packing.counts, 0
+    """Walk from the feasible `placed`, which is changed. Returns the number of packings scored."""
+    counts, packed = packing.counts, 0
     while work > 0:
         copy(placed, packing.placed)
         measure_room(problem, placed, packing.room)
@@ -50,7 +50,7 @@ def hop(
             emptied[ecu] = False
         unit = below(stream, len(placed))
         emptied[placed[unit]] = True
-        for _ in range(_DRAWS[0] + below(stream, _DRAWS[1] - _DRAWS[0])):
+        for _ in range(_MIN_DRAWS + below(stream, 1 + below(stream, _MORE_DRAWS))):
             other = below(stream, len(placed))
             unit = other if emptied[placed[other]] else unit
             emptied[choice(stream, problem.options, unit)] = True
@@ -60,12 +60,12 @@ def hop(
                 lift(problem, packing, unit)
                 packing.queue[counts[COUNT]] = unit
                 counts[COUNT] += 1
-        if pack(problem, packing, stream):
+        while pack(problem, packing, stream):
             copy(packing.placed, placed)
             score(problem, placed, packing.room, scores)
             offer(frontier, placed, scores[LOSS], scores[CO])
             visit(trail, placed)
             work -= len(problem.traffic) // 8
+            packed += 1
         work -= (_MAX_STEPS - counts[STEPS]) // 2 + len(placed)
-        tried += 1
-    return tried
+    return packed
