@@ -26,5 +26,5 @@ class Mark(NamedTuple):
 
     def is_stale(self, generation: int) -> bool:
         """A run gets as long again as it took to reach the mark, and more while it has nothing."""
-        patience = _PATIENCE if len(self.front) else 2 * _PATIENCE
+        patience = _PATIENCE if len(self.front) else 5 * _PATIENCE
         return generation - self.generation >= max(patience, self.generation)

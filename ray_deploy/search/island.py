@@ -22,10 +22,11 @@ from ray_deploy.search.state import Epoch, Figures, Findings, Immigrants, Island
 from ray_deploy.search.trail import Trail, fingerprints
 
 _PATIENCE = 80  # generations without a new point, after which an island restarts
-_STUCK = 20  # such generations, after which it spends half of its work on hops
+_STUCK = 20  # such generations, after which it hops, or restarts if it has nothing feasible
 _MAX_KNOWN = 3_000
 _GENERATIONS_PER_CALL = 10
 _CP_SAT_PERIOD = 10  # generations between its turns
+_CP_SAT_RARE_PERIOD = 80  # beside local search, which nearly always finds a packing sooner
 _CP_SAT_MAX_OPTIONS = 100_000  # beyond this, building the model takes longer than many epochs
 
 
@@ -50,7 +51,8 @@ class Searcher:
     ) -> Epoch:
         """No argument is changed, except `trail`. `pause` is called often, and may raise."""
         settings = role.settings
-        restart = settings.restarts and state.idle >= _PATIENCE
+        is_lost = settings.local_search and not (len(state.known) or len(immigrants.placed))
+        restart = settings.restarts and state.idle >= (_STUCK if is_lost else _PATIENCE)
         island = _Island(self.problem, role, state, immigrants, trail or Trail.watching())
         accepted = np.zeros(len(immigrants.placed), np.bool_)
         if not restart:
@@ -63,9 +65,9 @@ class Searcher:
             work = self.local_search.work(state.generation, generations, settings.effort)
             errand = Errand(work, role.stretch, restart, state.idle >= _STUCK)
             island.improve(self.local_search, errand, pause)
-        turn = (state.generation + generations) // _CP_SAT_PERIOD
-        is_due = turn > state.generation // _CP_SAT_PERIOD
-        if settings.cp_sat and is_due and island.frontier.size[0] == 0:
+        period = _CP_SAT_RARE_PERIOD if settings.local_search else _CP_SAT_PERIOD
+        turn = (state.generation + generations) // period
+        if settings.cp_sat and turn > state.generation // period and island.frontier.size[0] == 0:
             island.seed(turn, pause)
         return island.result(generations, accepted, restart)
 

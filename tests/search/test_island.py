@@ -69,16 +69,38 @@ def test_an_island_whose_repair_always_fails_goes_on_and_takes_immigrants():
 
 
 def test_cp_sat_seeds_an_island_that_repair_cannot():
-    _, problem = prepared(generate(35, 60, fill=0.97, seed=1))
+    _, problem = prepared(generate(35, 60, fill=0.93, seed=1))
     assert not len(epoch(problem, KINDS[4], 10).findings.placed)
     assert len(epoch(problem, IslandSettings(local_search=False), 10).findings.placed)
 
 
+@pytest.mark.parametrize(("local_search", "turns"), [(True, [1, 2]), (False, [*range(1, 17)])])
+def test_cp_sat_leaves_most_of_the_time_to_local_search(monkeypatch, local_search, turns):
+    taken = []
+    monkeypatch.setattr("ray_deploy.search.cpsat.take_turn", lambda *a: taken.append(a[1]) or [])
+    _, problem = prepared(simple([3, 3], [2, 2, 2]))
+    state = None
+    for _ in range(16):
+        state = epoch(problem, IslandSettings(local_search=local_search), 10, state).state
+    assert taken == turns
+
+
+def test_local_search_that_has_nothing_feasible_restarts_early():
+    def restarts(capacity, **settings):
+        _, problem = prepared(simple([capacity] * 2, [2, 2, 2]))
+        state = epoch(problem, IslandSettings(**settings), 10).state._replace(idle=20)
+        return epoch(problem, IslandSettings(**settings), 10, state).figures.restarted
+
+    assert restarts(3)
+    assert not restarts(4)
+    assert not restarts(3, local_search=False)
+
+
 def test_cp_sat_tells_an_island_that_nothing_is_feasible():
     _, problem = prepared(simple([3, 3], [2, 2, 2]))
-    epochs = [epoch(problem, IslandSettings(), 10)]
+    epochs = [epoch(problem, IslandSettings(), 80)]
     while len(epochs) < 20 and not epochs[-1].figures.impossible:
-        epochs.append(epoch(problem, IslandSettings(), 10, epochs[-1].state))
+        epochs.append(epoch(problem, IslandSettings(), 80, epochs[-1].state))
     assert epochs[-1].figures.impossible
 
 
