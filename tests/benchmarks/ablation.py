@@ -1,4 +1,8 @@
-"""What each part of the default search is worth: eight islands, with equal time on one core."""
+"""What each part of the default search is worth: eight islands, with equal work on one core.
+
+A first run of the default turns the seconds into generations, so that the machine's noise stays out
+of the comparison. Generations without local search are far cheaper, so that variant gets the time.
+"""
 
 import numpy as np
 
@@ -14,18 +18,24 @@ VARIANTS = {
 }
 
 
-def _front(file, variant, seconds, seed):
-    config = Config(islands=8, time=seconds, seed=seed).overridden(**VARIANTS[variant])
+def _generations(file, seconds):
+    return on_one_core(file, Config(islands=8, time=seconds)).position.generation
+
+
+def _front(file, variant, seconds, generations, seed):
+    budget = {"time": seconds} if variant == "no local search" else {"generations": generations}
+    config = Config(islands=8, seed=seed, **budget).overridden(**VARIANTS[variant])
     return on_one_core(file, config).front().objectives
 
 
 def ablate(files, seconds, seeds):
-    rows = []
-    for file in files:
-        jobs = [(file, variant, seconds, seed) for variant in VARIANTS for seed in seeds]
+    rows, budgets = [], in_parallel(_generations, [(file, seconds) for file in files])
+    for file, generations in zip(files, budgets, strict=True):
+        jobs = [(file, name, seconds, generations, seed) for name in VARIANTS for seed in seeds]
         fronts = in_parallel(_front, jobs)
         reference = reference_front(file, fronts)
         ratios = np.reshape([ratio(front, reference) for front in fronts], (len(VARIANTS), -1))
+        medians = (f"{median:.4f}" for median in np.median(ratios, axis=1))
         wins = f"{(ratios[0] > ratios[1]).sum()} of {len(seeds)}"
-        rows.append((file.stem, *(f"{median:.4f}" for median in np.median(ratios, axis=1)), wins))
-    print_table(("instance", *VARIANTS, "seeds on which migration wins"), rows)
+        rows.append((file.stem, generations, *medians, wins))
+    print_table(("instance", "generations", *VARIANTS, "seeds on which migration wins"), rows)
