@@ -12,6 +12,7 @@ from ray_deploy.search.local.walker import Weights
 _OVERHANG = 0.06  # by which a stretch reaches past its ends, so that the extremes get their share
 _HOT = 0.3, 1.5
 _COLD = 0.05, 0.15
+_REFINING = 0.4  # of the first temperature
 
 
 def average_stakes(problem: Problem) -> Floats:
@@ -62,6 +63,11 @@ def draw_schedule(random: np.random.Generator, work: int, ecus: int, fineness: f
     if random.random() < 0.5:
         return Schedule(work, hot, cold, depth, 0.0, 8.0, 0.004, 0.001)
     return Schedule(work, hot, cold, depth, 0.05, 0.0, 0.1 / ecus, 0.025 / ecus)
+
+
+def refining(schedule: Schedule) -> Schedule:
+    """Cool enough to keep much of the start. A hot walk forgets it, and so any immigrant's gain."""
+    return schedule._replace(hot=max(schedule.hot * _REFINING, schedule.cold))
 
 
 def roaming_schedule(work: int, ecus: int) -> Schedule:

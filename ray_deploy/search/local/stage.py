@@ -17,6 +17,7 @@ from ray_deploy.search.local.plan import (
     draw_schedule,
     draw_weights,
     fineness,
+    refining,
     roaming_schedule,
 )
 from ray_deploy.search.local.sweep import sweep
@@ -82,6 +83,8 @@ class LocalSearch:
             schedule = draw_schedule(random, work, len(price), self._fineness)
             if errand.roam and number == 0:
                 schedule = roaming_schedule(work, len(price))
+            elif not errand.roam and number >= count // 2:
+                schedule = refining(schedule)
             if not errand.roam or number == 0:
                 best = np.lexsort((scores[:, :2] @ weights, scores[:, VIOLATION]))[0]
                 if number == 0 or scores[best, VIOLATION] == 0:
