@@ -1,20 +1,25 @@
 """Compiling the search, or loading it from the cache, before any island needs it."""
 
+from collections.abc import Callable
 from pathlib import Path
 
-from filelock import FileLock
+import numpy as np
+from filelock import FileLock, Timeout
 
 from ray_deploy.model.generator import generate
-from ray_deploy.model.problem import build_problem
+from ray_deploy.model.problem import Problem, build_problem
 from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.search.frontier import Frontier
 from ray_deploy.search.island import Searcher
 from ray_deploy.search.jit import is_cached
 from ray_deploy.search.local.anneal import anneal
 from ray_deploy.search.local.hops import hop
+from ray_deploy.search.local.stage import Errand, LocalSearch
 from ray_deploy.search.local.sweep import sweep
 from ray_deploy.search.nsga2 import evolve
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
+from ray_deploy.search.trail import Trail
 
 
 def is_compiled() -> bool:
@@ -22,16 +27,45 @@ def is_compiled() -> bool:
 
 
 def warm_up() -> None:
-    """Run a tiny epoch. The processes of one machine take turns, so only the first compiles."""
-    if not is_compiled():
-        with FileLock(Path(evolve.stats.cache_path) / "compiling.lock"):  # type: ignore[attr-defined]
-            _tiny_epoch()
-    _tiny_epoch()
-
-
-def _tiny_epoch() -> None:
-    """On full ECUs and after some idle generations, so that every kernel is called."""
+    """Call every kernel, on a tiny problem whose ECUs are full."""
     problem = build_problem(Vehicle(generate(2, 2, fill=1.0)))
-    role = Role(IslandSettings(population=4, effort=0.01, cp_sat=False), (0.0, 1.0), 0)
-    state = IslandState.first(problem, 0, 0)._replace(idle=50)
-    Searcher(problem).run_epoch(role, state, Immigrants.none(2), 1)
+    if not is_compiled():
+        _share_out([_tiny_walks, _tiny_evolution], problem)
+    _tiny_epoch(problem, local_search=True)
+
+
+def _share_out(parts: list[Callable[[Problem], None]], problem: Problem) -> None:
+    """Each process of a machine compiles what no other has begun, and then waits for the rest."""
+    folder = Path(evolve.stats.cache_path)  # type: ignore[attr-defined]
+    turns = [(part, False) for part in parts]
+    while turns:
+        part, waits = turns.pop(0)
+        try:
+            with FileLock(folder / f"{part.__name__}.lock", blocking=waits):
+                part(problem)
+        except Timeout:
+            turns.append((part, True))
+
+
+def _tiny_epoch(problem: Problem, local_search: bool) -> None:
+    settings = IslandSettings(population=4, effort=0.01, local_search=local_search, cp_sat=False)
+    state = IslandState.first(problem, 0, 0)._replace(idle=50)  # long enough to hop
+    Searcher(problem).run_epoch(Role(settings, (0.0, 1.0), 0), state, Immigrants.none(2), 1)
+
+
+def _tiny_evolution(problem: Problem) -> None:
+    _tiny_epoch(problem, local_search=False)
+
+
+def _tiny_walks(problem: Problem) -> None:
+    state = IslandState.first(problem, 0, 0)
+    walks = LocalSearch(problem).walks(
+        Errand(work=100, stretch=(0.0, 1.0), roam=False, is_stuck=True),
+        np.arange(2, dtype=state.placed.dtype)[None],  # a unit on each ECU, which fills it
+        np.zeros((1, 3)),
+        state.price,
+        Frontier.knowing(state.known, 2),
+        Trail.watching(),
+        state.stream,
+    )
+    list(walks)
