@@ -5,6 +5,7 @@ of the comparison. Generations without local search are far cheaper, so that var
 """
 
 import numpy as np
+from scipy.stats import mannwhitneyu
 
 from ray_deploy import Config
 from tests.benchmarks.measuring import in_parallel, on_one_core, print_table, ratio, reference_front
@@ -28,14 +29,16 @@ def _front(file, variant, seconds, generations, seed):
     return on_one_core(file, config).front().objectives
 
 
-def ablate(files, seconds, seeds):
+def ablate(files, seconds, seeds, migration_only):
+    names = list(VARIANTS)[: 2 if migration_only else None]
     rows, budgets = [], in_parallel(_generations, [(file, seconds) for file in files])
     for file, generations in zip(files, budgets, strict=True):
-        jobs = [(file, name, seconds, generations, seed) for name in VARIANTS for seed in seeds]
+        jobs = [(file, name, seconds, generations, seed) for name in names for seed in seeds]
         fronts = in_parallel(_front, jobs)
         reference = reference_front(file, fronts)
-        ratios = np.reshape([ratio(front, reference) for front in fronts], (len(VARIANTS), -1))
+        ratios = np.reshape([ratio(front, reference) for front in fronts], (len(names), -1))
         medians = (f"{median:.4f}" for median in np.median(ratios, axis=1))
         wins = f"{(ratios[0] > ratios[1]).sum()} of {len(seeds)}"
-        rows.append((file.stem, generations, *medians, wins))
-    print_table(("instance", "generations", *VARIANTS, "seeds on which migration wins"), rows)
+        chance = f"{mannwhitneyu(ratios[0], ratios[1]).pvalue:.2g}"
+        rows.append((file.stem, generations, *medians, wins, chance))
+    print_table(("instance", "generations", *names, "seeds on which migration wins", "p"), rows)

@@ -103,6 +103,7 @@ def main():
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--out", type=Path, default=Path("runs/benchmark"))
     parser.add_argument("--ablation", action="store_true", help="instead of the peers")
+    parser.add_argument("--migration-only", action="store_true", help="of the ablation's variants")
     flags = parser.parse_args()
     files, seeds = instance_files(flags.folder, flags.only), range(1, flags.seeds + 1)
     if not files:
@@ -113,7 +114,7 @@ def main():
     if flags.ablation:
         from tests.benchmarks.ablation import ablate
 
-        ablate(files, flags.seconds, seeds)
+        ablate(files, flags.seconds, seeds, flags.migration_only)
         return
     longer = flags.pymoo_seconds or flags.seconds
     print_table(
