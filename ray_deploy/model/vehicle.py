@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -50,6 +51,7 @@ class Vehicle:
         self.together = [self._numbers(group) for group in instance.together]
         self.apart = [self._numbers(group) for group in instance.apart]
         self.unit_of = group_units(len(self.components), self.together)
+        self._together, self._apart = _memberships(self.together), _memberships(self.apart)
 
     def _numbers(self, components: Iterable[str]) -> list[int]:
         return [self.component_number[name] for name in components]
@@ -88,6 +90,19 @@ class Vehicle:
         remote, zones = self._crossings(hosts)
         return np.flatnonzero(remote & ~self.routes.exists[zones])
 
+    def split_groups(self, hosts: Indices) -> list[list[int]]:
+        """The together-groups that are on several ECUs."""
+        groups, members = self._together
+        is_split = (np.diff(groups) == 0) & (np.diff(hosts[members]) != 0)
+        return [self.together[group] for group in np.unique(groups[1:][is_split])]
+
+    def crowded_groups(self, hosts: Indices) -> list[list[int]]:
+        """The apart-groups that have several members on one ECU."""
+        groups, members = self._apart
+        seats = np.sort(groups * len(self.ecus) + hosts[members], kind="stable")  # nearly sorted
+        is_shared = np.diff(seats) == 0
+        return [self.apart[group] for group in np.unique(groups[1:][is_shared])]
+
     def load(self, hosts: Indices) -> Floats:
         """The use of each resource on each ECU."""
         columns = [np.bincount(hosts, need, len(self.ecus)) for need in self.demand.T]
@@ -96,6 +111,12 @@ class Vehicle:
     def _crossings(self, hosts: Indices) -> tuple[Bools, tuple[Ints, Ints]]:
         source, target = hosts[self.sender], hosts[self.receiver]
         return source != target, (self.routes.zone[source], self.routes.zone[target])
+
+
+def _memberships(groups: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
+    """For each member of each group in turn, the number of the group and of the component."""
+    numbers = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+    return numbers, np.fromiter(chain.from_iterable(groups), np.int64)
 
 
 def group_units(components: int, groups: Iterable[Sequence[int]]) -> Ints:

@@ -22,18 +22,16 @@ def violations(vehicle: Vehicle, hosts: Indices) -> Iterator[str]:
     for component in np.flatnonzero(~vehicle.allowed[np.arange(len(hosts)), hosts]):
         yield f"{components[component]} is on {ecus[hosts[component]]}, which may not host it"
     host = hosts.tolist()
-    for group in vehicle.together:
-        if len({host[member] for member in group}) > 1:
-            where = listed(f"{components[member]} on {ecus[host[member]]}" for member in group)
-            yield f"a together-group is split: {where}"
-    for group in vehicle.apart:
-        if len({host[member] for member in group}) < len(group):
-            sharing = defaultdict(list)
-            for member in group:
-                sharing[host[member]].append(components[member])
-            for ecu, names in sharing.items():
-                if len(names) > 1:
-                    yield f"{listed(names)} must be apart but share {ecus[ecu]}"
+    for group in vehicle.split_groups(hosts):
+        where = listed(f"{components[member]} on {ecus[host[member]]}" for member in group)
+        yield f"a together-group is split: {where}"
+    for group in vehicle.crowded_groups(hosts):
+        sharing = defaultdict(list)
+        for member in group:
+            sharing[host[member]].append(components[member])
+        for ecu, names in sharing.items():
+            if len(names) > 1:
+                yield f"{listed(names)} must be apart but share {ecus[ecu]}"
     for link in vehicle.unrouted(hosts):
         sender, receiver = vehicle.sender[link], vehicle.receiver[link]
         yield (

@@ -56,7 +56,8 @@ def command(*flags, **options):
 
 
 def work_rate(*flags):
-    account, _ = command("--time", 5, "--representation", "ecu", "--constraints", "repair", *flags)
+    """An unfinished last epoch does not count, so the run must be many epochs long."""
+    account, _ = command("--time", 15, "--representation", "ecu", "--constraints", "repair", *flags)
     return (account["evaluations"] + account["moves"]) / account["search_seconds"]
 
 

@@ -55,6 +55,18 @@ def test_each_violation_is_named():
     ]
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_exactly_the_broken_groups_are_found(seed):
+    chance = random.Random(seed)
+    groups = [chance.sample(range(8), chance.randint(2, 4)) for _ in range(12)]
+    named = [[f"c{member}" for member in group] for group in groups]
+    content = simple([9] * 4, [1] * 8, together=named[:6], apart=named[6:])
+    vehicle = prepared(content)[0]
+    hosts = np.array(chance.choices(range(chance.randint(1, 4)), k=8), np.uint16)
+    assert vehicle.split_groups(hosts) == [g for g in groups[:6] if len(set(hosts[g])) > 1]
+    assert vehicle.crowded_groups(hosts) == [g for g in groups[6:] if len(set(hosts[g])) < len(g)]
+
+
 @pytest.mark.parametrize(
     ("ecus", "components", "fill"), [(1, 1, 1), (3, 20, 1), (20, 3, 0.5), (35, 60, 0.9)]
 )
