@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 from ray_deploy.archipelago.loop import Listener
@@ -13,13 +14,14 @@ from ray_deploy.formats.run_folder import STATUS, RunFolder
 
 _SAVE_SECONDS = 3.0
 _STATUS_SECONDS = 1.0
-_MAX_SHARE = 0.025  # of the time, that saving may take
+_FULL_SHARE = 0.02  # of the time, that saving everything may take
+_CHECKPOINT_SHARE = 0.008  # and that the much cheaper checkpoints in between may take
 
 
 class Recorder(Listener):
     def __init__(self, folder: RunFolder) -> None:
         self._folder = folder
-        self._next_save = self._next_status = -math.inf
+        self._next_full = self._next_checkpoint = self._next_status = -math.inf
         self._message = ""
         self._run: Run | None = None
 
@@ -34,11 +36,15 @@ class Recorder(Listener):
 
     def merged(self, run: Run) -> None:
         self._message = ""
-        if time.monotonic() >= self._next_save and not run.due_ending():
-            before = time.thread_time()  # the islands work on while the disk is waited for
-            self._folder.save(run)
-            cost = time.thread_time() - before
-            self._next_save = time.monotonic() + max(_SAVE_SECONDS, cost / _MAX_SHARE)
+        if run.due_ending():
+            return
+        if time.monotonic() >= self._next_full:
+            self._next_full = _save_paced(self._folder.save, run, _FULL_SHARE)
+            self._next_checkpoint = time.monotonic() + _SAVE_SECONDS
+        elif time.monotonic() >= self._next_checkpoint:
+            self._next_checkpoint = _save_paced(
+                self._folder.save_checkpoint, run, _CHECKPOINT_SHARE
+            )
 
     def ended(self, run: Run) -> None:
         """A run that failed before its first epoch leaves nothing, so it can be tried again."""
@@ -54,3 +60,10 @@ class Recorder(Listener):
         with suppress(RunError):  # the next save will report it
             progress = self._run.progress() if self._run else None
             write_file(self._folder.path / STATUS, status_json(self._message, progress))
+
+
+def _save_paced(save: Callable[[Run], None], run: Run, share: float) -> float:
+    """Save, and return when that may next be done, if it is to take only a share of the time."""
+    before = time.thread_time()  # the islands work on while the disk is waited for
+    save(run)
+    return time.monotonic() + max(_SAVE_SECONDS, (time.thread_time() - before) / share)

@@ -76,12 +76,15 @@ class RunFolder:
 
     def save(self, run: Run, front: Front | None = None) -> None:
         """The checkpoint comes first: from it, `resume` can write all the rest again."""
+        self.save_checkpoint(run)
+        self._save_results(StoredRun(run.vehicle, front or run.front(), account_of(run)))
+
+    def save_checkpoint(self, run: Run) -> None:
         is_first = self._instance_json is None
         self._instance_json = self._instance_json or dump_json(run.vehicle.instance.to_dict())
         write_file(self.path / CHECKPOINT, pack_checkpoint(run, self._instance_json))
         if is_first:
             write_file(self.path / INSTANCE, self._instance_json)
-        self._save_results(StoredRun(run.vehicle, front or run.front(), account_of(run)))
 
     def save_copy(self, stored: StoredRun, checkpoint: bytes | None) -> None:
         if checkpoint:

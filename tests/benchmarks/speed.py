@@ -20,7 +20,7 @@ from ray_deploy.archipelago.loop import drive, open_backend
 from ray_deploy.formats.configs import read_config
 from ray_deploy.formats.instances import write_instance
 from ray_deploy.formats.recorder import Recorder
-from ray_deploy.formats.run_folder import RunFolder
+from ray_deploy.formats.run_folder import CHECKPOINT, RunFolder
 from ray_deploy.model.generator import generate
 from tests.benchmarks.measuring import CONFIGS, new_run, print_machine
 from tests.support.processes import finished, running
@@ -102,23 +102,23 @@ def compilation():
 
 
 def saving():
-    class Timed(RunFolder):
-        seconds = ()
+    costs, checkpoints = [], set()
 
-        def save(self, run, front=None):
-            self.seconds += (timed(super().save, run, front),)
+    class Timed(Recorder):
+        def merged(self, run):
+            before = time.thread_time()
+            super().merged(run)
+            costs.append(time.thread_time() - before)
+            checkpoints.add(Path(path, CHECKPOINT).stat().st_mtime_ns)
 
     run = new_run(U80, read_config(CONFIGS / "default.toml").overridden(time=30.0))
     with (
         tempfile.TemporaryDirectory() as path,
         closing(open_backend("ray", None, lambda _: None)) as backend,
     ):
-        folder = Timed(Path(path))
-        drive(run, backend, [Recorder(folder)])
-    share = sum(folder.seconds[:-1]) / run.ledger.search_seconds
-    return (
-        f"{len(folder.seconds) - 1} saves in 30 s keep the driver busy for {share:.1%} of the time"
-    )
+        drive(run, backend, [Timed(RunFolder(Path(path)))])
+    share = sum(costs) / run.ledger.search_seconds
+    return f"{len(checkpoints)} checkpoints in 30 s, and the fronts, take {share:.1%} of one core"
 
 
 def large():
