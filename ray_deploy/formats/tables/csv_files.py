@@ -62,8 +62,7 @@ def csv_text(page: Page) -> str:
     careful = csv.writer(buffer, lineterminator="\n", quoting=csv.QUOTE_ALL)
     for row in (page.header, *page.rows):
         cells = [number_text(cell) if isinstance(cell, float) else cell for cell in row]
-        (careful if ";" in "".join([c for c in cells if type(c) is str]) else writer).writerow(
-            cells
-        )
+        words = "".join([cell for cell in cells if type(cell) is str])
+        (careful if ";" in words else writer).writerow(cells)
     text = buffer.getvalue()
     return text if text.isascii() else "\ufeff" + text
