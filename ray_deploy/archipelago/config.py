@@ -21,6 +21,7 @@ class Migration(Record):
     interval: int = Field(default=10, strict=True, ge=1, le=100_000)
     migrants: int = Field(default=8, strict=True, ge=0, le=1_000)
     lag: int = Field(default=1, strict=True, ge=0, le=16)
+    donors: int = Field(default=24, strict=True, ge=0, le=1_000)
 
 
 class Config(Document):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ray_deploy.archipelago.archive import Archive
 from ray_deploy.archipelago.config import Config
-from ray_deploy.archipelago.topologies import ROUTINGS
+from ray_deploy.archipelago.topologies import ROUTINGS, donations
 from ray_deploy.search.state import Findings, Immigrants
 
 
@@ -35,7 +35,9 @@ class Coordinator:
             ]
             self._archive = self._archive.merged(new, config.archive_size)
             random = np.random.default_rng([config.seed, generation, 1])
-            routing = ROUTINGS[migration.topology if migration.migrants else "none"]
-            mail = list(routing(self._archive, findings, migration.migrants, random))
+            topology = migration.topology if migration.migrants else "none"
+            routed = ROUTINGS[topology](self._archive, findings, migration.migrants, random)
+            donated = donations(topology, findings, migration.donors)
+            mail = [post._replace(donors=d) for post, d in zip(routed, donated, strict=True)]
             self._last = generation, Merge(self._archive, mail)
         return self._last[1]

@@ -6,7 +6,8 @@ import numpy as np
 
 from ray_deploy.archipelago.archive import Archive
 from ray_deploy.archipelago.config import Topology
-from ray_deploy.search.state import Findings, Immigrants
+from ray_deploy.model.arrays import Indices
+from ray_deploy.search.state import NO_DONORS, Findings, Immigrants
 
 Routing = Callable[[Archive, Sequence[Findings], int, np.random.Generator], Iterator[Immigrants]]
 """From the archive, an epoch's findings and the number of migrants, each island's immigrants."""
@@ -60,3 +61,23 @@ ROUTINGS: dict[Topology, Routing] = {
     "full": _full,
     "none": _none,
 }
+
+
+def donations(topology: Topology, findings: Sequence[Findings], count: int) -> Iterator[Indices]:
+    """Each island's donors. They come from the nearest islands, whose stretches are most alike."""
+    givers = [island for island, found in enumerate(findings) if len(found.donors)]
+    if topology == "none" or not givers:
+        yield from [NO_DONORS] * len(findings)
+        return
+    offered = np.concatenate([findings[island].donors for island in givers])
+    sources = np.repeat(givers, [len(findings[island].donors) for island in givers])
+    for island in range(len(findings)):
+        middle = int(np.searchsorted(sources, island))
+        beyond = int(np.searchsorted(sources, island, "right"))
+        if topology == "ring":
+            rows = np.flatnonzero((sources == (island - 1) % len(findings)) & (sources != island))
+        else:
+            rows = np.r_[
+                max(middle - count, 0) : middle, beyond : min(beyond + count, len(sources))
+            ]
+        yield offered[rows[np.argsort(abs(sources[rows] - island), kind="stable")[:count]]]

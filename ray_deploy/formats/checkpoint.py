@@ -22,7 +22,7 @@ from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.state import Immigrants, IslandState
 
-VERSION = 1
+VERSION = 2  # version 1 has no donors, and is read as if there were none
 _ARRAY = 1  # the code of our one extension type
 
 

@@ -14,6 +14,7 @@ from ray_deploy.model.pareto import nondominated, thinned
 from ray_deploy.model.problem import VIOLATION, Problem, narrowed
 from ray_deploy.search.chance import fork
 from ray_deploy.search.frontier import Frontier
+from ray_deploy.search.local.donors import Stock
 from ray_deploy.search.local.stage import Errand, LocalSearch
 from ray_deploy.search.nsga2 import Breeding, evolve
 from ray_deploy.search.population import EVALUATIONS, SIZE, Population
@@ -62,6 +63,10 @@ class Searcher:
             island.evolve(min(_GENERATIONS_PER_CALL, generations - done))
             pause()
         if settings.local_search:
+            if not restart:
+                island.stock = Stock(
+                    self.problem, immigrants.donors, immigrants.placed, state.donors
+                )
             work = self.local_search.work(state.generation, generations, settings.effort)
             errand = Errand(work, role.stretch, restart, state.idle >= _STUCK)
             island.improve(self.local_search, errand, pause)
@@ -88,6 +93,7 @@ class _Island:
         known = np.concatenate([state.known, mail.front, scored(problem, mail.placed)[:, :2]])
         self.known = known[nondominated(known)]
         self.frontier = Frontier.knowing(self.known, len(state.closest))
+        self.stock = Stock(problem)
         self.moves, self.impossible = 0, False
 
     def evolve(self, generations: int) -> None:
@@ -125,7 +131,9 @@ class _Island:
         starts = population.placed[rows] if len(rows) else population.closest[None]
         scores = scored(self.problem, starts)
         ends = []
-        walks = search.walks(errand, starts, scores, self.price, frontier, self.trail, self.stream)
+        walks = search.walks(
+            errand, starts, scores, self.price, frontier, self.trail, self.stream, self.stock
+        )
         for walk in walks:
             ends.append(walk.placed)
             self.moves += walk.moves
@@ -179,6 +187,7 @@ class _Island:
             idle=0 if len(new) or restarted else before.idle + generations,
             closest=population.closest,
             closest_violation=float(population.closest_violation[0]),
+            donors=self.stock.kept(),
         )
         figures = Figures(
             evaluations=int(population.counts[EVALUATIONS]),
@@ -188,6 +197,7 @@ class _Island:
             restarted=restarted,
             impossible=self.impossible,
         )
-        return Epoch(
-            state, Findings(found[new], scores[new], population.placed[emigrants]), figures
+        findings = Findings(
+            found[new], scores[new], population.placed[emigrants], self.stock.offered
         )
+        return Epoch(state, findings, figures)

@@ -10,6 +10,7 @@ from ray_deploy.model.problem import Problem
 from ray_deploy.search.settings import IslandSettings
 
 FIRST_PRICE = 10.0
+NO_DONORS: Indices = np.empty((0, 0), np.uint16)
 
 
 class Role(NamedTuple):
@@ -31,6 +32,7 @@ class IslandState(NamedTuple):
     idle: int  # generations since it last found a new point, or restarted
     closest: Indices
     closest_violation: float
+    donors: Indices = NO_DONORS  # its stock, for local search to blend
 
     @classmethod
     def first(cls, problem: Problem, seed: int, island: int) -> "IslandState":
@@ -54,6 +56,7 @@ class Immigrants(NamedTuple):
     placed: Indices
     sources: Ints  # the island that each comes from
     front: Floats
+    donors: Indices = NO_DONORS  # for its stock; they do not compete with the members
 
     @classmethod
     def none(cls, units: int) -> "Immigrants":
@@ -66,6 +69,7 @@ class Findings(NamedTuple):
     placed: Indices  # new, feasible and nondominated
     scores: Floats  # their loss and CO
     emigrants: Indices
+    donors: Indices = NO_DONORS  # for other islands' stocks
 
 
 class Figures(NamedTuple):

@@ -6,14 +6,15 @@ from ray_deploy.archipelago.archive import Archive
 from ray_deploy.archipelago.coordinator import Coordinator
 from ray_deploy.archipelago.plateau import Mark
 from ray_deploy.archipelago.position import epoch_lengths, roles
-from ray_deploy.search.state import Findings
+from ray_deploy.archipelago.topologies import donations
+from ray_deploy.search.state import NO_DONORS, Findings
 
 
 def findings(island):
     """Three points of one line, which dominate nothing of another island's."""
     x = np.arange(3 * island, 3 * island + 3)
     placed = x[:, None].astype(np.uint16)
-    return Findings(placed, np.column_stack([x, 100.0 - x]), placed)
+    return Findings(placed, np.column_stack([x, 100.0 - x]), placed, donors=placed)
 
 
 def merged(**settings):
@@ -34,6 +35,28 @@ def test_who_hears_from_whom(topology, sources):
     _, merge = merged(topology=topology, migrants=4)
     assert [set(mail.sources) for mail in merge.mail] == sources
     assert all(len(m.placed) <= 4 and (m.placed[:, 0] // 3 == m.sources).all() for m in merge.mail)
+
+
+@pytest.mark.parametrize(
+    ("settings", "givers"),
+    [
+        ({"topology": "archive"}, [[1, 1, 1, 2], [0, 0, 0, 2], [1, 1, 1, 0]]),
+        ({"topology": "full"}, [[1, 1, 1, 2], [0, 0, 0, 2], [1, 1, 1, 0]]),
+        ({"topology": "ring"}, [[2, 2, 2], [0, 0, 0], [1, 1, 1]]),
+        ({"topology": "none"}, [[]] * 3),
+        ({"migrants": 0}, [[]] * 3),
+        ({"donors": 0}, [[]] * 3),
+    ],
+)
+def test_donors_come_from_the_nearest_islands(settings, givers):
+    _, merge = merged(**{"donors": 4} | settings)
+    assert [(mail.donors.ravel() // 3).tolist() for mail in merge.mail] == givers
+
+
+def test_islands_without_donors_give_none_but_still_receive():
+    found = [findings(0)._replace(donors=NO_DONORS), findings(1)]
+    assert [len(donors) for donors in donations("archive", found, 9)] == [3, 0]
+    assert [len(donors) for donors in donations("ring", found[1:], 9)] == [0]
 
 
 def test_a_repeated_merge_changes_nothing():

@@ -7,13 +7,15 @@ import pytest
 
 import ray_deploy
 from ray_deploy.analysis.study.trials import VERSION, Outcome
+from ray_deploy.formats.checkpoint import read_checkpoint
 from ray_deploy.formats.configs import read_config
 from ray_deploy.formats.documents import read_stored
 from ray_deploy.formats.studies import read_study
 from tests.support.instances import stored
 from tests.support.plain import Plain
 
-V1 = Path(__file__).parents[1] / "samples/v1"
+SAMPLES = Path(__file__).parents[1] / "samples"
+V1 = SAMPLES / "v1"
 
 
 @pytest.mark.parametrize("form", ["run/instance.json", "instance.xlsx", "tables"])
@@ -34,9 +36,9 @@ def test_deployments(form, cli):
     assert cli("check", V1 / "run", "--deployment", V1 / form).status == 0
 
 
-@pytest.mark.parametrize("name", ["run", "merged"])
+@pytest.mark.parametrize("name", ["v1/run", "v1/merged", "v2/run"])
 def test_run_folders_open_whole_and_resume(name, cli):
-    shutil.copytree(V1 / name, "run")
+    shutil.copytree(SAMPLES / name, "run")
     before = stored("run")["solutions"]
     assert [vars(s) for s in ray_deploy.load("run").solutions] == [
         {"run": None} | s | {"dtr": pytest.approx(s["dtr"]), "co": pytest.approx(s["co"])}
@@ -47,3 +49,10 @@ def test_run_folders_open_whole_and_resume(name, cli):
     assert cli("resume", "run", "--generations", 40, "--backend", "local").status == 0
     after = Plain(stored("run", "instance.json")).check_front(stored("run")["solutions"])
     assert all(any(d >= s["dtr"] - 1e-9 and c <= s["co"] + 1e-9 for d, c in after) for s in before)
+
+
+@pytest.mark.parametrize(("version", "has_donors"), [("v1", False), ("v2", True)])
+def test_checkpoints_hold_donors_from_version_2(version, has_donors):
+    position = read_checkpoint(SAMPLES / version / "run/checkpoint.msgpack").position
+    holders = [*position.states, *position.mail[-1]]
+    assert [len(holder.donors) > 0 for holder in holders] == [has_donors] * 4

@@ -13,6 +13,8 @@ _OVERHANG = 0.06  # by which a stretch reaches past its ends, so that the extrem
 _HOT = 0.3, 1.5
 _COLD = 0.05, 0.15
 _REFINING = 0.4  # of the first temperature
+_BLENDING, _POLISHING = 1.2, 0.3  # first temperatures
+_CONFINED = 0.6  # of a blend's work
 
 
 def average_stakes(problem: Problem) -> Floats:
@@ -68,6 +70,15 @@ def draw_schedule(random: np.random.Generator, work: int, ecus: int, fineness: f
 def refining(schedule: Schedule) -> Schedule:
     """Cool enough to keep much of the start. A hot walk forgets it, and so any immigrant's gain."""
     return schedule._replace(hot=max(schedule.hot * _REFINING, schedule.cold))
+
+
+def blending(schedule: Schedule) -> tuple[Schedule, Schedule]:
+    """The two legs of a blend: a hot one among the donors' hosts, and a cool one among all ECUs."""
+    work = int(schedule.work * _CONFINED)
+    return (
+        schedule._replace(work=work, hot=_BLENDING, cold=2 * schedule.cold),
+        schedule._replace(work=schedule.work - work, hot=_POLISHING),
+    )
 
 
 def roaming_schedule(work: int, ecus: int) -> Schedule:

@@ -1,0 +1,65 @@
+"""Donors: good deployments that lend their hosts to a blend, and never become members.
+
+Independent walks end far apart, and each has got some part of the deployment right. A blend is a
+walk in which a unit may use only the ECUs that it has in some donor. That leaves a few good options
+for each unit, so a short walk can put the parts together. Donors are dear to make and cheap to
+send, so this is where islands gain most from each other.
+"""
+
+import numpy as np
+
+from ray_deploy.model.arrays import Indices, Lists
+from ray_deploy.model.problem import VIOLATION, Problem
+from ray_deploy.search.local.walker import Weights
+from ray_deploy.search.scoring import scored
+
+_KEPT = 64  # from one epoch to the next
+_PER_BLEND = 14
+_DISTANCE = 0.2  # the share of the units by which the donors of a blend differ from each other
+
+
+class Stock:
+    """An island's donors during one epoch. Those that were used or added last come first."""
+
+    def __init__(self, problem: Problem, *batches: Indices) -> None:
+        """The batches hold feasible deployments, the newest first."""
+        units = len(problem.demand)
+        self.offered = np.empty((0, units), np.uint16)  # to other islands
+        self._problem = problem
+        self._placed = np.concatenate([self.offered, *(b.reshape(-1, units) for b in batches)])
+        self._scores = scored(problem, self._placed)
+
+    def add(self, placed: Indices, offer: bool) -> None:
+        """Take in a deployment, if it is feasible."""
+        scores = scored(self._problem, placed[None])
+        if scores[0, VIOLATION] == 0:
+            self._placed = np.vstack([placed, self._placed])
+            self._scores = np.vstack([scores, self._scores])
+            if offer:
+                self.offered = np.vstack([self.offered, placed])
+
+    def draw(self, start: Indices, weights: Weights) -> Indices:
+        """The best donors in a direction, leaving out those too like the start or a better one."""
+        costs, last = self._scores[:, :2] @ weights, start
+        is_far, rows = np.ones(len(costs), np.bool_), list[int]()
+        while len(rows) < _PER_BLEND:
+            is_far &= (self._placed != last).mean(axis=1) >= _DISTANCE
+            if not is_far.any():
+                break
+            rows.append(int(np.where(is_far, costs, np.inf).argmin()))
+            last = self._placed[rows[-1]]
+        order = rows + sorted(set(range(len(costs))) - set(rows))
+        self._placed, self._scores = self._placed[order], self._scores[order]
+        return self._placed[: len(rows)]
+
+    def kept(self) -> Indices:
+        return self._placed[:_KEPT]
+
+
+def confined(problem: Problem, deployments: Indices) -> Problem:
+    """The same problem, where each unit's options are its hosts in the deployments."""
+    hosts = np.sort(deployments.T, axis=1)
+    is_first = np.ones(hosts.shape, np.bool_)
+    is_first[:, 1:] = hosts[:, 1:] != hosts[:, :-1]
+    options = Lists.from_sorted(np.nonzero(is_first)[0], hosts[is_first].astype(int), len(hosts))
+    return problem._replace(options=options)
