@@ -69,19 +69,21 @@ class LocalSearch:
     ) -> Iterator[Walk]:
         """Each walk begins at the start that is best in its direction. `price` is updated.
 
-        With a stock, which is updated too, half of the work goes to blends.
+        With a stock, which is updated too, blends take half of the work. Where memory is cramped,
+        short walks end worse, so the blends come on top of walks of the full length.
         """
         problem, walker, random = self._problem, self._walker._replace(price=price), fork(stream)
         outing = Outing(problem, walker, self._draft, frontier, trail, stream, starts, scores)
         count = max(_MIN_WALKS, errand.work // (10 * _MAX_WORK))
         work, row = errand.work // count, random.integers(len(starts))
-        if errand.is_stuck and scores[row, VIOLATION] == 0 and is_cramped(problem, starts[row]):
+        cramped = scores[row, VIOLATION] == 0 and is_cramped(problem, starts[row])
+        if errand.is_stuck and cramped:
             count //= 2
             yield from self._hops(starts[row].copy(), count, work, frontier, trail, stream)
         if stock is None or errand.roam or not outing.is_feasible():
             yield from self._free_walks(outing, errand, count, work, random)
             return
-        for walk in self._free_walks(outing, errand, count, work // 2, random):
+        for walk in self._free_walks(outing, errand, count, work if cramped else work // 2, random):
             stock.add(walk.placed, offer=True)
             yield walk
         blends = int(count * _BLENDS_PER_WALK)
