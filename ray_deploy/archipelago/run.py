@@ -1,5 +1,6 @@
 """A run: what it works on, where it stands, and its accounts."""
 
+import math
 from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
@@ -65,6 +66,12 @@ class Run:
         if config.time is not None:
             return "time" if generation and self.ledger.search_seconds >= config.time else None
         return "plateau" if self.mark.is_stale(generation) else None
+
+    def seconds_left(self) -> float:
+        """Of the search, which is infinite unless a time is what ends it."""
+        if self.config.generations is not None or self.config.time is None:
+            return math.inf
+        return self.config.time - self.ledger.search_seconds
 
     def resumable(self) -> "Run":
         """The run after its last full epoch. A longer run would not have had a short one."""

@@ -38,7 +38,9 @@ class Recorder(Listener):
         self._message = ""
         if run.due_ending():
             return
-        if time.monotonic() >= self._next_full:
+        is_first = self._next_full == -math.inf
+        has_time = is_first or run.seconds_left() > _SAVE_SECONDS  # a large front takes seconds
+        if has_time and time.monotonic() >= self._next_full:
             self._next_full = _save_paced(self._folder.save, run, _FULL_SHARE)
             self._next_checkpoint = time.monotonic() + _SAVE_SECONDS
         elif time.monotonic() >= self._next_checkpoint:
