@@ -16,8 +16,10 @@ COPY configs configs
 RUN pip install --no-cache-dir '/source[cluster]'
 
 # Compile the search now. A node with another kind of processor compiles it again, once.
+# Numba reads only a cache that it may write to, so open it to any user of `docker run --user`.
+ENV NUMBA_CACHE_DIR=/var/cache/ray-deploy
 RUN ray-deploy run configs/instances/car.json --backend local --generations 1 --out /tmp/first \
-    && rm -r /tmp/first
+    && rm -r /tmp/first && chmod -R a+rwX "$NUMBA_CACHE_DIR"
 
 ENV RAY_USAGE_STATS_ENABLED=0
 CMD ["ray-deploy", "--help"]

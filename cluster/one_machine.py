@@ -33,15 +33,18 @@ def add_worker(nodes: Cluster, cpus: int) -> object:
 
 
 @contextmanager
-def cluster(workers: int, cpus: int) -> Iterator[tuple[Cluster, dict[str, str]]]:
+def cluster(
+    workers: int, cpus: int, token: bool = True
+) -> Iterator[tuple[Cluster, dict[str, str]]]:
     """A head with no CPUs, and some workers. Also gives the settings that a client needs."""
     with private_folder() as folder, undertaker(folder), on_loopback(folder) as settings:
-        nodes, jobs_port = Cluster(), free_port()
+        nodes, jobs_port, client_port = Cluster(enable_token_auth=token), free_port(), free_port()
         try:
             nodes.add_node(
                 num_cpus=0,
                 include_dashboard=True,
                 dashboard_port=jobs_port,
+                ray_client_server_port=client_port,
                 dashboard_agent_listen_port=free_port(),
             )
             for _ in range(workers):
@@ -49,8 +52,9 @@ def cluster(workers: int, cpus: int) -> Iterator[tuple[Cluster, dict[str, str]]]
             addresses = {
                 "RAY_ADDRESS": nodes.address,
                 "RAY_API_SERVER_ADDRESS": f"http://127.0.0.1:{jobs_port}",
+                "RAY_CLIENT_ADDRESS": f"ray://127.0.0.1:{client_port}",
             }
-            yield nodes, settings | addresses | {"RAY_AUTH_MODE": "token"}
+            yield nodes, settings | addresses | {"RAY_AUTH_MODE": "token" if token else "disabled"}
         finally:
             nodes.shutdown()
 

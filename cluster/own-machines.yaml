@@ -4,7 +4,10 @@
 #     pip wheel --no-deps -w dist . && ray up cluster/own-machines.yaml
 #     ray rsync-up cluster/own-machines.yaml vehicle.xlsx vehicle.xlsx
 #     ray exec cluster/own-machines.yaml --tmux \
-#         'RAY_AUTH_MODE=token ~/ray-deploy/bin/ray-deploy run vehicle.xlsx --address auto --out runs/vehicle'
+#         'ray-deploy run vehicle.xlsx --address auto --islands 24 --wait 900 --out runs/vehicle'
+#
+# `ray up` returns before the workers have been set up. So give --islands the CPUs of all your
+# machines, and the run waits until they have joined.
 #
 # The results are on the head. Fetch them, at any time, with:
 #     ray rsync-down cluster/own-machines.yaml runs/vehicle/ runs/vehicle/
@@ -27,6 +30,10 @@ file_mounts:
 setup_commands:
   - python3.11 -m venv ~/ray-deploy
   - ~/ray-deploy/bin/pip install --force-reinstall ~/ray-deploy-dist/*.whl 'ray[default]'
+  # `ray down` and `ray exec` look for their commands on the PATH of a shell that has read this.
+  - >-
+    grep -qF ray-deploy/bin ~/.bashrc
+    || echo 'export PATH="$HOME/ray-deploy/bin:$PATH"' >> ~/.bashrc
 
 head_start_ray_commands:
   - ~/ray-deploy/bin/ray stop

@@ -1,5 +1,4 @@
 # A run on Kubernetes, with the KubeRay operator:
-#     kubectl create secret generic ray-deploy-token --from-literal=token="$(openssl rand -hex 32)"
 #     kubectl apply -f cluster/rayjob.yaml
 # Push the image of cluster/Dockerfile to your registry first, and put its name below.
 #
@@ -13,6 +12,11 @@ spec:
   entrypoint: ray-deploy run /data/vehicle.xlsx --time 600 --out /data/runs/vehicle
   shutdownAfterJobFinishes: true
   rayClusterSpec:
+    rayVersion: "2.61.0"
+    # The operator makes a token, gives it to every pod, and sends it itself. With RAY_AUTH_MODE on
+    # the pods alone it would be refused the job's status, and fail the job after five minutes.
+    authOptions:
+      mode: token
     headGroupSpec:
       rayStartParams:
         num-cpus: "0"
@@ -21,12 +25,9 @@ spec:
           containers:
             - name: head
               image: ray-deploy
-              env: &token
-                - name: RAY_AUTH_MODE
-                  value: token
-                - name: RAY_AUTH_TOKEN
-                  valueFrom:
-                    secretKeyRef: { name: ray-deploy-token, key: token }
+              env:
+                # A stopped job has only 3 s by default, and saving the largest runs takes longer.
+                - { name: RAY_JOB_STOP_WAIT_TIME_S, value: "60" }
               resources:
                 limits: { cpu: "2", memory: 4Gi }
               volumeMounts:
@@ -45,7 +46,6 @@ spec:
             containers:
               - name: worker
                 image: ray-deploy
-                env: *token
                 resources:
                   limits: { cpu: "4", memory: 4Gi }
   submitterPodTemplate:
@@ -54,4 +54,3 @@ spec:
       containers:
         - name: submitter
           image: ray-deploy
-          env: *token

@@ -12,6 +12,7 @@
 #SBATCH --signal=B:TERM@60
 set -euo pipefail
 instance=$1 out=$2 seconds=${3:-3000}
+patience=${4:-300}  # seconds for the head to start, and again for the workers to join
 
 export RAY_USAGE_STATS_ENABLED=0 RAY_AUTH_MODE=token
 RAY_AUTH_TOKEN=$(python -c 'import secrets; print(secrets.token_hex(32))')
@@ -19,25 +20,31 @@ export RAY_AUTH_TOKEN
 
 head=$(scontrol show hostnames "$SLURM_JOB_NODELIST" | sed -n 1p)
 port=$((20000 + SLURM_JOB_ID % 10000))
+# Since Slurm 22.05, srun may not inherit --cpus-per-task, and would give each node one CPU.
+step=(srun --cpus-per-task="$SLURM_CPUS_PER_TASK")
 start=(ray start --block --num-cpus="$SLURM_CPUS_PER_TASK")
 
-srun --nodes=1 --ntasks=1 --nodelist="$head" "${start[@]}" --head --port="$port" &
+"${step[@]}" --nodes=1 --ntasks=1 --nodelist="$head" "${start[@]}" --head --port="$port" &
+deadline=$((SECONDS + patience))
+until ray health-check --address "$head:$port" 2>/dev/null; do
+    if ((SECONDS >= deadline)); then
+        echo "error: Ray's head on $head has not started within $patience s" >&2
+        exit 1
+    fi
+    sleep 2
+done
+
 workers=$((SLURM_JOB_NUM_NODES - 1))
 if ((workers > 0)); then
-    sleep 15
-    srun --nodes="$workers" --ntasks="$workers" --exclude="$head" \
+    "${step[@]}" --nodes="$workers" --ntasks="$workers" --exclude="$head" \
         "${start[@]}" --address="$head:$port" &
 fi
 
-# The islands fill the CPUs that are there when the run starts, so wait for every node.
-count="import ray; ray.init('$head:$port'); exit(len(ray.nodes()) < $SLURM_JOB_NUM_NODES)"
-for _ in $(seq 60); do
-    python -c "$count" 2>/dev/null && break
-    sleep 5
-done
-
-# exec, so that Slurm's warning reaches ray-deploy, which saves and exits.
+# ray-deploy waits until there is a CPU for each island, or says how many are missing.
+# exec, so that Slurm's warning reaches it, and it saves and exits.
+flags=(--time "$seconds" --address "$head:$port" --wait "$patience")
 if [[ -e $out/checkpoint.msgpack ]]; then
-    exec ray-deploy resume "$out" --time "$seconds" --address "$head:$port"
+    exec ray-deploy resume "$out" "${flags[@]}"
 fi
-exec ray-deploy run "$instance" --time "$seconds" --address "$head:$port" --out "$out"
+cpus=$((SLURM_JOB_NUM_NODES * SLURM_CPUS_PER_TASK))
+exec ray-deploy run "$instance" "${flags[@]}" --islands $((cpus < 1024 ? cpus : 1024)) --out "$out"

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, Self
 
 Place = tuple[str | int, ...]
 """A path into a document, such as `("links", 3, "to")`."""
@@ -45,9 +45,13 @@ class InputError(RayDeployError):
             lines.append(f"(only the first {MAX_FAULTS} faults are listed)")
         return "\n".join(lines)
 
-    def within(self, source: object) -> "InputError":
+    def within(self, source: object) -> Self:
         """The same faults, with `source` as the file of those that name none."""
-        return InputError(*(replace(f, source=f.source or str(source)) for f in self.faults))
+        return type(self)(*(replace(f, source=f.source or str(source)) for f in self.faults))
+
+
+class LimitError(InputError):
+    """Input that is larger than is accepted. Nothing more of it is read."""
 
 
 class InfeasibleError(RayDeployError):

@@ -8,7 +8,12 @@ from ray_deploy.analysis.usage import usage
 from ray_deploy.errors import InfeasibleError, InputError
 from ray_deploy.model.arrays import Floats
 from ray_deploy.model.front import Front, minimised
+from ray_deploy.model.pareto import NOISE
 from ray_deploy.model.vehicle import Vehicle
+
+_SLACK = NOISE / 4
+"""By which a limit may be passed. So a value that is shown with 14 digits serves as a limit that
+admits its own point, and no other: points of a front differ by more than the noise."""
 
 
 def choose(
@@ -24,8 +29,8 @@ def choose(
     if not len(front.hosts):
         raise InfeasibleError("The run has found no feasible deployment.")
     dtr, co = front.objectives.T
-    reliable = dtr >= (-math.inf if min_dtr is None else min_dtr)
-    cheap = co <= (math.inf if max_co is None else max_co)
+    reliable = dtr * (1 + _SLACK) >= (-math.inf if min_dtr is None else min_dtr)
+    cheap = co * (1 - _SLACK) <= (math.inf if max_co is None else max_co)
     rows, among = np.flatnonzero(reliable & cheap), ""
     if not len(rows):
         nearest = [
@@ -41,9 +46,9 @@ def choose(
         counts = np.array([usage(vehicle, front.hosts[row]).needed.sum() for row in rows])
         rows, among = rows[counts == counts.min()], ", among those that need the fewest ECUs"
     if min_dtr is None and max_co is not None:
-        return int(rows[0]), f"the best DTR with CO at most {max_co:g}{among}"
+        return int(rows[0]), f"the best DTR with CO at most {max_co:.14g}{among}"
     if max_co is None and min_dtr is not None:
-        return int(rows[-1]), f"the least CO with DTR at least {min_dtr:.12g}{among}"
+        return int(rows[-1]), f"the least CO with DTR at least {min_dtr:.14g}{among}"
     within = "of the front" if min_dtr is None else "within the limits"
     return int(rows[knee(front.objectives[rows])]), f"the knee {within}{among}"
 

@@ -104,10 +104,18 @@ def _hopeless_unit(vehicle: Vehicle, problem: Problem) -> list[Requirement]:
     owners = problem.rivals.owners()
     hopeless = [*owners[owners == problem.rivals.item]]
     hopeless += [*np.flatnonzero(~narrowed(problem).allowed.any(axis=1))]
+    if not hopeless:
+        return []
+    members = np.flatnonzero(vehicle.unit_of == hopeless[0])
+    is_too_small = vehicle.capacity < vehicle.demand[members].sum(axis=0)
     return [
         requirement
-        for requirement in (requirements(vehicle) if hopeless else ())
-        if requirement.kind == "capacity" or vehicle.unit_of[requirement.subject] == hopeless[0]
+        for requirement in requirements(vehicle)
+        if (
+            is_too_small[requirement.subject, requirement.detail]
+            if requirement.kind == "capacity"
+            else vehicle.unit_of[requirement.subject] == hopeless[0]
+        )
     ]
 
 

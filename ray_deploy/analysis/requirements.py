@@ -86,6 +86,8 @@ def sentences(vehicle: Vehicle, kept: Collection[Requirement]) -> list[str]:
         needs = [(c, vehicle.demand[c, resource]) for _, c, _ in of("needs")]
         has = [(e, vehicle.capacity[e, r]) for _, e, r in of("capacity") if r == resource]
         needed = {vehicle.components[c]: amount for c, amount in needs if amount}
+        if not needed:
+            continue
         offered = {vehicle.ecus[ecu]: amount for ecu, amount in has}
         lines.append(_amounts(needed, "needs", vehicle.resources[resource], True))
         is_short = sum(offered.values()) < sum(needed.values())

@@ -12,7 +12,7 @@ from ray_deploy.archipelago.config import BackendName, Config, Topology
 from ray_deploy.archipelago.loop import Listener, Stop
 from ray_deploy.archipelago.progress import Progress
 from ray_deploy.archipelago.run import Run
-from ray_deploy.errors import InputError, quoted
+from ray_deploy.errors import InputError, RunError, quoted
 from ray_deploy.formats.accounts import account_of
 from ray_deploy.formats.checkpoint import pack_checkpoint
 from ray_deploy.formats.configs import read_config
@@ -51,6 +51,7 @@ def solve(
     topology: Topology | None = None,
     backend: BackendName | None = None,
     address: str | None = None,
+    wait: float | None = None,
     start_from: Result | None = None,
     progress: Callable[[Progress], bool | None] | None = None,
     verbose: bool = False,
@@ -62,7 +63,8 @@ def solve(
     If the caller has connected to Ray, that connection is used and left open.
 
     Raises InputError for bad settings, InfeasibleError if nothing feasible is found, and RunError
-    if Ray or an island fails for good.
+    if Ray or an island fails for good. That error, and the KeyboardInterrupt of Ctrl-C, have the
+    run so far as their `result`, or None if it had not begun.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, as `read` returns it, got {quoted(instance)}")
@@ -77,26 +79,47 @@ def solve(
         constraints=constraints,
         topology=topology,
         backend=backend,
+        wait=wait,
     )
     given = [found.deployment for found in start_from.solutions] if start_from else None
-    listeners: list[Listener] = [_Caller(progress)]
+    caller = _Caller(progress)
+    listeners: list[Listener] = [caller]
     with ExitStack() as exits:
         if verbose:
             from ray_deploy.ui.live import LiveView
 
             listeners.append(exits.enter_context(LiveView()))
-        run = launch(Vehicle(instance), config, address, listeners, given)
+        try:
+            run = launch(Vehicle(instance), config, address, listeners, given)
+        except (KeyboardInterrupt, RunError) as error:
+            _attach_result(error, caller.run)
+            raise
     require_solutions(run)
-    checkpoint = pack_checkpoint(run, dump_json(instance.to_dict()))
+    return _result(run)
+
+
+def _attach_result(error: BaseException, run: Run | None) -> None:
+    """The error keeps its type, since Python ends a program by SIGINT only for that very one."""
+    vars(error)["result"] = run and _result(run)
+    if run:
+        error.add_note("The run so far is this exception's `result`.")
+
+
+def _result(run: Run) -> Result:
+    checkpoint = pack_checkpoint(run, dump_json(run.vehicle.instance.to_dict()))
     return Result(StoredRun(run.vehicle, run.front(), account_of(run)), checkpoint)
 
 
 class _Caller(Listener):
     def __init__(self, callback: Callable[[Progress], bool | None] | None) -> None:
         self._callback = callback
+        self.run: Run | None = None
 
     def say(self, message: str) -> None:
         _note(message)
+
+    def ended(self, run: Run) -> None:
+        self.run = run
 
     def merged(self, run: Run) -> None:
         if self._callback and self._callback(run.progress()):

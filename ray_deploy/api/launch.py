@@ -37,7 +37,7 @@ def launch(
         say(f"Starting from {len(start_from)} deployments: {saved}")
         given = saved.archive.cut(config.archive_size)
     with closing(open_backend(config.backend, address, say)) as backend:
-        run = Run.new(vehicle, problem, config.filling(backend.cpus()), given)
+        run = Run.new(vehicle, problem, backend.filled(problem, config), given)
         drive(run, backend, listeners, begun)
     return run
 

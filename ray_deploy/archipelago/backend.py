@@ -1,8 +1,6 @@
 """Where islands run, and who hears of it."""
 
-import os
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from ray_deploy.archipelago.config import Config
@@ -36,8 +34,8 @@ class Seat(NamedTuple):
 
 
 class Backend(Protocol):
-    def cpus(self) -> float:
-        """How many CPUs the islands may fill."""
+    def filled(self, problem: Problem, config: Config) -> Config:
+        """The config, with as many islands as there is room for unless it gives their number."""
 
     def start(self, problem: Problem, config: Config, tick: Tick) -> None:
         """Return when all islands are ready."""
@@ -50,13 +48,3 @@ class Backend(Protocol):
 
     def close(self) -> None:
         """End all that was started."""
-
-
-def machine_cpus() -> int:
-    """The CPUs that this process may use, within a container's quota."""
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    try:
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-    except (OSError, ValueError):  # no such file, or the quota is "max"
-        return count or 1
-    return max(1, min(count or 1, quota // period))

@@ -1,6 +1,6 @@
 """The settings of a run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
 from pydantic import Field
@@ -34,6 +34,7 @@ class Config(Document):
     islands: int | None = Field(default=None, strict=True, ge=1, le=MAX_ISLANDS)
     backend: BackendName = "ray"
     cpus_per_island: float = Field(default=1.0, strict=True, ge=0.01, le=1)
+    wait: float | None = Field(default=None, strict=True, ge=0)
     hang_seconds: float = Field(default=20.0, strict=True, gt=0)
     archive_size: int = Field(default=1_000, strict=True, ge=2, le=100_000)
     migration: Migration = Field(default_factory=Migration)
@@ -65,15 +66,31 @@ class Config(Document):
         data["island"] = [kind | shared for kind in data["island"]]
         return Config(**data | changes)
 
-    def filling(self, cpus: float) -> "Config":
-        """With the number of islands settled: one for each CPU, and at least one of each kind."""
+    def filling(self, cpus: float | Sequence[float]) -> "Config":
+        """With the number of islands settled: one for each CPU, and at least one of each kind.
+
+        `cpus` are those of one machine, or those of each node of a cluster.
+        """
         if self.islands:
             return self
-        islands = max(min(int(cpus / self.cpus_per_island), MAX_ISLANDS), len(self.island))
-        share = max(int(100 * cpus / islands) / 100, 0.01) if cpus else 1
-        return self.overridden(islands=islands, cpus_per_island=min(self.cpus_per_island, share))
+        nodes = cpus if isinstance(cpus, Sequence) else [cpus]
+        room = islands_on(nodes, self.cpus_per_island)
+        islands = max(min(room, MAX_ISLANDS), len(self.island))
+        share = fitting_share(nodes, islands, self.cpus_per_island) or self.cpus_per_island
+        return self.overridden(islands=islands, cpus_per_island=share)
 
     def kinds(self) -> list[IslandSettings]:
         """The settings of each island: the kinds take turns."""
         count = self.islands or len(self.island)
         return [self.island[number % len(self.island)] for number in range(count)]
+
+
+def islands_on(nodes: Sequence[float], each: float) -> int:
+    """How many islands that reserve so many CPUs fit on the nodes. None can span two."""
+    return sum(int(cpus / each + 1e-9) for cpus in nodes)
+
+
+def fitting_share(nodes: Sequence[float], islands: int, most: float) -> float | None:
+    """The most CPUs that each island can reserve: `most`, or else whole hundredths below it."""
+    shares = [most, *(hundredths / 100 for hundredths in range(int(100 * most), 0, -1))]
+    return next((share for share in shares if islands_on(nodes, share) >= islands), None)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ray_deploy.archipelago.archive import GIVEN
 from ray_deploy.archipelago.config import Config
@@ -20,7 +19,7 @@ _MAX_ROUTES = 5_000
 @dataclass
 class Ledger:
     tallies: list[Tally]
-    migrants: NDArray[np.uint32]  # [sent or accepted, source, target]
+    migrants: Ints  # [sent or accepted, source, target]
     log: Ints  # the latest migrants: generation, source, target, and 1 if accepted
     history: list[Sample] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
@@ -30,7 +29,7 @@ class Ledger:
     @classmethod
     def new(cls, config: Config) -> "Ledger":
         tallies = [Tally(kind.representation, kind.constraints) for kind in config.kinds()]
-        migrants = np.zeros((2, len(tallies), len(tallies)), np.uint32)
+        migrants = np.zeros((2, len(tallies), len(tallies)), np.int64)
         return cls(tallies, migrants, np.empty((0, 4), np.int64))
 
     def enter(
@@ -48,7 +47,7 @@ class Ledger:
         rows = np.column_stack([np.full_like(sources, generation), sources, targets, accepted])
         rows = rows[sources != GIVEN]
         np.add.at(self.migrants[0], (rows[:, 1], rows[:, 2]), 1)
-        np.add.at(self.migrants[1], (rows[:, 1], rows[:, 2]), rows[:, 3].astype(np.uint32))
+        np.add.at(self.migrants[1], (rows[:, 1], rows[:, 2]), rows[:, 3])
         self.log = np.concatenate([self.log, rows])[-_MAX_LOG:]
 
     def add_sample(self, sample: Sample) -> None:
@@ -65,7 +64,7 @@ class Ledger:
     def totals(self) -> list[Route]:
         """The busiest routes, with all their migrants so far."""
         sent, accepted = self.migrants
-        busiest = np.argsort(-sent.astype(np.int64), axis=None, kind="stable")[:_MAX_ROUTES]
+        busiest = np.argsort(-sent, axis=None, kind="stable")[:_MAX_ROUTES]
         ends = [divmod(int(route), len(sent)) for route in np.sort(busiest) if sent.flat[route]]
         generation = self.tallies[0].generation
         return [Route(*end, int(sent[end]), int(accepted[end]), generation) for end in ends]

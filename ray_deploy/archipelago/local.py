@@ -5,11 +5,13 @@ import socket
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack
 from typing import TypeVar
 
-from ray_deploy.archipelago.backend import COMPILING, TICK, Say, Seat, Step, Tick, machine_cpus
+from ray_deploy.archipelago.backend import COMPILING, TICK, Say, Seat, Step, Tick
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.coordinator import Coordinator
+from ray_deploy.archipelago.machine import affordable_cpus, island_bytes
 from ray_deploy.archipelago.position import Position, roles
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.island import Searcher
@@ -29,16 +31,19 @@ class LocalBackend:
     def __init__(
         self, say: Say = lambda _: None, threads: int | None = None, trails: Sequence[Trail] = ()
     ) -> None:
-        self._say, self._trails = say, trails
-        self._pool = ThreadPoolExecutor(threads or machine_cpus(), "island")
+        self._say, self._threads, self._trails = say, threads, trails
+        self._exits = ExitStack()
         self._own = threading.local()
         self._closed = False
 
-    def cpus(self) -> float:
-        return machine_cpus()
+    def filled(self, problem: Problem, config: Config) -> Config:
+        return config.filling(affordable_cpus(island_bytes(problem)))
 
     def start(self, problem: Problem, config: Config, tick: Tick) -> None:
         self._problem, self._config, self._roles = problem, config, roles(config)
+        threads = min(self._threads or affordable_cpus(island_bytes(problem)), len(self._roles))
+        self._pool = ThreadPoolExecutor(threads, "island")
+        self._exits.callback(self._pool.shutdown, wait=False, cancel_futures=True)
         if not is_compiled():
             self._say(COMPILING)
         _results([self._pool.submit(warm_up)], tick)
@@ -60,7 +65,7 @@ class LocalBackend:
 
     def close(self) -> None:
         self._closed = True
-        self._pool.shutdown(wait=False, cancel_futures=True)
+        self._exits.close()
 
     def _run_epoch(self, island: int, position: Position, generations: int) -> Epoch:
         if not hasattr(self._own, "searcher"):

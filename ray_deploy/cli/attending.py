@@ -1,7 +1,6 @@
 """What `run` and `resume` do around a search: show it, record it, and sum it up."""
 
 from collections.abc import Callable, Sequence
-from contextlib import closing
 
 from ray_deploy.api.launch import require_solutions
 from ray_deploy.archipelago.loop import Listener
@@ -12,14 +11,15 @@ from ray_deploy.formats.recorder import Recorder
 from ray_deploy.formats.run_folder import RunFolder
 from ray_deploy.ui.live import LiveView
 from ray_deploy.ui.summaries import ending_line, show_front
-from ray_deploy.ui.terminal import show
+from ray_deploy.ui.terminal import note, show
 
 
 def attend(folder: RunFolder, search: Callable[[Sequence[Listener]], Run]) -> None:
     """The folder must have been claimed."""
+    folder.spare_foreign_status(note)
     with Interrupts() as interrupts:
         try:
-            with LiveView() as view, closing(Recorder(folder)) as recorder:
+            with LiveView() as view, Recorder(folder) as recorder:
                 run = search([interrupts, recorder, view])
         except RunError as error:
             if folder.holds_run():

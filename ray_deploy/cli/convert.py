@@ -31,6 +31,7 @@ def convert(
     from ray_deploy.formats.can_network import Assumptions, read_network
     from ray_deploy.formats.deployments import write_deployment
     from ray_deploy.formats.instances import read_instance, write_instance
+    from ray_deploy.formats.outputs import Output
     from ray_deploy.model.vehicle import Vehicle
     from ray_deploy.ui.summaries import size_line
     from ray_deploy.ui.terminal import note, show
@@ -55,10 +56,11 @@ def convert(
         raise InputError(f"--{next(iter(stated)).replace('_', '-')} is only for DBC files")
     else:
         instance = read_instance(sources[0], note, encoding)
-    write_instance(instance, out)
+    output = Output("convert", note)
+    write_instance(instance, out, output.write)
     show(f"Wrote {out}: {size_line(Vehicle(instance))}")
     if is_can:
         beside = out if out.name not in ("", "..") else out.resolve()
         today = beside.with_name(f"{beside.stem}.deployment.json")
-        write_deployment({ecu.name: ecu.name for ecu in instance.ecus}, today)
+        write_deployment({ecu.name: ecu.name for ecu in instance.ecus}, today, output.write)
         show(f"Wrote {today}: today's deployment, for --baseline and --deployment")

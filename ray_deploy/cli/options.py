@@ -17,10 +17,16 @@ Backend = Annotated[
     str | None, Option(metavar="ray|local", help="Where the islands run; local needs no Ray.")
 ]
 Address = Annotated[
-    str | None, Option(metavar="HOST:PORT", help="Join this Ray cluster instead of starting one.")
+    str | None,
+    Option(
+        metavar="HOST:PORT|ray://HOST:PORT", help="Join this Ray cluster instead of starting one."
+    ),
 ]
 CpusPerIsland = Annotated[
     float | None, Option(metavar="SHARE", help="The CPUs that an island reserves on a cluster.")
+]
+Wait = Annotated[
+    float | None, Option(metavar="SECONDS", help="How long to wait for a cluster's workers.")
 ]
 Baseline = Annotated[Path | None, Option(metavar="FILE", help="A deployment to compare with.")]
 

@@ -29,6 +29,7 @@ def pick(
     from ray_deploy.analysis.choice import choose
     from ray_deploy.analysis.review import moves, review
     from ray_deploy.formats.deployments import read_deployment, write_deployment
+    from ray_deploy.formats.outputs import Output
     from ray_deploy.formats.run_folder import RunFolder
     from ray_deploy.ui.sheets import review_sheets
     from ray_deploy.ui.summaries import show_gain, show_review
@@ -42,7 +43,8 @@ def pick(
     if out:
         folder.protect(out)
         figures = {"dtr": chosen.dtr, "co": chosen.co}
-        write_deployment(vehicle.named(chosen.hosts), out, figures, review_sheets(vehicle, chosen))
+        write, sheets = Output("pick", note).write, review_sheets(vehicle, chosen)
+        write_deployment(vehicle.named(chosen.hosts), out, write, figures, sheets)
     show(f"Deployment {number + 1} of {len(front.hosts)}: {reason}", "bold")
     show_review(vehicle, chosen)
     if before:

@@ -19,7 +19,7 @@ def report(
     from ray_deploy.analysis.choice import choose
     from ray_deploy.analysis.review import placements, review
     from ray_deploy.formats.deployments import read_deployment
-    from ray_deploy.formats.files import write_file
+    from ray_deploy.formats.outputs import Output
     from ray_deploy.formats.run_folder import RunFolder
     from ray_deploy.ui.report import report_html
     from ray_deploy.ui.terminal import note, show
@@ -30,5 +30,6 @@ def report(
     before = review(vehicle, read_deployment(baseline, vehicle, note)) if baseline else None
     knee, _ = choose(vehicle, front)
     reviews = [review(vehicle, hosts) for hosts in front.hosts]
-    write_file(out, report_html(stored, reviews, knee, placements(vehicle, front.hosts), before))
+    page = report_html(stored, reviews, knee, placements(vehicle, front.hosts), before)
+    Output("report", note).write(out, page)
     show(f"Wrote {out}")

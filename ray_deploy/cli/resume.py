@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ray_deploy.cli.options import Address, Backend, CpusPerIsland, RunPath, blaming_flags
+from ray_deploy.cli.options import Address, Backend, CpusPerIsland, RunPath, Wait, blaming_flags
 from ray_deploy.errors import InputError
 
 
@@ -17,6 +17,7 @@ def resume(
     backend: Backend = None,
     address: Address = None,
     cpus_per_island: CpusPerIsland = None,
+    wait: Wait = None,
 ) -> None:
     """Go on with a run, finished or not.
 
@@ -36,6 +37,7 @@ def resume(
                 time=time,
                 backend=backend or ("ray" if address else None),
                 cpus_per_island=cpus_per_island,
+                wait=wait,
             )
         if generations is not None and generations < stored.position.generation:
             reached = f"the run has reached {stored.position.generation} already"

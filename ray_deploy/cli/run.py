@@ -6,7 +6,14 @@ from typing import Annotated
 
 from typer import Option
 
-from ray_deploy.cli.options import Address, Backend, CpusPerIsland, InstancePath, blaming_flags
+from ray_deploy.cli.options import (
+    Address,
+    Backend,
+    CpusPerIsland,
+    InstancePath,
+    Wait,
+    blaming_flags,
+)
 
 
 def run(
@@ -35,6 +42,7 @@ def run(
     backend: Backend = None,
     address: Address = None,
     cpus_per_island: CpusPerIsland = None,
+    wait: Wait = None,
     start_from: Annotated[
         Path | None, Option(metavar="RUN", help="Begin with this run's front.")
     ] = None,
@@ -47,7 +55,7 @@ def run(
     from ray_deploy.archipelago.config import Config
     from ray_deploy.cli.attending import attend
     from ray_deploy.formats.configs import read_config
-    from ray_deploy.formats.fronts import read_solutions
+    from ray_deploy.formats.fronts import read_deployments
     from ray_deploy.formats.instances import read_instance
     from ray_deploy.formats.run_folder import FRONT, RunFolder
     from ray_deploy.model.vehicle import Vehicle
@@ -65,10 +73,11 @@ def run(
             topology=topology,
             backend=backend or ("ray" if address else None),
             cpus_per_island=cpus_per_island,
+            wait=wait,
         )
     vehicle, given = Vehicle(read_instance(instance, note)), None
     if start_from:
-        given = [found.deployment for found in read_solutions(RunFolder(start_from).require(FRONT))]
+        given = read_deployments(RunFolder(start_from).require(FRONT))
     folder = RunFolder(out or _new_folder(instance.resolve().stem))
     with folder.claimed(new=True):
         attend(folder, lambda listeners: launch(vehicle, settings, address, listeners, given))

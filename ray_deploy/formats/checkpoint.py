@@ -68,6 +68,7 @@ def _run(content: dict[str, Any], path: Path) -> Run:
         mail=[[Immigrants(**immigrants) for immigrants in epoch] for epoch in content["mail"]],
     )
     ledger = content["ledger"]
+    ledger["migrants"] = ledger["migrants"].astype(np.int64)  # 0.2.0 counted them in 32 bits
     for key, record in (("tallies", Tally), ("history", Sample), ("sources", Source)):
         ledger[key] = [record(**fields) for fields in ledger[key]]
     return Run(

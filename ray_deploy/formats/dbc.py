@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ray_deploy.errors import quoted
-from ray_deploy.formats.files import bad_file, read_text
+from ray_deploy.formats.files import bad_file, read_text, too_large
 from ray_deploy.model.limits import MAX_ROWS
 
 _NOBODY = {"Vector__XXX", "XXX"}
@@ -48,7 +48,7 @@ def read_dbc(path: Path) -> Database:
         elif keyword == "BO_" and line != keyword:
             links += len(current.receivers.keys() - {current.sender, *_NOBODY}) if current else 0
             if links > MAX_ROWS["links"]:
-                raise bad_file(where, f"more than the limit of {MAX_ROWS['links']:,} links")
+                raise too_large(where, f"more than the limit of {MAX_ROWS['links']:,} links")
             current = _message(line, where)
             messages += [current] if current else []
         elif keyword == "SG_" and current:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ray_deploy.errors import MAX_FAULTS, Fault, InputError, quoted, suggestion
 from ray_deploy.formats.documents import read_json
-from ray_deploy.formats.files import Note, bad_file, unheard, write_file
+from ray_deploy.formats.files import Note, Write, bad_file, unheard
 from ray_deploy.formats.tables.csv_files import csv_text, read_csv
 from ray_deploy.formats.tables.layout import DEPLOYMENT
 from ray_deploy.formats.tables.numerals import Numerals
@@ -61,6 +61,7 @@ def checked_hosts(entries: Iterable[Entry], vehicle: Vehicle, source: str) -> In
 def write_deployment(
     deployment: Mapping[str, str],
     path: Path,
+    write: Write,
     figures: Mapping[str, float] = {},
     sheets: Mapping[str, Page] = {},
 ) -> None:
@@ -69,11 +70,11 @@ def write_deployment(
     match path.suffix.lower():
         case ".json":
             content = {"version": 1, **figures, "deployment": deployment}
-            write_file(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
+            write(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
         case ".csv":
-            write_file(path, csv_text(page_of(rows, DEPLOYMENT, {})))
+            write(path, csv_text(page_of(rows, DEPLOYMENT, {})))
         case ".xlsx":
-            write_workbook({"deployment": page_of(rows, DEPLOYMENT, {}), **sheets}, path)
+            write_workbook({"deployment": page_of(rows, DEPLOYMENT, {}), **sheets}, path, write)
         case _:
             raise bad_file(path, "expected a name that ends in .json, .csv or .xlsx")
 

@@ -4,6 +4,7 @@ import json
 import re
 import tomllib
 from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,9 +12,11 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from ray_deploy.errors import Fault, InputError, quoted
-from ray_deploy.formats.files import Note, bad_file, read_text, unheard
+from ray_deploy.formats.files import Note, bad_file, read_text, too_large, unheard
 
 Stored = TypeVar("Stored")
+Visit = Callable[[dict[str, Any]], None]
+"""Sees each object of a JSON file as soon as it is parsed, and may change it."""
 
 MAX_STORED_BYTES = 2**33
 """Files that a run has written are not held to the limit for input."""
@@ -30,15 +33,19 @@ def read_json(path: Path, note: Note = unheard) -> dict[str, Any]:
     return parse_json(read_text(path, note), path)
 
 
-def parse_json(text: str, path: Path, limited: bool = True) -> dict[str, Any]:
+def parse_json(
+    text: str, path: Path, limited: bool = True, visit: Visit | None = None
+) -> dict[str, Any]:
     def no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         content = dict(pairs)
         if len(content) < len(pairs):
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]
             raise bad_file(path, f"the key {quoted(key)} appears twice in {quoted(content)}")
+        if visit:
+            visit(content)
         return content
 
-    if not text.strip():
+    if not text or text.isspace():
         raise bad_file(path, "is empty")
     if limited:
         _check_structure(text, path)
@@ -61,18 +68,18 @@ def read_toml(path: Path, note: Note = unheard) -> dict[str, Any]:
     for number, line in enumerate(text.split("\n"), 1):
         if len(line) > _MAX_TOML_LINE or re.match(rf"[\[\s]*([\w-]+\.){{{_MAX_DEPTH}}}", line):
             cause = f"past the limit of {_MAX_TOML_LINE:,} characters or {_MAX_DEPTH} levels"
-            raise bad_file(f"{path}, line {number}", cause)
+            raise too_large(f"{path}, line {number}", cause)
     try:
         return tomllib.loads(text)
     except RecursionError as error:
-        raise bad_file(path, f"nested deeper than the limit of {_MAX_DEPTH} levels") from error
+        raise too_large(path, f"nested deeper than the limit of {_MAX_DEPTH} levels") from error
     except ValueError as error:
         raise bad_file(path, f"not valid TOML: {error}") from error
 
 
-def read_stored(path: Path, kind: type[Stored], version: int) -> Stored:
+def read_stored(path: Path, kind: type[Stored], version: int, visit: Visit | None = None) -> Stored:
     """A JSON file that this package wrote, in this version of its format or an earlier one."""
-    content = parse_json(read_text(path, limit=MAX_STORED_BYTES), path, limited=False)
+    content = parse_json(read_text(path, limit=MAX_STORED_BYTES), path, False, visit)
     check_version(content, version, path)
     try:
         return TypeAdapter(kind).validate_python(content)
@@ -102,6 +109,16 @@ def dump_json(content: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(f"  {encode(k)}: {value(v)}" for k, v in content.items()) + "\n}\n"
 
 
+def json_pieces(head: dict[str, Any], key: str, entries: Iterable[str]) -> Iterator[str]:
+    """The text of `dump_json` for `head` and one more list, whose entries are JSON already."""
+    yield dump_json(head).removesuffix("\n}\n") + f',\n  "{key}": ['
+    separator = ""
+    for entry in entries:
+        yield f"{separator}\n    {entry}"
+        separator = ","
+    yield "\n  ]\n}\n" if separator else "]\n}\n"
+
+
 def _check_structure(text: str, path: Path) -> None:
     """Count brackets and commas outside strings, before parsing could take gigabytes."""
     plain = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
@@ -111,8 +128,8 @@ def _check_structure(text: str, path: Path) -> None:
     brackets = np.frombuffer(outside.translate(None, b","), np.uint8)
     opens = np.isin(brackets[: 2 * _MAX_CONTAINERS], list(b"[{"))
     if np.cumsum(np.where(opens, 1, -1)).max(initial=0) > _MAX_DEPTH:
-        raise bad_file(path, f"nested deeper than the limit of {_MAX_DEPTH} levels")
+        raise too_large(path, f"nested deeper than the limit of {_MAX_DEPTH} levels")
     if len(brackets) > 2 * _MAX_CONTAINERS:
-        raise bad_file(path, f"more than the limit of {_MAX_CONTAINERS:,} objects and lists")
+        raise too_large(path, f"more than the limit of {_MAX_CONTAINERS:,} objects and lists")
     if len(outside) - len(brackets) > _MAX_VALUES:
-        raise bad_file(path, f"more than the limit of {_MAX_VALUES:,} values")
+        raise too_large(path, f"more than the limit of {_MAX_VALUES:,} values")

@@ -4,15 +4,18 @@ import codecs
 import os
 import re
 import stat
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from ray_deploy.errors import Fault, InputError, RunError
+from ray_deploy.errors import Fault, InputError, LimitError, RunError
 from ray_deploy.model.limits import MAX_FILE_BYTES
 
 Note = Callable[[str], None]
 """Takes what a reader has ignored or assumed, which the user should be told."""
+
+Write = Callable[[Path, bytes | str], None]
+"""Puts some content into a file."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -32,6 +35,10 @@ def bad_file(path: object, cause: str) -> InputError:
     return InputError(Fault(cause, source=str(path)))
 
 
+def too_large(path: object, cause: str) -> LimitError:
+    return LimitError(Fault(cause, source=str(path)))
+
+
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
@@ -41,7 +48,7 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     except (OSError, ValueError) as error:
         raise bad_file(path, f"cannot be read: {getattr(error, 'strerror', error)}") from error
     if status.st_size > limit or len(content) > limit:
-        raise bad_file(path, f"larger than the limit of {limit / 1e6:g} MB for a file")
+        raise too_large(path, f"larger than the limit of {limit / 1e6:g} MB for a file")
     return content
 
 
@@ -83,13 +90,21 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def write_file(path: Path, content: bytes | str) -> None:
-    """Replace a file atomically: whatever happens, it is whole, old or new."""
+def encoded(content: bytes | str) -> bytes:
+    return content.encode(errors="replace") if isinstance(content, str) else content
+
+
+def write_file(path: Path, content: bytes | str | Iterable[bytes | str]) -> None:
+    """Replace a file atomically: whatever happens, it is whole, old or new.
+
+    A large file can be given in pieces.
+    """
+    pieces = [content] if isinstance(content, bytes | str) else content
     draft = path.parent / f".{path.name[:200]}.{os.getpid()}.tmp"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("wb") as file:
-            file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+            file.writelines(map(encoded, pieces))
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)

@@ -7,7 +7,7 @@ from typing import Any
 
 from ray_deploy.errors import InputError
 from ray_deploy.formats.documents import check_version, dump_json, parse_json
-from ray_deploy.formats.files import Note, bad_file, read_text, unheard, write_file
+from ray_deploy.formats.files import Note, Write, bad_file, read_text, unheard, write_file
 from ray_deploy.formats.tables.reading import read_tables
 from ray_deploy.formats.tables.writing import write_tables
 from ray_deploy.formats.typed_numbers import read_numerals_of_instance
@@ -47,13 +47,13 @@ def parse_instance(text: str, path: Path) -> Instance:
         raise error.within(path) from error
 
 
-def write_instance(instance: Instance, path: Path) -> None:
+def write_instance(instance: Instance, path: Path, write: Write = write_file) -> None:
     """The suffix chooses the form. A path without one becomes a folder."""
     suffix = path.suffix.lower()
     if suffix == ".json":
-        write_file(path, dump_json(instance.to_dict()))
+        write(path, dump_json(instance.to_dict()))
     elif suffix in ("", ".xlsx") or path.is_dir():
-        write_tables(instance, path)
+        write_tables(instance, path, write)
     else:
         raise bad_file(path, "expected a name that ends in .json or .xlsx, or a folder's name")
 

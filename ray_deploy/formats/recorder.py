@@ -1,11 +1,14 @@
 """Keeps a run's folder up to date while it runs."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Self
 
 from ray_deploy.archipelago.loop import Listener
+from ray_deploy.archipelago.progress import Progress
 from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import RunError
 from ray_deploy.formats.accounts import status_json
@@ -19,19 +22,24 @@ _CHECKPOINT_SHARE = 0.008  # and that the much cheaper checkpoints in between ma
 
 
 class Recorder(Listener):
+    """A thread renews the status, so that a run that is busy for long does not look dead."""
+
     def __init__(self, folder: RunFolder) -> None:
         self._folder = folder
         self._next_full = self._next_checkpoint = self._next_status = -math.inf
         self._message = ""
-        self._run: Run | None = None
+        self._progress: Progress | None = None
+        self._writing, self._closed = threading.Lock(), threading.Event()
+        self._renewer = threading.Thread(target=self._renew_status, daemon=True)
 
     def say(self, message: str) -> None:
         self._message = message
         self._write_status()
 
     def tick(self, run: Run) -> None:
-        self._run = run
         if time.monotonic() >= self._next_status:
+            self._next_status = time.monotonic() + _STATUS_SECONDS
+            self._progress = run.progress()
             self._write_status()
 
     def merged(self, run: Run) -> None:
@@ -53,15 +61,25 @@ class Recorder(Listener):
         if run.ending != "failed" or run.position.generation:
             self._folder.save(run)
 
-    def close(self) -> None:
+    def __enter__(self) -> Self:
+        self._write_status()
+        self._renewer.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closed.set()
+        self._renewer.join()
         with suppress(OSError):
             (self._folder.path / STATUS).unlink()
 
+    def _renew_status(self) -> None:
+        while not self._closed.wait(2 * _STATUS_SECONDS):
+            if time.monotonic() >= self._next_status + _STATUS_SECONDS:
+                self._write_status()
+
     def _write_status(self) -> None:
-        self._next_status = time.monotonic() + _STATUS_SECONDS
-        with suppress(RunError):  # the next save will report it
-            progress = self._run.progress() if self._run else None
-            write_file(self._folder.path / STATUS, status_json(self._message, progress))
+        with self._writing, suppress(RunError):  # the next save will report it
+            write_file(self._folder.path / STATUS, status_json(self._message, self._progress))
 
 
 def _save_paced(save: Callable[[Run], None], run: Run, share: float) -> float:

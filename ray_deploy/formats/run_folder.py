@@ -9,13 +9,14 @@ from filelock import FileLock, Timeout
 
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.run import Run
-from ray_deploy.errors import RunError
-from ray_deploy.formats.accounts import Account, account_json, account_of, read_account
+from ray_deploy.errors import InputError, RunError
+from ray_deploy.formats.accounts import Account, account_json, account_of, read_account, read_status
 from ray_deploy.formats.checkpoint import pack_checkpoint, read_checkpoint
 from ray_deploy.formats.documents import MAX_STORED_BYTES, dump_json
 from ray_deploy.formats.files import Note, bad_file, read_text, unheard, write_file
 from ray_deploy.formats.fronts import front_csv, front_json, read_front
 from ray_deploy.formats.instances import parse_instance
+from ray_deploy.formats.outputs import keep_copy
 from ray_deploy.model.front import Front
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.problem import build_problem
@@ -74,6 +75,14 @@ class RunFolder:
                     self.path.rmdir()
             lock.release()
 
+    def spare_foreign_status(self, note: Note) -> None:
+        """A killed run leaves its status behind. Any other file of that name is the user's."""
+        if (path := self.path / STATUS).is_file():
+            try:
+                read_status(path)
+            except InputError:
+                keep_copy(path, note)
+
     def save(self, run: Run, front: Front | None = None) -> None:
         """The checkpoint comes first: from it, `resume` can write all the rest again."""
         self.save_checkpoint(run)
@@ -120,9 +129,12 @@ class RunFolder:
 
     def load_checkpoint(self) -> Run:
         run = read_checkpoint(self.require(CHECKPOINT))
-        if (self.path / INSTANCE).exists() and self._instance() != run.vehicle.instance:
-            advice = f"start a new run with --start-from {self.path}"
-            raise bad_file(self.path / INSTANCE, f"was edited after the run began; {advice}")
+        path, instance = self.path / INSTANCE, run.vehicle.instance
+        if path.exists():
+            text = read_text(path, limit=MAX_STORED_BYTES)  # compared first: parsing is slow
+            if text != dump_json(instance.to_dict()) and parse_instance(text, path) != instance:
+                advice = f"start a new run with --start-from {self.path}"
+                raise bad_file(path, f"was edited after the run began; {advice}")
         return run
 
     def _instance(self) -> Instance:

@@ -1,5 +1,7 @@
 """Resource amounts as whole numbers, so that loads never drift and CP-SAT can take them."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Ints
@@ -8,17 +10,28 @@ from ray_deploy.model.vehicle import FIT_TOLERANCE
 _MAX_TOTAL = 2.0**56
 
 
-def whole_amounts(demand: Floats, capacity: Floats) -> tuple[Ints, Ints, Floats]:
-    """Demand and capacity times a scale for each resource, and the scales.
+def whole_amounts(demand: Floats, capacity: Floats) -> tuple[Ints, Ints]:
+    """Demand and capacity times a scale for each resource.
 
-    Short decimals become exact. Anything else is rounded to the safe side, far below the
-    tolerance of a fit. A capacity is cut to the total demand, which it can never need to pass.
+    Short decimals become exact. Other demands are rounded down, by less than 2⁻⁵⁵ of their total,
+    so that whatever fits still does. A capacity is cut to the total demand, which it can never
+    need to pass.
     """
     scale = np.array([_scale(column) for column in demand.T])
     scaled = demand * scale
-    needs = np.where(_is_whole(scaled), np.round(scaled), np.ceil(scaled)).astype(np.int64)
+    needs = np.where(_is_whole(scaled), np.round(scaled), np.floor(scaled)).astype(np.int64)
     room = np.minimum(np.floor(capacity * scale * (1 + FIT_TOLERANCE / 2)), 2 * _MAX_TOTAL)
-    return needs, np.minimum(room.astype(np.int64), needs.sum(axis=0)), scale
+    return needs, np.minimum(room.astype(np.int64), needs.sum(axis=0))
+
+
+def false_fits(
+    demand: Floats, capacity: Floats, needs: Ints, room: Ints
+) -> Iterator[tuple[Ints, int]]:
+    """Components, and an ECU that they fit in whole numbers only because of the rounding."""
+    for kind in range(demand.shape[1]):
+        for ecu in np.flatnonzero(np.isin(room[:, kind], needs[:, kind])):
+            is_too_large = demand[:, kind] > capacity[ecu, kind] * (1 + FIT_TOLERANCE)
+            yield np.flatnonzero(is_too_large & (needs[:, kind] <= room[ecu, kind])), int(ecu)
 
 
 def _is_whole(values: Floats) -> Bools:

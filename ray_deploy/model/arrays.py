@@ -1,7 +1,5 @@
 """Names for the kinds of array that the project passes around."""
 
-from collections.abc import Sequence
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -21,11 +19,6 @@ class Lists(NamedTuple):
 
     start: Ints
     item: Indices
-
-    @classmethod
-    def of(cls, lists: Sequence[Sequence[int]]) -> "Lists":
-        start = np.cumsum([0, *map(len, lists)], dtype=np.int64)
-        return cls(start, np.fromiter(chain.from_iterable(lists), np.uint16, start[-1]))
 
     @classmethod
     def from_sorted(cls, owner: Ints, item: Ints, count: int) -> "Lists":

@@ -1,6 +1,6 @@
 """The largest input that is accepted."""
 
-from ray_deploy.errors import Fault, InputError
+from ray_deploy.errors import Fault, LimitError
 
 MAX_ROWS = {"ecus": 2_000, "components": 20_000, "links": 500_000}
 MAX_RESOURCES = 64
@@ -13,4 +13,4 @@ MAX_NUMBER = 1e30
 def check_rows(section: str, count: int) -> None:
     """Refuse a section of an instance that has more entries than its limit."""
     if count > (limit := MAX_ROWS.get(section, count)):
-        raise InputError(Fault(f"more than the limit of {limit:,} {section}", (section,)))
+        raise LimitError(Fault(f"more than the limit of {limit:,} {section}", (section,)))

@@ -5,12 +5,11 @@ the number of the ECU of each unit. In the place of DTR stands the loss, the exp
 lost messages, which is the ideal DTR minus DTR.
 """
 
-from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
-from ray_deploy.model.amounts import whole_amounts
+from ray_deploy.model.amounts import false_fits, whole_amounts
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Lists
 from ray_deploy.model.vehicle import Vehicle
 
@@ -24,6 +23,8 @@ LOST, DELAY, TRANSFER, MISSING = range(4)
 """The last axis of `Problem.route`: 1 - reliability, delay, time per data, and 1 for no route."""
 
 OUT, IN = range(2)
+
+_PAST_THE_WORST = 1.01
 
 
 class Problem(NamedTuple):
@@ -48,20 +49,18 @@ class Problem(NamedTuple):
 def build_problem(vehicle: Vehicle) -> Problem:
     unit_of = vehicle.unit_of
     count = int(unit_of.max()) + 1
-    needs, capacity, _ = whole_amounts(vehicle.demand, vehicle.capacity)
+    needs, capacity = whole_amounts(vehicle.demand, vehicle.capacity)
     demand = np.zeros((count, needs.shape[1]), np.int64)
     np.add.at(demand, unit_of, needs)
     allowed = np.ones((count, len(vehicle.ecus)), np.bool_)
     for component, unit in enumerate(unit_of):
         allowed[unit] &= vehicle.allowed[component]
-    rivals: list[set[int]] = [set() for _ in range(count)]
-    for group in vehicle.apart:
-        hopeless = len(vehicle.ecus) + 1  # more members could not make the group more impossible
-        for unit, rival in permutations(unit_of[group[:hopeless]].tolist(), 2):
-            rivals[unit].add(rival)
+    for components, ecu in false_fits(vehicle.demand, vehicle.capacity, needs, capacity):
+        allowed[unit_of[components], ecu] = False
+    rivals = _rivals(vehicle, count)
     partners, traffic = _traffic(vehicle, unit_of, count)
     sends = traffic[:, OUT, LINKED] > 0
-    rivalries = [(unit, rival) for unit in range(count) for rival in rivals[unit] if unit <= rival]
+    rivalries = np.column_stack([rivals.owners().astype(np.uint16), rivals.item])
     routes = vehicle.routes
     transfer = 1 / (routes.rate * routes.reliability)
     return Problem(
@@ -70,12 +69,12 @@ def build_problem(vehicle: Vehicle) -> Problem:
         weight=count / np.maximum(demand.sum(axis=0), 1),
         allowed=allowed,
         options=Lists.where(allowed),
-        rivals=Lists.of([sorted(units) for units in rivals]),
+        rivals=rivals,
         partners=partners,
         traffic=traffic,
         links=np.column_stack([partners.owners(), partners.item])[sends].astype(np.uint16),
         link_traffic=np.ascontiguousarray(traffic[sends, OUT]),
-        rivalries=np.array(rivalries, np.uint16).reshape(-1, 2),
+        rivalries=rivalries[rivalries[:, 0] <= rivalries[:, 1]],
         zone=routes.zone.astype(np.uint16),
         route=np.stack([1 - routes.reliability, routes.delay, transfer, ~routes.exists], axis=-1),
         grouped=np.bincount(unit_of) > 1,
@@ -86,7 +85,10 @@ def narrowed(problem: Problem) -> Problem:
     """The same problem, without the options that a unit is too large for even on its own."""
     allowed = problem.allowed.copy()
     for need, room in zip(problem.demand.T, problem.capacity.T, strict=True):
-        allowed &= need[:, None] <= room
+        if need.max() > room.min():
+            allowed &= need[:, None] <= room
+    if np.count_nonzero(allowed) == len(problem.options.item):
+        return problem
     return problem._replace(allowed=allowed, options=Lists.where(allowed))
 
 
@@ -97,11 +99,11 @@ def hardest_first(problem: Problem) -> Ints:
 
 
 def worst_scores(problem: Problem) -> Floats:
-    """A loss and a CO that no deployment passes: all traffic on the worst route. Never zero."""
+    """A loss and a CO that no deployment reaches: a little past all traffic on the worst route."""
     frequency, volume, _ = problem.traffic[:, OUT].sum(axis=0)
     lost, delay, transfer, _ = problem.route.max(axis=(0, 1))
     worst = np.array([frequency * lost, frequency * delay + volume * transfer])
-    return np.where(worst > 0, worst, 1.0)
+    return np.where(worst > 0, worst * _PAST_THE_WORST, 1.0)
 
 
 def is_plainly_impossible(problem: Problem) -> bool:
@@ -111,6 +113,19 @@ def is_plainly_impossible(problem: Problem) -> bool:
         or (problem.rivals.owners() == problem.rivals.item).any()
         or (problem.demand.sum(axis=0) > problem.capacity.sum(axis=0, dtype=float) * 1.000001).any()
     )
+
+
+def _rivals(vehicle: Vehicle, count: int) -> Lists:
+    """A unit that has two members of one apart-group is its own rival."""
+    hopeless = len(vehicle.ecus) + 1  # more members could not make a group more impossible
+    others: list[list[Indices]] = [[] for _ in range(count)]
+    for group in vehicle.apart:
+        units = vehicle.unit_of[group[:hopeless]].astype(np.uint16)
+        for position, unit in enumerate(units.tolist()):
+            others[unit] += [units[:position], units[position + 1 :]]
+    nobody = np.empty(0, np.uint16)
+    rows = [np.unique(np.concatenate(parts)) if parts else nobody for parts in others]
+    return Lists(np.cumsum([0, *map(len, rows)], dtype=np.int64), np.concatenate(rows))
 
 
 def _traffic(vehicle: Vehicle, unit_of: Ints, count: int) -> tuple[Lists, Floats]:

@@ -7,16 +7,43 @@ zones. A vehicle has few zones, which keeps the tables of the search small.
 import heapq
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Ints
-from ray_deploy.model.instance import Instance
+from ray_deploy.model.instance import Bus, Instance
 
-Label = tuple[float, float, float]
-"""Delay, minus reliability, minus rate: of two routes, the one with the smaller label wins."""
+_DIGITS = 12
+"""Delays and reliabilities that agree to so many digits tie, as 0.1 + 0.2 does with 0.3."""
 
-_NO_ROUTE: Label = (math.inf, 0.0, 0.0)
+
+class _Label(NamedTuple):
+    """A chain of buses. Of two, the smaller wins; the buses' names settle the last ties."""
+
+    rounded_delay: float = 0.0
+    minus_rounded_reliability: float = -1.0
+    minus_rate: float = -math.inf
+    delay: float = 0.0
+    reliability: float = 1.0
+    buses: tuple[str, ...] = ()
+
+    def across(self, bus: Bus) -> "_Label":
+        delay, reliability = self.delay + bus.delay, self.reliability * bus.reliability
+        return _Label(
+            float(f"{delay:.{_DIGITS}g}"),
+            -float(f"{reliability:.{_DIGITS}g}"),
+            max(self.minus_rate, -bus.data_rate),
+            delay,
+            reliability,
+            (*self.buses, bus.name),
+        )
+
+
+_Values = tuple[float, float, float]
+"""A route's delay, reliability and data rate."""
+
+_NO_ROUTE: _Values = (math.inf, 1.0, math.inf)
 
 
 @dataclass(frozen=True)
@@ -34,7 +61,7 @@ class Routes:
         number = {ecu.name: index for index, ecu in enumerate(instance.ecus)}
         self._buses = instance.buses
         self._stated = {
-            (number[ends[0]], number[ends[1]]): (link.delay, -link.reliability, -link.data_rate)
+            (number[ends[0]], number[ends[1]]): (link.delay, link.reliability, link.data_rate)
             for step in (-1, 1)  # a direction that is stated overrides the reverse of the other
             for link in instance.connections
             for ends in [(link.source, link.target)[::step]]
@@ -54,13 +81,13 @@ class Routes:
                 self._zones_on[index].append(zone)
         self._trees: dict[int, dict[int, tuple[int, int]]] = {}
 
-        labels = np.array([np.array(self._explore(zone)[0]) for zone in range(len(zones))])
-        for (source, target), label in self._stated.items():
-            labels[self.zone[source], self.zone[target]] = label
-        self.exists: Bools = np.isfinite(labels[..., 0])
-        self.delay: Floats = np.where(self.exists, labels[..., 0], 0.0)
-        self.reliability: Floats = np.where(self.exists, -labels[..., 1], 1.0)
-        self.rate: Floats = np.where(self.exists, -labels[..., 2], np.inf)
+        table = np.array([np.array(self._explore(zone)[0]) for zone in range(len(zones))])
+        for (source, target), values in self._stated.items():
+            table[self.zone[source], self.zone[target]] = values
+        self.exists: Bools = np.isfinite(table[..., 0])
+        self.delay: Floats = np.where(self.exists, table[..., 0], 0.0)
+        self.reliability: Floats = table[..., 1].copy()
+        self.rate: Floats = table[..., 2].copy()
 
     def path(self, source: int, target: int) -> Path:
         """What traffic between two ECUs crosses: nothing if a connection or no route joins them."""
@@ -77,27 +104,25 @@ class Routes:
                 return Path(tuple(buses[::-1]), tuple(gateways[::-1]))
             gateways.append(self._first[zone])
 
-    def _explore(self, start: int) -> tuple[list[Label], dict[int, tuple[int, int]]]:
-        """Dijkstra's search: each zone's label, its last bus and the zone before that bus."""
-        labels = [_NO_ROUTE] * len(self._first)
+    def _explore(self, start: int) -> tuple[list[_Values], dict[int, tuple[int, int]]]:
+        """Dijkstra's search: each zone's route, its last bus and the zone before that bus."""
+        routes = [_NO_ROUTE] * len(self._first)
         tree: dict[int, tuple[int, int]] = {}
-        heap: list[tuple[Label, int, int]] = []
+        heap: list[tuple[_Label, int, int]] = []
         entered = set()
 
-        def leave(zone: int, label: Label) -> None:
+        def leave(zone: int, label: _Label) -> None:
             for index in self._on[self._first[zone]]:
                 if index not in entered:
                     entered.add(index)
-                    bus = self._buses[index]
-                    rate = max(label[2], -bus.data_rate)
-                    beyond = (label[0] + bus.delay, label[1] * bus.reliability, rate)
-                    heapq.heappush(heap, (beyond, index, zone))
+                    heapq.heappush(heap, (label.across(self._buses[index]), index, zone))
 
-        leave(start, (0.0, -1.0, -math.inf))
+        leave(start, _Label())
         while heap:
             label, index, previous = heapq.heappop(heap)
+            values = label.delay, label.reliability, -label.minus_rate
             for zone in self._zones_on[index]:
                 if zone not in tree:
-                    labels[zone], tree[zone] = label, (index, previous)
+                    routes[zone], tree[zone] = values, (index, previous)
                     leave(zone, label)
-        return labels, tree
+        return routes, tree

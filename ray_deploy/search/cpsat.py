@@ -13,6 +13,8 @@ from ray_deploy.model.problem import MISSING, Problem
 
 _TRIES = 3
 _MAX_WORK = 8.0
+_RELIEF_STEPS = 2**32
+"""Capacity is added in at most so many steps. CP-SAT would round the weights of more to zero."""
 
 Tactic = Literal["jumps", "relaxation", "clauses"]
 TACTICS: tuple[Tactic, ...] = ("jumps", "relaxation", "clauses")
@@ -62,6 +64,7 @@ class Model:
         parameters = solver.parameters
         parameters.max_time_in_seconds = max(seconds, 0.0)
         parameters.num_workers, parameters.num_full_subsolvers = 3, 2
+        parameters.absolute_gap_limit = 0.0
         parameters.subsolvers.extend(["max_lp", "no_lp"])
         return self._solve(solver, lambda: None)
 
@@ -85,6 +88,7 @@ class Model:
 
     def _limit_loads(self, elastic: bool) -> None:
         problem, added, weights = self._problem, [], []
+        steps = (problem.demand.sum(axis=0) // _RELIEF_STEPS + 1).tolist()
         for ecu, capacities in enumerate(problem.capacity.tolist()):
             units = np.flatnonzero(problem.allowed[:, ecu])
             guests = [self._on[unit][ecu] for unit in units]
@@ -93,9 +97,10 @@ class Model:
                 if (excess := sum(needs) - capacity) > 0:
                     load = cp_model.LinearExpr.weighted_sum(guests, needs)
                     if elastic:
-                        added.append(self._model.new_int_var(0, excess, ""))
-                        weights.append(float(problem.weight[resource]))
-                        load -= added[-1]
+                        step = steps[resource]
+                        added.append(self._model.new_int_var(0, excess // step + 1, ""))
+                        weights.append(step * float(problem.weight[resource]))
+                        load -= step * added[-1]
                     self._model.add(load <= capacity)
         if added:
             self._model.minimize(cp_model.LinearExpr.weighted_sum(added, weights))

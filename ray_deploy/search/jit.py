@@ -4,27 +4,42 @@ No compiled function allocates: its caller hands it every array. That lets Numba
 counting, which would otherwise dominate both the inner loops and the time to compile them.
 """
 
-import hashlib
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
+from unittest.mock import patch
 
 import numba
+
+from ray_deploy.search.kernel_cache import digest, temporary_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """A compiled function that Python calls. Its machine code is cached on disk."""
-    function.__qualname__ += f"_{_source_digest()}"
-    return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    """A compiled function that Python calls. Its machine code is cached on disk, if possible."""
+    function.__qualname__ += f"_{digest(function.__module__)}"
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:  # none of Numba's own folders can be written to
+        if folder := temporary_folder():
+            with patch.object(numba.config, "CACHE_DIR", str(folder)), suppress(RuntimeError):
+                dispatcher.enable_caching()
+    return cast(Function, dispatcher)
+
+
+def cache_folder(function: Any) -> Path | None:
+    """Where a kernel's machine code is kept."""
+    return Path(function.stats.cache_path) if function.stats.cache_path else None
 
 
 def is_cached(function: Any) -> bool:
-    """Whether a kernel's machine code is on disk."""
-    return any(Path(function.stats.cache_path).glob(f"*{function.__qualname__}*.nbi"))
+    """Whether a kernel's machine code for this kind of processor is on disk."""
+    folder = cache_folder(function)
+    return folder is not None and any(folder.glob(f"*{function.__qualname__}*.nbc"))
 
 
 def routine(function: Function) -> Function:
@@ -35,18 +50,6 @@ def routine(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """A routine of an inner loop, where passing its named tuples would cost more than its work."""
     return _compiled_once(function, forceinline=True)
-
-
-@cache
-def _source_digest() -> str:
-    """Part of each cached kernel's name: Numba would not notice a change in what a kernel calls."""
-    search = Path(__file__).parent
-    sources = [path.read_bytes() for path in sorted(search.rglob("*.py"))]
-    compiled = [source for source in sources if b"search.jit import" in source]
-    layouts = [
-        (search.parent / "model" / name).read_bytes() for name in ("problem.py", "pareto.py")
-    ]
-    return hashlib.sha256(b"".join(compiled + layouts)).hexdigest()[:8]
 
 
 def _compiled_once(function: Function, forceinline: bool) -> Function:

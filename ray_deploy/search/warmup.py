@@ -11,7 +11,7 @@ from ray_deploy.model.problem import Problem, build_problem
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.frontier import Frontier
 from ray_deploy.search.island import Searcher
-from ray_deploy.search.jit import is_cached
+from ray_deploy.search.jit import cache_folder, is_cached
 from ray_deploy.search.local.anneal import anneal
 from ray_deploy.search.local.hops import hop
 from ray_deploy.search.local.stage import Errand, LocalSearch
@@ -29,14 +29,13 @@ def is_compiled() -> bool:
 def warm_up() -> None:
     """Call every kernel, on a tiny problem whose ECUs are full."""
     problem = build_problem(Vehicle(generate(2, 2, fill=1.0)))
-    if not is_compiled():
-        _share_out([_tiny_walks, _tiny_evolution], problem)
+    if not is_compiled() and (folder := cache_folder(evolve)):
+        _share_out([_tiny_walks, _tiny_evolution], problem, folder)
     _tiny_epoch(problem, local_search=True)
 
 
-def _share_out(parts: list[Callable[[Problem], None]], problem: Problem) -> None:
+def _share_out(parts: list[Callable[[Problem], None]], problem: Problem, folder: Path) -> None:
     """Each process of a machine compiles what no other has begun, and then waits for the rest."""
-    folder = Path(evolve.stats.cache_path)  # type: ignore[attr-defined]
     turns = [(part, False) for part in parts]
     while turns:
         part, waits = turns.pop(0)

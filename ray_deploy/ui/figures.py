@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from ray_deploy.analysis.study.comparison import Comparison
 from ray_deploy.errors import printable
-from ray_deploy.formats.files import write_file
+from ray_deploy.formats.files import Write, write_file
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
@@ -25,7 +25,7 @@ def line_style(number: int) -> dict[str, Any]:
 
 
 @contextmanager
-def chart(path: Path, title: str, x: str, y: str) -> Iterator[Axes]:
+def chart(path: Path, title: str, x: str, y: str, write: Write = write_file) -> Iterator[Axes]:
     with matplotlib.rc_context({"text.parse_math": False, "axes.formatter.useoffset": False}):
         figure, image = Figure((8, 4.8), layout="constrained"), io.BytesIO()
         axes = figure.subplots()
@@ -35,10 +35,10 @@ def chart(path: Path, title: str, x: str, y: str) -> Iterator[Axes]:
         if axes.get_legend_handles_labels()[0]:
             figure.legend(loc="outside right center", frameon=False, fontsize="small")
         figure.savefig(image, format="png", dpi=120)
-    write_file(path, image.getvalue())
+    write(path, image.getvalue())
 
 
-def draw_comparison(instance: str, comparison: Comparison, folder: Path) -> None:
+def draw_comparison(instance: str, comparison: Comparison, folder: Path, write: Write) -> None:
     standings = [
         (f" {printable(name)}", standing) for name, standing in comparison.standings.items()
     ]
@@ -48,6 +48,7 @@ def draw_comparison(instance: str, comparison: Comparison, folder: Path) -> None
         title,
         "CO (lower is better)",
         "DTR (higher is better)",
+        write,
     ) as axes:
         for number, (name, standing) in enumerate(standings):
             dtr, co = standing.surface[::-1].T
@@ -62,6 +63,7 @@ def draw_comparison(instance: str, comparison: Comparison, folder: Path) -> None
         title,
         "generation",
         "share of all runs' joint hypervolume",
+        write,
     ) as axes:
         for number, (name, standing) in enumerate(standings):
             style, quartiles = line_style(number), np.percentile(standing.curves, [25, 75], axis=0)

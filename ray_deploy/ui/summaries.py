@@ -36,8 +36,8 @@ def show_front(front: Front, folder: Path, is_stopped: bool = False) -> None:
     if len(front.objectives):
         (best_dtr, most_co), (worst_dtr, least_co) = front.objectives[[0, -1]]
         show(
-            f"{counted(len(front.objectives), 'deployment')}: DTR {worst_dtr:.9g} to "
-            f"{best_dtr:.9g}, CO {least_co:.6g} to {most_co:.6g}"
+            f"{counted(len(front.objectives), 'deployment')}: DTR {worst_dtr:.14g} to "
+            f"{best_dtr:.14g}, CO {least_co:.14g} to {most_co:.14g}"
         )
     show(f"Run folder: {folder}")
     if is_stopped:
@@ -69,10 +69,10 @@ def show_fill(vehicle: Vehicle) -> None:
 def show_review(vehicle: Vehicle, review: Review) -> None:
     usage = review.usage
     show(
-        f"DTR {review.dtr:.12g}: {review.share:.4%} of the ideal, "
+        f"DTR {review.dtr:.14g}: {review.share:.4%} of the ideal, "
         f"{review.lost:.4g} lost messages expected a second"
     )
-    show(f"CO  {review.co:.9g}")
+    show(f"CO  {review.co:.14g}")
     show()
     rows = []
     for ecu in np.flatnonzero(usage.needed):
@@ -106,9 +106,9 @@ def show_gain(review: Review, baseline: Review, moves: Sequence[tuple[str, str, 
     if baseline.violations:
         show(f"The baseline is infeasible: {baseline.violations[0]}", "yellow")
     figures = (
-        ("DTR", baseline.dtr, review.dtr, ".10g"),
+        ("DTR", baseline.dtr, review.dtr, ".14g"),
         ("lost messages", baseline.lost, review.lost, ".4g"),
-        ("CO", baseline.co, review.co, ".6g"),
+        ("CO", baseline.co, review.co, ".14g"),
     )
     rows = [
         (

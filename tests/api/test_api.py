@@ -1,5 +1,6 @@
 import os
 import re
+import signal
 import sys
 from pathlib import Path
 
@@ -84,6 +85,20 @@ def test_a_callback_sees_each_epoch_and_can_stop_the_run():
     assert [progress.generations for progress in seen] == [10, 20, 30]
     assert seen[0].hypervolume < seen[2].hypervolume == result.progress.hypervolume
     assert result.progress.ending == "stopped"
+
+
+def test_ctrl_c_raises_and_leaves_the_run_so_far(tmp_path):
+    def interrupt(progress):
+        if progress.generations == 20:
+            signal.raise_signal(signal.SIGINT)
+
+    instance = ray_deploy.read(U35)
+    with pytest.raises(KeyboardInterrupt) as stop:
+        ray_deploy.solve(instance, generations=999, progress=interrupt, **LOCAL)
+    assert stop.value.result.progress.ending == "stopped"
+    stop.value.result.save(tmp_path)
+    expected = ray_deploy.solve(instance, generations=20, **LOCAL).solutions
+    assert ray_deploy.load(tmp_path).solutions == expected
 
 
 def test_every_export_exists_and_is_documented():

@@ -1,5 +1,6 @@
 """Runs on a real head with two worker nodes, all on loopback."""
 
+import re
 import sys
 from contextlib import suppress
 
@@ -34,6 +35,8 @@ def failure(settings, tmp_path, *flags):
 
 def test_islands_fill_the_cluster_and_spread_over_its_nodes(settings, tmp_path, undisturbed):
     flags = "--generations", 155, "--out", "run", "--address", settings["RAY_ADDRESS"]
+    flags += "--cpus-per-island", 0.6
+    (tmp_path / "numba.py").write_text("raise SystemExit('not the library')")
     ending = finished("run", U35, *flags, cwd=tmp_path, env=settings | {"RAY_ADDRESS": ""})
     assert ending.returncode == 0, ending.stderr
     assert (tmp_path / "run/front.json").read_bytes() == undisturbed[1]
@@ -62,9 +65,32 @@ def test_a_submitted_job(settings, tmp_path, undisturbed):
 
 
 def test_too_few_cpus(settings, tmp_path):
-    assert "too few CPUs: 5 islands need 5, and the cluster has 2" in failure(
-        settings, tmp_path, "--islands", 5
-    )
+    message = failure(settings, tmp_path, "--islands", 5)
+    assert "too few CPUs: 5 islands need 5, and the cluster has 2" in message
+    assert re.findall(r"--[\w-]+ [\w.]+\w", message) == ["--wait SECONDS", "--cpus-per-island 0.33"]
+
+
+def test_an_island_cannot_span_two_nodes(settings, tmp_path):
+    flags = "--cpus-per-island", 0.6, "--islands", 3
+    assert "room for 2." in failure(settings, tmp_path, *flags)
+
+
+def test_a_client_address(settings, tmp_path, undisturbed):
+    arguments, front = undisturbed
+    flags = "--out", "run", "--address", settings["RAY_CLIENT_ADDRESS"]
+    ending = finished(*arguments, *flags, cwd=tmp_path, env=settings)
+    assert ending.returncode == 0, ending.stderr
+    assert (tmp_path / "run/front.json").read_bytes() == front
+
+
+def test_a_machine_without_a_raylet_is_told_what_to_do(settings, tmp_path):
+    """Ray finds a machine's raylets among its processes, so the driver is kept from seeing any."""
+    blind = "import psutil; psutil.process_iter = lambda *_, **__: []; psutil.pids = list; "
+    command = [sys.executable, "-c", blind + "import ray_deploy.__main__"]
+    ending = finished("run", U35, cwd=tmp_path, env=settings, command=command)
+    assert ending.returncode == 1
+    assert "Use --address ray://127.0.0.1:10001" in ending.stderr.splitlines()[-1]
+    assert len(ending.stderr.splitlines()) == 2
 
 
 def test_a_closed_port(settings, tmp_path):
@@ -83,6 +109,8 @@ def test_a_missing_token(change, settings, tmp_path, monkeypatch):
     monkeypatch.delenv("RAY_AUTH_TOKEN", raising=False)
     changed = {k: v for k, v in (settings | {"RAY_AUTH_TOKEN": ""} | change).items() if v}
     assert "RAY_AUTH_TOKEN" in failure(changed, tmp_path)
+    client = "--address", settings["RAY_CLIENT_ADDRESS"]
+    assert "RAY_AUTH_TOKEN" in failure(changed, tmp_path, *client)
 
 
 def test_a_whole_node_is_lost(settings, tmp_path, undisturbed):

@@ -15,6 +15,8 @@ def test_ray_gives_the_local_bytes_stays_on_loopback_and_leaves_nothing(tmp_path
     arguments, front = undisturbed
     long_temp = tmp_path / ("long" * 20)
     long_temp.mkdir()
+    for library in ("numba", "pydantic"):
+        (tmp_path / f"{library}.py").write_text("raise SystemExit('not the library')")
     with running(
         *arguments, "--out", "run", cwd=tmp_path, env={"TMPDIR": str(long_temp)}
     ) as driver:

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 import ray_deploy
-from ray_deploy.archipelago.backend import machine_cpus
 from ray_deploy.archipelago.local import LocalBackend
 from ray_deploy.archipelago.loop import drive
+from ray_deploy.archipelago.machine import machine_cpus
 from ray_deploy.archipelago.run import Run
 from ray_deploy.model.front import minimised
 from ray_deploy.model.pareto import hypervolume, nondominated, reference_beyond

@@ -6,9 +6,12 @@ import pytest
 from ray_deploy import Config
 from ray_deploy.archipelago.run import Run
 from ray_deploy.formats import recorder
+from ray_deploy.formats.accounts import read_status
+from ray_deploy.formats.run_folder import STATUS, RunFolder
 from ray_deploy.model.generator import generate
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
+from tests.support.processes import until
 
 EARLY = [("all", 0), ("checkpoint", 4), ("checkpoint", 7), ("checkpoint", 10)]
 
@@ -61,3 +64,11 @@ def test_seconds_left(budget, left):
     run = Run.new(vehicle, build_problem(vehicle), Config(islands=1, **budget))
     run.ledger.search_seconds = 2.0
     assert run.seconds_left() == left
+
+
+def test_the_status_is_renewed_while_the_run_is_busy(tmp_path, monkeypatch):
+    monkeypatch.setattr(recorder, "_STATUS_SECONDS", 0.01)
+    with recorder.Recorder(RunFolder(tmp_path)):
+        first = read_status(tmp_path / STATUS).updated
+        assert until(lambda: read_status(tmp_path / STATUS).updated > first, 30)
+    assert not list(tmp_path.iterdir())

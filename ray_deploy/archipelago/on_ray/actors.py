@@ -2,8 +2,12 @@
 
 import gc
 import os
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import deepcopy
+from typing import Any
 
 import ray
 
@@ -13,61 +17,81 @@ from ray_deploy.archipelago.coordinator import Coordinator, Merge
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.state import Epoch, Findings, Immigrants, IslandState, Role
 
+ACTOR_OPTIONS: dict[str, Any] = {
+    "concurrency_groups": {"heartbeat": 1},
+    "allow_out_of_order_execution": False,
+    "enable_task_events": False,  # the head would keep a record of every epoch
+}
 
-@ray.remote(concurrency_groups={"pulse": 1}, allow_out_of_order_execution=False)  # type: ignore[call-overload]
-class IslandActor:
+
+class MonitoredActor:
+    """An actor whose second thread can tell whether the first is getting on."""
+
+    _clock: int | None = None
+
+    @ray.method(concurrency_group="heartbeat")
+    def heartbeat(self) -> float | None:
+        """The processor time of the thread at work, or None while there is no work.
+
+        It rises however slow the machine is, and however long one call of a kernel takes.
+        """
+        clock = self._clock
+        return None if clock is None else time.clock_gettime(clock)
+
+    @contextmanager
+    def _working(self) -> Iterator[None]:
+        if hasattr(time, "pthread_getcpuclockid"):
+            self._clock = time.pthread_getcpuclockid(threading.get_ident())
+        else:
+            self._clock = time.CLOCK_PROCESS_CPUTIME_ID
+        try:
+            yield
+        finally:
+            self._clock = None
+
+
+@ray.remote(**ACTOR_OPTIONS)
+class IslandActor(MonitoredActor):
     """Arguments are copied: Ray's arrays are read-only, and Numba would compile anew for those.
 
     The search is imported here and not above, so that the driver never loads Numba.
     """
 
     def __init__(self) -> None:
-        self._heard: float | None = None
         gc.set_threshold(100_000)  # imports make many objects, and the search makes few
 
     def is_compiled(self) -> bool:
-        from ray_deploy.search.warmup import is_compiled
+        with self._working():
+            from ray_deploy.search.warmup import is_compiled
 
-        return is_compiled()
+            return is_compiled()
 
     def load(self, problem: Problem, role: Role) -> tuple[str, int]:
         """Returns the ids of its node and of its process."""
-        from ray_deploy.search.island import Searcher
-        from ray_deploy.search.warmup import warm_up
+        with self._working():
+            from ray_deploy.search.island import Searcher
+            from ray_deploy.search.warmup import warm_up
 
-        warm_up()
-        self._searcher, self._role = Searcher(deepcopy(problem)), role
-        return ray.get_runtime_context().get_node_id(), os.getpid()
+            warm_up()
+            self._searcher, self._role = Searcher(deepcopy(problem)), role
+            return ray.get_runtime_context().get_node_id(), os.getpid()
 
     @ray.method(num_returns=3)
     def run_epoch(self, state: IslandState | None, mail: Immigrants, generations: int) -> Epoch:
         """Without a state it goes on from its last, which spares a round trip to the driver."""
-        self._beat()
-        try:
+        with self._working():
             self._state: IslandState = deepcopy(state) if state else self._state
             mail = mail._replace(placed=mail.placed.copy())
-            epoch = self._searcher.run_epoch(
-                self._role, self._state, mail, generations, None, self._beat
-            )
+            epoch = self._searcher.run_epoch(self._role, self._state, mail, generations)
             self._state = epoch.state
             return epoch
-        finally:
-            self._heard = None
-
-    @ray.method(concurrency_group="pulse")
-    def silence(self) -> float:
-        """Seconds since the running epoch last got on. It tells a slow island from a hung one."""
-        heard = self._heard
-        return 0.0 if heard is None else time.monotonic() - heard
-
-    def _beat(self) -> None:
-        self._heard = time.monotonic()
 
 
-@ray.remote(num_cpus=0)
-class CoordinatorActor:
+@ray.remote(num_cpus=0, **ACTOR_OPTIONS)
+class CoordinatorActor(MonitoredActor):
     def load(self, config: Config, archive: Archive) -> None:
         self._coordinator = Coordinator(config, archive)
 
     def merge(self, generation: int, *findings: Findings) -> Merge:
-        return self._coordinator.merge(generation, findings)
+        with self._working():
+            return self._coordinator.merge(generation, findings)

@@ -9,17 +9,22 @@ from typing import Any, NamedTuple
 
 import ray
 
-from ray_deploy.archipelago.backend import Say, Seat, Step, Tick, machine_cpus
+from ray_deploy.archipelago.backend import Say, Seat, Step, Tick
 from ray_deploy.archipelago.config import Config
-from ray_deploy.archipelago.on_ray import cluster
-from ray_deploy.archipelago.on_ray.connection import is_private, joined_ray, private_ray
-from ray_deploy.archipelago.on_ray.crew import Crew
+from ray_deploy.archipelago.machine import affordable_cpus
+from ray_deploy.archipelago.on_ray import capacity
+from ray_deploy.archipelago.on_ray.connection import is_private, private_ray
+from ray_deploy.archipelago.on_ray.joining import joined_ray
+from ray_deploy.archipelago.on_ray.nodes import check_packages
+from ray_deploy.archipelago.on_ray.pool import ActorPool
+from ray_deploy.archipelago.on_ray.watchdog import ActorFailedError
 from ray_deploy.archipelago.position import Position
 from ray_deploy.errors import RunError
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.state import Immigrants, IslandState
 
 _MAX_FAILURES = 4  # in a row, with no epoch merged between them
+_MAX_NAMED = 5  # of the failed actors, in a message
 
 
 class _Flight(NamedTuple):
@@ -42,47 +47,53 @@ class RayBackend:
         self._private = is_private(address)
         if not self._private:
             say("Joining the Ray cluster")
-            self._exits.enter_context(joined_ray(address))
+            self._exits.enter_context(joined_ray(address, say))
 
-    def cpus(self) -> float:
-        return machine_cpus() if self._private else cluster.free_cpus(seconds=0.5)
+    def filled(self, problem: Problem, config: Config) -> Config:
+        if self._private:
+            return config.filling(affordable_cpus(capacity.actor_bytes(problem)))
+        if config.islands:
+            return config
+        if not any(capacity.free_cpus()):
+            self._require_room(1, config, lambda: None)
+        return config.filling(capacity.free_cpus())
 
     def start(self, problem: Problem, config: Config, tick: Tick) -> None:
         islands = len(config.kinds())
         if self._private:
-            cluster.check_memory(islands)
+            capacity.check_memory(problem, islands)
             self._say("Starting Ray")
             self._exits.enter_context(private_ray(islands + 1))
         else:
-            cluster.check_cpus(islands, config.cpus_per_island)
-            cluster.check_packages(tick)
+            self._require_room(islands, config, tick)
+            check_packages(tick)
         self._say(f"Starting {islands} island{'s' * (islands != 1)}")
-        self._config, self._crew = config, Crew(problem, config, self._say)
+        self._pool = ActorPool(problem, config, self._say)
         if not self._private:
-            self._exits.callback(self._crew.dismiss)
-        self._crew.start_coordinator()
+            self._exits.callback(self._pool.close)
+        self._pool.start_coordinator()
         try:
-            self._crew.start_islands(range(islands), tick)
-        except ray.exceptions.RayError as error:
+            self._pool.start_islands(range(islands), tick)
+        except (ray.exceptions.RayError, ActorFailedError) as error:
             raise RunError(f"the islands could not be started: {_cause(error)}") from error
 
     def epochs(self, position: Position, lengths: Iterator[int], tick: Tick) -> Iterator[Step]:
         unmerged: deque[int] = deque()
-        failures, cause = 0, ""
+        failures: list[Exception] = []
         while True:
             try:
                 if failures:
-                    self._recover(cause, failures, tick)
-                self._crew.brief_coordinator(position.archive, tick)
+                    self._recover(failures, tick)
+                self._pool.load_coordinator(position.archive, tick)
                 for step in self._pipeline(position, unmerged, lengths, tick):
-                    position, failures = step.position, 0
+                    position, failures = step.position, []
                     yield step
                 return
-            except (ray.exceptions.RayError, TimeoutError) as error:
-                failures, cause = failures + 1, _cause(error)
+            except (ray.exceptions.RayError, ActorFailedError) as error:
+                failures.append(error)
 
     def seats(self) -> list[Seat]:
-        return list(self._crew.seats)
+        return list(self._pool.seats)
 
     def close(self) -> None:
         self._exits.close()
@@ -103,7 +114,7 @@ class RayBackend:
         order()
         while flights:
             flight = flights.popleft()
-            self._await(flight, tick)
+            self._pool.wait_for(flight.merge, tick)
             merge, *results = ray.get([flight.merge, *flight.states, *flight.figures])
             position = position.after(results[: len(flight.states)], merge)
             unmerged.popleft()
@@ -113,39 +124,37 @@ class RayBackend:
     def _order(
         self, before: list[IslandState | None], mail: list[Immigrants], start: int, length: int
     ) -> _Flight:
-        calls = zip(self._crew.islands, before, mail, strict=True)
+        calls = zip(self._pool.islands, before, mail, strict=True)
         results = [island.run_epoch.remote(*given, length) for island, *given in calls]
         states, findings, figures = zip(*results, strict=True)
         end = start + length
-        return _Flight(end, states, figures, self._crew.coordinator.merge.remote(end, *findings))
+        return _Flight(end, states, figures, self._pool.coordinator.merge.remote(end, *findings))
 
-    def _await(self, flight: _Flight, tick: Tick) -> None:
-        """Wait for as long as some island is getting on, or raise TimeoutError."""
-        patience, reported = self._config.hang_seconds, False
-        while cluster.pending([flight.merge], patience / 2, tick):
-            if reported or self._crew.failed_islands(tick):
-                raise TimeoutError("an actor does not answer")
-            reported = not cluster.pending(flight.figures, 0)
+    def _require_room(self, islands: int, config: Config, tick: Tick) -> None:
+        each = config.cpus_per_island
+        if not capacity.wait_for_room(islands, each, config.wait, self._say, tick):
+            raise capacity.too_few_cpus(islands, each)
 
-    def _recover(self, cause: str, failures: int, tick: Tick) -> None:
-        begun = time.monotonic()
-        failed = self._crew.failed_islands(tick)
-        news = ", ".join(f"island {number} {fate}" for number, fate in islice(failed.items(), 5))
-        if failures >= _MAX_FAILURES:
-            raise RunError(f"giving up after {failures} failures in a row: {news or cause}")
-        self._say(f"{(news or cause).capitalize()}; going on from the last merged epoch")
-        self._crew.start_coordinator()
-        self._crew.replace_islands(list(failed), tick)
+    def _recover(self, failures: list[Exception], tick: Tick) -> None:
+        begun, error = time.monotonic(), failures[-1]
+        fates = error.fates if isinstance(error, ActorFailedError) else self._pool.fates(tick)
+        cause = _cause(ActorFailedError(fates) if fates else error)
+        if len(failures) >= _MAX_FAILURES:
+            raise RunError(f"giving up after {len(failures)} failures in a row: {cause}")
+        self._say(f"{cause[0].upper()}{cause[1:]}; going on from the last merged epoch")
+        self._pool.start_coordinator()
+        self._pool.replace_islands(fates, tick)
         self._say(f"Recovered in {time.monotonic() - begun:.1f} s")
 
 
 def _cause(error: BaseException) -> str:
-    """The heart of one of Ray's long messages."""
+    """What has failed, or the heart of one of Ray's long messages."""
+    if isinstance(error, ActorFailedError):
+        named = [f"{name} {fate}" for name, fate in error.fates.items()]
+        return ", ".join(named[:_MAX_NAMED]) or "a result has been lost"
     while isinstance(error, ray.exceptions.RayTaskError) and error.cause is not None:
         error = error.cause
     if isinstance(error, ray.exceptions.RayActorError):
         return "an actor has died"
     first_line = str(error).strip().partition("\n")[0]
-    return (
-        first_line if isinstance(error, TimeoutError) else f"{type(error).__name__}: {first_line}"
-    )
+    return f"{type(error).__name__}: {first_line}"

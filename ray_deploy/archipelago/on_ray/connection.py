@@ -1,31 +1,42 @@
-"""Getting a Ray to work on: the caller's, a cluster at an address, or a private one."""
+"""Connecting to Ray, and starting a private one."""
 
 import logging
 import os
 import signal
-import socket
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
-from urllib.parse import urlsplit
 
 import ray
 from ray._private import ray_constants
 from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
+from ray.job_config import JobConfig
 
 from ray_deploy.archipelago.on_ray.loopback import loopback_settings, private_folder
 from ray_deploy.archipelago.on_ray.undertaker import undertaker
-from ray_deploy.errors import InputError, RunError, quoted
+from ray_deploy.errors import RunError
 
 _QUIET: dict[str, Any] = {"log_to_driver": False, "logging_level": logging.CRITICAL}
-_CONNECT_SECONDS = 5
-_TOKEN_HELP = (
-    "Set RAY_AUTH_MODE=token, and put the cluster's token in RAY_AUTH_TOKEN, in the file that "
-    "RAY_AUTH_TOKEN_PATH names, or in ~/.ray/auth_token."
-)
+_PATIENT = {"health_check_failure_threshold": 10**6, "worker_register_timeout_seconds": 3600}
+"""For a private Ray, whose only node cannot be lost: on a busy machine it is merely slow."""
+
+
+class _WithoutWorkingDirectory(JobConfig):
+    """Ray puts the driver's folders first on the workers' path, where files would hide libraries.
+
+    Only a folder from which the driver has this very package stays.
+    """
+
+    def _serialize(self) -> Any:
+        home = Path(__file__).parents[3]
+        is_needed = any(Path(entry).absolute() == home for entry in sys.path)
+        given = self._py_driver_sys_path
+        self._py_driver_sys_path = [entry for entry in given if is_needed and Path(entry) == home]
+        return super()._serialize()
 
 
 def is_private(address: str | None) -> bool:
@@ -43,7 +54,7 @@ def on_loopback(home: str) -> Iterator[dict[str, str]]:
         patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False),
         patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
     ):
-        AuthenticationTokenLoader.instance().reset_cache()
+        forget_token()
         yield settings
 
 
@@ -51,35 +62,23 @@ def on_loopback(home: str) -> Iterator[dict[str, str]]:
 def private_ray(cpus: int) -> Iterator[None]:
     """A Ray of our own, on loopback. It is gone afterwards, and so are its files."""
     with private_folder() as folder, undertaker(folder), ExitStack() as cleanup:
-        cleanup.callback(AuthenticationTokenLoader.instance().reset_cache)
+        cleanup.callback(forget_token)
         cleanup.callback(ray.shutdown)
         with on_loopback(folder):
-            _init("local", num_cpus=cpus, include_dashboard=False)
+            init("local", num_cpus=cpus, include_dashboard=False, _system_config=_PATIENT)
         yield
 
 
-@contextmanager
-def joined_ray(address: str | None) -> Iterator[None]:
-    """A cluster that is used as it is, and left running."""
-    if ray.is_initialized():
-        yield
-        return
-    _check_reachable(address or "auto")
-    try:
-        _init(address or "auto")
-        yield
-    finally:
-        ray.shutdown()
-
-
-def _init(address: str, **options: Any) -> None:
+def init(address: str, **options: Any) -> None:
+    """`ray.init`, quietly. An AuthenticationError is left to the caller."""
     handler = signal.getsignal(signal.SIGTERM)
+    if "://" not in address:  # a client's working directory is never passed on
+        options["job_config"] = _WithoutWorkingDirectory()
     try:
         ray.init(address=address, **_QUIET, **options)
-    except ray.exceptions.AuthenticationError as error:
-        cause = f"the cluster at {address} needs a token, and ours is missing or wrong"
-        raise RunError(f"{cause}. {_TOKEN_HELP}") from error
     except (OSError, RuntimeError, ValueError, ImportError, ray.exceptions.RayError) as error:
+        if address != "local" and isinstance(error, ray.exceptions.AuthenticationError):
+            raise
         action = "start Ray" if address == "local" else f"join the cluster at {address}"
         raise RunError(f"cannot {action}: {error}") from error
     finally:  # `ray.init` installs a handler of its own
@@ -87,22 +86,6 @@ def _init(address: str, **options: Any) -> None:
             signal.signal(signal.SIGTERM, handler)
 
 
-def _check_reachable(address: str) -> None:
-    """Ray itself would try for minutes."""
-    if address == "auto":
-        return
-    try:
-        parts = urlsplit(address if "://" in address else f"//{address}")
-        host, port = parts.hostname, parts.port
-    except ValueError:
-        host = port = None
-    if not host or not port or parts.scheme not in ("", "ray"):
-        cause = f"expected the head's HOST:PORT or 'auto', got {quoted(address)}"
-        raise InputError(f"--address or RAY_ADDRESS: {cause}")
-    try:
-        socket.create_connection((host, port), _CONNECT_SECONDS).close()
-    except OSError as error:
-        raise RunError(
-            f"cannot reach a Ray cluster at {address}: {error.strerror or error}. "
-            "Is its head running, and is this the port that `ray start --head` printed?"
-        ) from error
+def forget_token() -> None:
+    """Ray reads the token from the environment again when it next needs it."""
+    AuthenticationTokenLoader.instance().reset_cache()

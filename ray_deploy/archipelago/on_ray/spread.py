@@ -6,9 +6,12 @@ from typing import Any, TypeVar
 
 import ray
 
-from ray_deploy.archipelago.backend import TICK, Say, machine_cpus
-from ray_deploy.archipelago.on_ray import cluster
-from ray_deploy.archipelago.on_ray.connection import is_private, joined_ray, private_ray
+from ray_deploy.archipelago.backend import TICK, Say
+from ray_deploy.archipelago.machine import machine_cpus
+from ray_deploy.archipelago.on_ray.capacity import wait_for_room
+from ray_deploy.archipelago.on_ray.connection import is_private, private_ray
+from ray_deploy.archipelago.on_ray.joining import joined_ray
+from ray_deploy.archipelago.on_ray.nodes import check_packages
 from ray_deploy.errors import RunError
 
 Job = TypeVar("Job")
@@ -22,10 +25,11 @@ def spread(
     address = address or os.environ.get("RAY_ADDRESS")
     private = is_private(address)
     say("Starting Ray" if private else "Joining the Ray cluster")
-    with private_ray(machine_cpus()) if private else joined_ray(address):
+    with private_ray(machine_cpus()) if private else joined_ray(address, say):
         if not private:
-            cluster.check_cpus(1, 1)
-            cluster.check_packages(lambda: None)
+            if not wait_for_room(1, 1, None, say):
+                raise RunError("too few CPUs: no node of the cluster has a free one")
+            check_packages(lambda: None)
         task = ray.remote(function)
         waiting: list[Any] = [task.remote(job) for job in jobs]
         while waiting:

@@ -3,22 +3,24 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
+from typing import Literal
 
-from ray_deploy.formats.files import Note, bad_file, read_text
+from ray_deploy.formats.files import Note, bad_file, read_text, too_large
 from ray_deploy.formats.tables.sheet import (
     MAX_SHEET_ROWS,
     MAX_TITLE_ROWS,
     Page,
     Row,
     Sheet,
+    cell_text,
     matches,
-    number_text,
 )
 from ray_deploy.model.limits import MAX_FILE_BYTES
 
+BYTE_ORDER_MARK = "\ufeff"
 _DELIMITERS = ",;\t|"
 _MAX_CELLS = 20_000_000
 _SNIFFED = 200_000  # characters
@@ -27,7 +29,7 @@ _SNIFFED = 200_000  # characters
 def read_csv(path: Path, required: Collection[str], note: Note, encoding: str | None) -> Sheet:
     text = read_text(path, note, encoding)
     if sum(map(text.count, _DELIMITERS)) > _MAX_CELLS:
-        raise bad_file(path, f"more than the limit of {_MAX_CELLS:,} cells")
+        raise too_large(path, f"more than the limit of {_MAX_CELLS:,} cells")
     csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE_BYTES))
     head = re.sub(r"\r\n?", "\n", text[:_SNIFFED])
 
@@ -47,7 +49,7 @@ def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
         rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
         for number, row in enumerate(rows, 1):
             if number > 2 * MAX_SHEET_ROWS:
-                raise bad_file(path, f"more than the limit of {MAX_SHEET_ROWS:,} rows")
+                raise too_large(path, f"more than the limit of {MAX_SHEET_ROWS:,} rows")
             yield number, row
     except csv.Error as error:
         cause = f"a quotation mark is not closed, or text follows it ({error})"
@@ -56,13 +58,13 @@ def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
 
 def csv_text(page: Page) -> str:
     """With a byte-order mark if Excel would need one."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
+    text = "".join(csv_line(list(map(cell_text, row))) for row in (page.header, *page.rows))
+    return text if text.isascii() else BYTE_ORDER_MARK + text
+
+
+def csv_line(cells: Sequence[str]) -> str:
     # A spreadsheet that splits at semicolons must not find a formula after one.
-    careful = csv.writer(buffer, lineterminator="\n", quoting=csv.QUOTE_ALL)
-    for row in (page.header, *page.rows):
-        cells = [number_text(cell) if isinstance(cell, float) else cell for cell in row]
-        words = "".join([cell for cell in cells if type(cell) is str])
-        (careful if ";" in words else writer).writerow(cells)
-    text = buffer.getvalue()
-    return text if text.isascii() else "\ufeff" + text
+    has_semicolon, buffer = ";" in "".join(cells), io.StringIO()
+    quoting: Literal[0, 1] = csv.QUOTE_ALL if has_semicolon else csv.QUOTE_MINIMAL
+    csv.writer(buffer, lineterminator="\n", quoting=quoting).writerow(cells)
+    return buffer.getvalue()

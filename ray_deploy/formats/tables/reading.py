@@ -6,13 +6,13 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from ray_deploy.errors import Fault, InputError, nearest, quoted
+from ray_deploy.errors import Fault, InputError, LimitError, nearest, quoted
 from ray_deploy.formats.files import Note, bad_file
 from ray_deploy.formats.tables.csv_files import read_csv
 from ray_deploy.formats.tables.layout import GROUPS, LAYOUTS, REQUIRED_TABLES
 from ray_deploy.formats.tables.numerals import Numerals
 from ray_deploy.formats.tables.records import TYPO, Records
-from ray_deploy.formats.tables.sheet import Sheet, Table, folded
+from ray_deploy.formats.tables.sheet import MissingColumnError, Sheet, Table, folded
 from ray_deploy.formats.tables.workbook_reading import Workbook
 from ray_deploy.model.instance import Instance
 
@@ -26,11 +26,12 @@ def read_tables(path: Path, note: Note, encoding: str | None) -> Instance:
         try:
             table = Table.within(open_sheet(title, name), name, LAYOUTS[name].required)
             tables[name] = Records(table, LAYOUTS[name], spellings, note)
+        except LimitError:
+            raise
         except InputError as error:
-            if name != "about" or "no column" not in str(error):
+            is_users_own = name == "about" and isinstance(error, MissingColumnError)
+            if not is_users_own:
                 faults += error.faults
-            if "limit" in str(error):
-                raise
     numerals = Numerals.seen_in(chain(*(records.numeral_texts() for records in tables.values())))
     content = _content({name: records.read(numerals) for name, records in tables.items()}, path)
     faults += chain(*(records.faults for records in tables.values()))

@@ -8,11 +8,15 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from ray_deploy.errors import Fault, InputError, quoted, suggestion
-from ray_deploy.formats.files import bad_file
+from ray_deploy.formats.files import too_large
 from ray_deploy.model.limits import MAX_ROWS, check_rows
 
 MAX_TITLE_ROWS = 50
 MAX_SHEET_ROWS = 1_048_576
+
+
+class MissingColumnError(InputError):
+    """No row of a sheet names all of its table's required columns."""
 
 
 class Unreadable(NamedTuple):
@@ -78,7 +82,7 @@ class Table:
             source = f"{sheet.source}, row {number}"
             hints = [suggestion(key, labels).replace("did you mean", "is it") for key in missing]
             causes = (f"no column {quoted(k)}{h}" for k, h in zip(missing, hints, strict=True))
-            raise InputError(*(Fault(cause, source=source) for cause in causes))
+            raise MissingColumnError(*(Fault(cause, source=source) for cause in causes))
         limit = MAX_ROWS.get(name, MAX_SHEET_ROWS)
         rows = list(islice(chain(top[start + 1 :], filled), limit + 1))
         try:
@@ -86,7 +90,7 @@ class Table:
         except InputError as error:
             raise error.within(sheet.source) from error
         if len(rows) > limit:
-            raise bad_file(sheet.source, f"more than the limit of {limit:,} rows")
+            raise too_large(sheet.source, f"more than the limit of {limit:,} rows")
         return cls(sheet.source, sheet.delimiter, header, number, rows)
 
     def where(self, row: int, column: int | None = None) -> str:

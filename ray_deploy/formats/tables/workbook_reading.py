@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ray_deploy.errors import InputError
-from ray_deploy.formats.files import bad_file, read_bytes
+from ray_deploy.formats.files import bad_file, read_bytes, too_large
 from ray_deploy.formats.tables.sheet import (
     MAX_SHEET_ROWS,
     MAX_TITLE_ROWS,
@@ -75,7 +75,7 @@ class Workbook:
         members = self._archive.infolist()
         if sum(member.file_size for member in members) > MAX_FILE_BYTES:
             cause = f"unpacks to more than the limit of {MAX_FILE_BYTES // 10**6} MB"
-            raise bad_file(self._path, cause)
+            raise too_large(self._path, cause)
         most = MAX_ROWS["links"]
         for member in members:
             with self._archive.open(member) as file:
@@ -84,7 +84,7 @@ class Workbook:
                 raise bad_file(self._path, "declares XML entities, which no spreadsheet does")
             if next(islice(_FILLED_ROW.finditer(xml), most + 1, None), None):
                 cause = f"a sheet has more rows than the limit of {most:,} links"
-                raise bad_file(self._path, cause)
+                raise too_large(self._path, cause)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

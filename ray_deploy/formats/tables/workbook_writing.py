@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ray_deploy.formats.files import bad_file, write_file
+from ray_deploy.formats.files import Write, bad_file
 from ray_deploy.formats.tables.sheet import Page, column_letters, number_text
 
 _MAX_CELL_LENGTH = 32_767
@@ -13,7 +13,7 @@ _WIDTHS = 12, 60
 _TEXT = "@"
 
 
-def write_workbook(pages: Mapping[str, Page], path: Path) -> None:
+def write_workbook(pages: Mapping[str, Page], path: Path, write: Write) -> None:
     from openpyxl import Workbook
 
     for name, page in pages.items():
@@ -29,7 +29,7 @@ def write_workbook(pages: Mapping[str, Page], path: Path) -> None:
         for row in page.rows:
             sheet.append([_cell(sheet, value) for value in row])
     book.save(buffer)
-    write_file(path, buffer.getvalue())
+    write(path, buffer.getvalue())
 
 
 def _lay_out(sheet: Any, page: Page) -> None:

@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from ray_deploy.formats.files import write_file
+from ray_deploy.formats.files import Write
 from ray_deploy.formats.tables.csv_files import csv_text
 from ray_deploy.formats.tables.layout import GROUPS, LAYOUTS, Column, Layout
 from ray_deploy.formats.tables.names import list_cell, literal, name_cell
@@ -16,7 +16,7 @@ _RESOURCE = Column("number", False, "A resource beyond memory. An empty cell mea
 _LIST_HELP = " Separate the names with commas."
 
 
-def write_tables(instance: Instance, path: Path) -> None:
+def write_tables(instance: Instance, path: Path, write: Write) -> None:
     content = instance.to_dict()
     content["about"] = [{"instance_name": instance.name}]
     for name in GROUPS:
@@ -24,10 +24,10 @@ def write_tables(instance: Instance, path: Path) -> None:
     labels = _resource_labels(instance)
     pages = {name: page_of(content.get(name, []), LAYOUTS[name], labels) for name in LAYOUTS}
     if path.suffix.lower() == ".xlsx":
-        write_workbook(pages, path)
+        write_workbook(pages, path, write)
     else:
         for name, page in pages.items():
-            write_file(path / f"{name}.csv", csv_text(page))
+            write(path / f"{name}.csv", csv_text(page))
 
 
 def page_of(records: list[dict[str, Any]], layout: Layout, labels: dict[str, str]) -> Page:

@@ -17,6 +17,7 @@ from ray_deploy.search.scoring import copy, measure_room, score
 from ray_deploy.search.trail import Trail, visit
 
 _MIN_DRAWS, _MORE_DRAWS = 4, 16  # of ECUs to empty, with repeats; few more often than many
+_UNITS_AT_ONCE = 256  # which bounds the memory of `is_cramped`
 _MAX_STEPS = 3_000  # of one hop
 
 
@@ -24,9 +25,16 @@ def is_cramped(problem: Problem, placed: Indices) -> bool:
     """Whether the units have room for less than one move each."""
     room = problem.capacity.copy()
     np.subtract.at(room, placed, problem.demand)
-    units, ecus = problem.options.owners(), problem.options.item
-    has_room = (problem.demand[units] <= room[ecus]).all(axis=1) & (ecus != placed[units])
-    return bool(has_room.sum() < len(placed))
+    moves = 0
+    for first in range(0, len(placed), _UNITS_AT_ONCE):
+        units = slice(first, first + _UNITS_AT_ONCE)
+        has_room = problem.allowed[units] & (np.arange(len(room)) != placed[units, None])
+        for need, left in zip(problem.demand[units].T, room.T, strict=True):
+            has_room &= need[:, None] <= left
+        moves += int(np.count_nonzero(has_room))
+        if moves >= len(placed):
+            return False
+    return True
 
 
 @kernel

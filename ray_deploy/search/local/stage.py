@@ -54,7 +54,8 @@ class LocalSearch:
     def work(self, generation: int, generations: int, effort: float) -> int:
         """The work that goes with some generations, which start after `generation`."""
         full = min(_WORK_PER_UNIT * len(self._problem.demand), _MAX_WORK) * effort
-        return int(full * generations * min(1.0, 2 ** (3 * (generation / _RAMP - 1))))
+        share: float = 2 ** (3 * (min(generation, _RAMP) / _RAMP - 1))
+        return int(full * generations * share)
 
     def walks(
         self,

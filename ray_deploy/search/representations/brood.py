@@ -6,13 +6,14 @@ from ray_deploy.search.jit import inline
 from ray_deploy.search.scoring import NOWHERE, clashes
 
 _MAX_RESTARTS = 200
+_MAX_WORK = 2_000_000  # units and rivals that all attempts together may look at
 
 
 @inline
-def restarts(brood: Indices) -> int:
-    """How often a crossover may start over: twice the number of units, within a bound."""
-    units: int = brood.shape[1]
-    return min(2 * units, _MAX_RESTARTS)
+def restarts(problem: Problem) -> int:
+    """How often a crossover may start: twice the number of units, within bounds."""
+    units = len(problem.demand)
+    return min(2 * units, _MAX_RESTARTS, 1 + _MAX_WORK // (units + len(problem.rivals.item)))
 
 
 @inline

@@ -12,7 +12,7 @@ def cross_components(
     problem: Problem, mother: Indices, father: Indices, brood: Indices, stream: Stream
 ) -> bool:
     """Fill `brood` with two children. False if every attempt put two rivals on one ECU."""
-    for _ in range(restarts(brood)):
+    for _ in range(restarts(problem)):
         clear(brood)
         cut = 1 + below(stream, len(mother) - 1)
         for unit in range(cut):

@@ -23,7 +23,7 @@ def cross_ecus(
     for unit in range(units):
         head = units + min(mother[unit], father[unit])
         lists[unit], lists[head] = lists[head], unit
-    for _ in range(restarts(brood)):
+    for _ in range(restarts(problem)):
         clear(brood)
         if _deal_lists(problem, mother, father, brood, lists, stream):
             return True

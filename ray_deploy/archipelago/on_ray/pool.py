@@ -1,0 +1,119 @@
+"""The actors of a run: starting them, waiting for them, and replacing those that have failed."""
+
+from collections.abc import Collection, Sequence
+from typing import Any, cast
+
+import ray
+
+from ray_deploy.archipelago.archive import Archive
+from ray_deploy.archipelago.backend import COMPILING, Say, Seat, Tick
+from ray_deploy.archipelago.config import Config
+from ray_deploy.archipelago.on_ray.actors import CoordinatorActor, IslandActor
+from ray_deploy.archipelago.on_ray.capacity import has_room
+from ray_deploy.archipelago.on_ray.nodes import hosting_nodes, on_node
+from ray_deploy.archipelago.on_ray.watchdog import ActorFailedError, heartbeats, pending, watch
+from ray_deploy.archipelago.position import roles
+from ray_deploy.errors import RunError
+from ray_deploy.model.problem import Problem
+
+_START_SECONDS = 120  # in which at least one more actor must have started
+
+
+class ActorPool:
+    def __init__(self, problem: Problem, config: Config, say: Say) -> None:
+        self._problem, self._config, self._say = ray.put(problem), config, say
+        self._roles = roles(config)
+        self._patience = config.hang_seconds
+        self.islands: list[Any] = [None] * len(self._roles)
+        self.seats = [Seat("", 0)] * len(self._roles)
+        self.coordinator: Any = None
+
+    def start_islands(
+        self, numbers: Sequence[int], tick: Tick, crowded: Sequence[str] = ()
+    ) -> None:
+        """Start these islands and wait for them. On `crowded` nodes they reserve no CPUs."""
+        for turn, number in enumerate(numbers):
+            options: dict[str, Any] = {"num_cpus": self._config.cpus_per_island}
+            options["scheduling_strategy"] = "SPREAD"
+            if crowded:
+                node = crowded[turn % len(crowded)]
+                options = {"num_cpus": 0, "scheduling_strategy": on_node(node)}
+            self.islands[number] = cast(Any, IslandActor).options(**options).remote()
+        new = {_name(number): self.islands[number] for number in numbers}
+        asked = [actor.is_compiled.remote() for actor in new.values()]
+        loads = [self.islands[n].load.remote(self._problem, self._roles[n]) for n in numbers]
+        _await_start(new.values(), tick)
+        patience = max(self._patience, _START_SECONDS)  # loading a library keeps an actor silent
+        watch(asked, new, patience, tick)
+        if not all(ray.get(asked)):
+            self._say(COMPILING)
+        watch(loads, new, patience, tick)
+        labels = hosting_nodes()
+        for number, (node, pid) in zip(numbers, ray.get(loads), strict=True):
+            self.seats[number] = Seat(labels.get(node, node[:6]), pid)
+
+    def replace_islands(self, failed: Collection[str], tick: Tick) -> None:
+        """If the cluster has lost CPUs, the new islands share those that are left."""
+        numbers = [number for number in range(len(self.islands)) if _name(number) in failed]
+        for number in numbers:
+            _kill(self.islands[number])
+        crowded = []
+        if not has_room(len(numbers), self._config.cpus_per_island, 1.0):
+            sound = {seat.node for number, seat in enumerate(self.seats) if number not in numbers}
+            nodes = hosting_nodes()
+            crowded = [node for node, label in nodes.items() if label in sound] or list(nodes)
+        self.start_islands(numbers, tick, crowded)
+
+    def start_coordinator(self) -> None:
+        """It runs beside the driver, since the driver reads all of its answers."""
+        _kill(self.coordinator)
+        strategy = on_node(ray.get_runtime_context().get_node_id())
+        self.coordinator = (
+            cast(Any, CoordinatorActor).options(scheduling_strategy=strategy).remote()
+        )
+
+    def load_coordinator(self, archive: Archive, tick: Tick) -> None:
+        """Its calls run in order, so the merges that follow need not wait for this."""
+        self.coordinator.load.remote(self._config, archive)
+        _await_start([self.coordinator], tick)
+
+    def wait_for(self, result: Any, tick: Tick) -> None:
+        """Raises ActorFailedError. Patience doubles after each hang, in case it was slowness."""
+        try:
+            watch([result], self._actors(), self._patience, tick)
+        except ActorFailedError as error:
+            if "has died" not in error.fates.values():
+                self._patience *= 2
+            raise
+
+    def fates(self, tick: Tick) -> dict[str, str]:
+        """What has become of the actors that have died or do not answer."""
+        return heartbeats(self._actors(), self._patience, tick)[1]
+
+    def close(self) -> None:
+        for actor in self._actors().values():
+            _kill(actor)
+
+    def _actors(self) -> dict[str, Any]:
+        islands = {_name(number): actor for number, actor in enumerate(self.islands)}
+        return islands | {"the coordinator": self.coordinator}
+
+
+def _name(island: int) -> str:
+    return f"island {island}"
+
+
+def _kill(actor: Any) -> None:
+    if actor is not None:
+        ray.kill(actor)
+
+
+def _await_start(actors: Collection[Any], tick: Tick) -> None:
+    waiting = [actor.heartbeat.remote() for actor in actors]
+    while late := pending(waiting, _START_SECONDS, tick):
+        if len(late) == len(waiting):
+            raise RunError(
+                f"{len(late)} of {len(actors)} actors did not start within {_START_SECONDS} s. "
+                "Does other work hold the cluster's CPUs or memory?"
+            )
+        waiting = late

@@ -1,0 +1,64 @@
+import os
+import sys
+
+import pytest
+
+from ray_deploy.search.kernel_cache import imported_files, temporary_folder
+from tests.support.instances import ROOT
+from tests.support.processes import finished
+
+PROBE = """
+import numba.core.caching, numpy as np, sys
+
+def refuse(locator, ensure=numba.core.caching._CacheLocator.ensure_cache_path):
+    if not locator.get_cache_path().startswith(sys.argv[1]):
+        raise PermissionError
+    ensure(locator)
+
+numba.core.caching._CacheLocator.ensure_cache_path = refuse
+from ray_deploy.search.jit import is_cached
+from ray_deploy.search.trail import _fingerprint_all as kernel, fingerprints
+
+before = is_cached(kernel)
+fingerprints(np.zeros((1, 1), np.uint16))
+print(before, is_cached(kernel))
+"""
+
+
+def probe(tmp_path, writable, **env):
+    """Whether a kernel is cached before and after its use, if only one folder can be written."""
+    env["TMPDIR"] = str(tmp_path)
+    ending = finished("-c", PROBE, writable, cwd=tmp_path, env=env, command=[sys.executable])
+    assert ending.returncode == 0, ending.stderr
+    return ending.stdout.split()
+
+
+def test_a_temporary_folder_serves_and_tells_processors_apart(tmp_path):
+    assert probe(tmp_path, tmp_path) == ["False", "True"]
+    assert probe(tmp_path, tmp_path) == ["True", "True"]
+    assert probe(tmp_path, tmp_path, NUMBA_CPU_NAME="generic") == ["False", "True"]
+
+
+def test_kernels_run_with_no_cache_at_all(tmp_path):
+    assert probe(tmp_path, "nowhere") == ["False", "False"]
+
+
+@pytest.mark.parametrize(("mode", "is_used"), [(0o700, True), (0o777, False)])
+def test_a_folder_that_others_can_write_to_is_refused(mode, is_used, tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    (folder := tmp_path / f"ray-deploy-{os.getuid()}").mkdir()
+    folder.chmod(mode)
+    assert temporary_folder() == (folder if is_used else None)
+
+
+def test_a_kernels_name_depends_on_every_module_that_it_loads(tmp_path):
+    script = (
+        "import sys, ray_deploy.search.nsga2\n"
+        "for name, module in list(sys.modules.items()):\n"
+        "    if name.startswith('ray_deploy.') and not hasattr(module, '__path__'):\n"
+        "        print(module.__file__)"
+    )
+    loaded = finished("-c", script, cwd=ROOT, command=[sys.executable]).stdout.split()
+    missed = set(loaded) - set(map(str, imported_files("ray_deploy.search.nsga2")))
+    assert len(loaded) > 10
+    assert missed == {str(ROOT / "ray_deploy/version.py")}
