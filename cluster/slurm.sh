@@ -20,7 +20,7 @@ export RAY_AUTH_TOKEN
 
 head=$(scontrol show hostnames "$SLURM_JOB_NODELIST" | sed -n 1p)
 port=$((20000 + SLURM_JOB_ID % 10000))
-# Since Slurm 22.05, srun may not inherit --cpus-per-task, and would give each node one CPU.
+# In Slurm 22.05 to 23.11, srun does not inherit --cpus-per-task, and would give each node one CPU.
 step=(srun --cpus-per-task="$SLURM_CPUS_PER_TASK")
 start=(ray start --block --num-cpus="$SLURM_CPUS_PER_TASK")
 

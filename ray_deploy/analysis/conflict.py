@@ -15,6 +15,7 @@ from ray_deploy.analysis.requirements import (
     sentences,
 )
 from ray_deploy.errors import printable
+from ray_deploy.model.arrays import Floats
 from ray_deploy.model.problem import Problem, narrowed
 from ray_deploy.model.vehicle import FIT_TOLERANCE, Vehicle
 from ray_deploy.model.violations import listed
@@ -145,8 +146,22 @@ def _relief(vehicle: Vehicle, problem: Problem, conflict: list[Requirement], sec
     if enough:
         return f"The smallest relief: {'; or '.join(enough)}."
     ways = [release(vehicle, rule) for rule in rules[:_MAX_SUGGESTIONS]]
-    ways += ["add to these capacities"] * is_about_room
+    if is_about_room:
+        ways.append(_room_for_all(vehicle, conflict))
     return f"To end this conflict: {'; or '.join(ways)}. Then check again, as others may remain."
+
+
+def _room_for_all(vehicle: Vehicle, conflict: list[Requirement]) -> str:
+    """If the conflict is about one unit, the least addition that lets it fit somewhere."""
+    needy = [part.subject for part in conflict if part.kind == "needs"]
+    ecus = np.flatnonzero(vehicle.allowed[needy].all(axis=0))
+    if len(set(vehicle.unit_of[needy])) != 1 or not len(ecus):
+        return "add to these capacities"
+    load = np.zeros_like(vehicle.capacity)
+    needs = vehicle.demand[needy].sum(axis=0)
+    shortage = np.maximum(needs - vehicle.capacity[ecus], 0) / np.where(needs > 0, needs, 1)
+    load[ecus[shortage.sum(axis=1).argmin()]] = needs
+    return f"add {listed(_additions(vehicle, load))}"
 
 
 def _more_room(vehicle: Vehicle, problem: Problem, seconds: float) -> str | None:
@@ -159,11 +174,14 @@ def _more_room(vehicle: Vehicle, problem: Problem, seconds: float) -> str | None
     answer = Model(problem, elastic=True).decide(seconds=seconds)
     if answer.placed is None:
         return None
-    load = vehicle.load(answer.placed[vehicle.unit_of])
-    additions = [
+    additions = _additions(vehicle, vehicle.load(answer.placed[vehicle.unit_of]))
+    title = "The smallest relief" if answer.optimal else "The smallest relief found"
+    return f"{title}: add {listed(additions)}." if additions else None
+
+
+def _additions(vehicle: Vehicle, load: Floats) -> list[str]:
+    return [
         f"{load[ecu, kind] - vehicle.capacity[ecu, kind]:.12g} {vehicle.resources[kind]} "
         f"to {vehicle.ecus[ecu]}"
         for ecu, kind in np.argwhere(load > vehicle.capacity * (1 + FIT_TOLERANCE))
     ]
-    title = "The smallest relief" if answer.optimal else "The smallest relief found"
-    return f"{title}: add {listed(additions)}." if additions else None

@@ -94,3 +94,10 @@ def test_a_plateau_needs_a_long_time_without_a_real_gain():
     mark = Mark().moved(300, front).moved(400, front - 1e-5)
     assert [mark.is_stale(generation) for generation in (590, 600)] == [False, True]
     assert not mark.moved(500, front - 1).is_stale(600)
+
+
+@pytest.mark.parametrize(("topology", "points"), [("archive", 9), ("ring", 0), ("none", 0)])
+def test_news_of_the_whole_front_comes_from_the_archive(topology, points):
+    _, merge = merged(topology=topology)
+    expected = merge.archive.scores[:points].tolist()
+    assert [mail.front.tolist() for mail in merge.mail] == [expected] * 3

@@ -60,6 +60,7 @@ def test_an_oversized_component_is_named_beside_a_resource_that_it_does_not_use(
         part["resources"] = {"cpu": 1}
     found = conflict.explain(*prepared(content), seconds)
     assert found.conflict == ["c0 needs 9 memory", "e0 has 5 memory, e1 5 and e2 5"]
+    assert "add 4 memory to e" in found.relief
 
 
 def test_the_printed_figures_of_each_point_pick_that_point(cli):

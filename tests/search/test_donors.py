@@ -67,7 +67,7 @@ def first_epoch(problem, island, generations, mail):
     return Searcher(problem).run_epoch(Role(IslandSettings(), (0, 1), 0), state, mail, generations)
 
 
-def test_another_islands_donors_improve_a_front_without_becoming_members():
+def test_another_islands_donors_improve_a_front():
     _, problem = prepared(read(U35))
     alone = Immigrants.none(len(problem.demand))
     given = np.concatenate([first_epoch(problem, i, 30, alone).findings.donors for i in (8, 9)])
@@ -76,8 +76,19 @@ def test_another_islands_donors_improve_a_front_without_becoming_members():
     for mail in (alone, alone._replace(donors=given)):
         epochs = [first_epoch(problem, island, 2, mail) for island in range(8)]
         least.append(np.median([epoch.findings.scores[:, 1].min() for epoch in epochs]))
-        assert not any(len(epoch.figures.accepted) for epoch in epochs)
     assert least[1] < least[0]
+
+
+def test_donors_do_not_become_members_even_if_there_is_room():
+    _, problem = prepared(read(U35))
+    alone = Immigrants.none(len(problem.demand))
+    given = first_epoch(problem, 8, 1, alone).state.placed[-5:]
+    role = Role(IslandSettings(population=1000, effort=0.001), (0, 1), 0)
+    state, mail = IslandState.first(problem, 1, 0), alone._replace(donors=given)
+    after = Searcher(problem).run_epoch(role, state, mail, 0).state
+    assert len(after.placed) < 1000
+    assert {row.tobytes() for row in given} <= {row.tobytes() for row in after.donors}
+    assert {row.tobytes() for row in given}.isdisjoint(row.tobytes() for row in after.placed)
 
 
 def test_a_restart_leaves_the_old_donors_behind():

@@ -112,3 +112,31 @@ def test_cp_sat_agrees_with_brute_force(seed):
         answer = Model(narrowed(problem)).find(tactic, seed, 5.0, lambda: None)
         assert answer.exists == ("yes" if feasible else "no")
         assert not feasible or vehicle.named(answer.placed[vehicle.unit_of]) in feasible
+
+
+def test_each_representation_and_strategy_searches_in_its_own_way():
+    _, problem = prepared(generate(12, 30, fill=0.75, allowed=0.6))
+    swapped = IslandSettings(constraints="penalty", penalty_form="swapped", **BARE)
+    populations = {epoch(problem, kind, 8).state.placed.tobytes() for kind in (*KINDS, swapped)}
+    assert len(populations) == len(KINDS) + 1
+
+
+def test_local_search_works_on_its_islands_part_of_the_front():
+    _, problem = prepared(read(U35))
+    state, mail = IslandState.first(problem, 1, 0), Immigrants.none(len(problem.demand))
+    ends = [
+        Searcher(problem)
+        .run_epoch(Role(IslandSettings(), part, 0), state, mail, 30)
+        .findings.donors
+        for part in ((0.0, 0.1), (0.9, 1.0))
+    ]
+    reliable, cheap = (scored(problem, placed) for placed in ends)
+    assert reliable[:, 0].max() < cheap[:, 0].min()
+    assert reliable[:, 1].min() > cheap[:, 1].max()
+
+
+def test_an_island_reports_nothing_that_the_news_of_the_front_beats():
+    _, problem = prepared(read(U35))
+    news = Immigrants.none(len(problem.demand))._replace(front=np.zeros((1, 2)))
+    assert len(epoch(problem, IslandSettings(), 5).findings.placed)
+    assert not len(epoch(problem, IslandSettings(), 5, mail=news).findings.placed)

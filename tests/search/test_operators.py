@@ -9,7 +9,7 @@ from ray_deploy.model.generator import generate
 from ray_deploy.search.constraints.penalty import penalty_fitness
 from ray_deploy.search.constraints.repair import repair
 from ray_deploy.search.mutation import mutate_point, mutate_swap, scatter
-from ray_deploy.search.ranking import rank
+from ray_deploy.search.ranking import rank, tournament
 from ray_deploy.search.representations.component import cross_components
 from ray_deploy.search.representations.ecu import cross_ecus
 from tests.support.instances import prepared
@@ -110,3 +110,10 @@ def test_the_penalty_worked_by_hand(scores, swapped, expected, callable_from_pyt
     fitness = np.ones_like(table)
     callable_from_python(penalty_fitness)(np.arange(len(table)), table, fitness, swapped)
     assert fitness == pytest.approx(np.column_stack([np.zeros(len(table)), expected, expected]))
+
+
+@pytest.mark.parametrize("better", [(0, 0.0), (1, -5.0)], ids=["by rank", "by crowding"])
+def test_a_tournament_takes_the_better_of_two(better, stream, callable_from_python):
+    standing = np.array([(1, -1.0, 0), (*better, 0)])
+    wins = [callable_from_python(tournament)(np.arange(2), standing, stream) for _ in range(400)]
+    assert 0.68 < np.mean(wins) < 0.82  # the worse one wins only against itself
