@@ -2,7 +2,7 @@
 
     python cluster/one_machine.py --workers 2 --cpus 1
 
-It prints the name of a file of settings. Source that in another terminal, and `ray-deploy run` and
+It hashes the name of a file of settings. Source that in another terminal, and `ray-deploy run` and
 `ray job submit` use this cluster. It needs `pip install 'ray[default]'`.
 """
 
@@ -19,7 +19,7 @@ from ray.cluster_utils import Cluster
 
 from ray_deploy.archipelago.on_ray.connection import on_loopback
 from ray_deploy.archipelago.on_ray.loopback import private_folder
-from ray_deploy.archipelago.on_ray.undertaker import undertaker
+from ray_deploy.archipelago.on_ray.reaper import reaper
 
 
 def free_port() -> int:
@@ -37,7 +37,7 @@ def cluster(
     workers: int, cpus: int, token: bool = True
 ) -> Iterator[tuple[Cluster, dict[str, str]]]:
     """A head with no CPUs, and some workers. Also gives the settings that a client needs."""
-    with private_folder() as folder, undertaker(folder), on_loopback(folder) as settings:
+    with private_folder() as folder, reaper(folder), on_loopback(folder) as settings:
         nodes, jobs_port, client_port = Cluster(enable_token_auth=token), free_port(), free_port()
         try:
             nodes.add_node(

@@ -6,7 +6,7 @@ import numpy as np
 
 from ray_deploy.analysis.difference import first_difference
 from ray_deploy.analysis.feasibility import verdict
-from ray_deploy.analysis.regions import Atlas, chart, explore
+from ray_deploy.analysis.regions import RegionMap, chart, explore
 from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import InputError
 from ray_deploy.formats.files import Note
@@ -34,9 +34,9 @@ def take_census(instance: Instance, folder: RunFolder | None, note: Note) -> Cen
     if folder and stored and (difference := first_difference(instance, stored.vehicle.instance)):
         raise InputError(f"the instance and that of {folder.path} differ: {difference}")
     problem = build_problem(stored.vehicle if stored else Vehicle(instance))
-    atlas = chart(problem)
-    if not isinstance(atlas, Atlas):
-        known = max(atlas, len(stored.front.hosts) if stored else 0)
+    region_map = chart(problem)
+    if not isinstance(region_map, RegionMap):
+        known = max(region_map, len(stored.front.hosts) if stored else 0)
         exists = "yes" if known else verdict(problem, 5.0)
         census = Census(max(known, int(exists == "yes")), int(exists == "yes"), exists == "no")
         if stored:
@@ -44,13 +44,13 @@ def take_census(instance: Instance, folder: RunFolder | None, note: Note) -> Cen
                 reached=min(len(stored.front.hosts), 1), reached_exact=census.exact
             )
         return census
-    sizes, on_front = atlas.sizes.tolist(), atlas.front_regions(problem).tolist()
-    census = Census(len(atlas.placed), len(sizes), True, sizes, on_front)
-    return _with_run(census, atlas, folder, stored, note) if folder and stored else census
+    sizes, on_front = region_map.sizes.tolist(), region_map.front_regions(problem).tolist()
+    census = Census(len(region_map.placed), len(sizes), True, sizes, on_front)
+    return _with_run(census, region_map, folder, stored, note) if folder and stored else census
 
 
 def _with_run(
-    census: Census, atlas: Atlas, folder: RunFolder, stored: StoredRun, note: Note
+    census: Census, region_map: RegionMap, folder: RunFolder, stored: StoredRun, note: Note
 ) -> Census:
     vehicle, front, account = stored
     if account.generations and not account.sources:
@@ -58,12 +58,12 @@ def _with_run(
         original = folder.load_checkpoint()
         config = account.config.overridden(generations=account.generations)
         replay = Run.new(vehicle, original.problem, config, original.given)
-        arrivals = explore(replay, atlas)
+        arrivals = explore(replay, region_map)
         if np.array_equal(replay.front().hosts, front.hosts):
             first = [
                 {"region": region, **found._asdict()} for region, found in sorted(arrivals.items())
             ]
             return census._replace(reached=len(first), reached_exact=True, first=first)
     note("A merge, or a run of another release, cannot be replayed, so only its front counts")
-    regions = atlas.regions_of(vehicle.placed(front.hosts))
+    regions = region_map.regions_of(vehicle.placed(front.hosts))
     return census._replace(reached=len(np.unique(regions)), reached_exact=False)

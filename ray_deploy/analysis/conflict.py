@@ -101,9 +101,9 @@ def _needed(
 
 
 def _hopeless_unit(vehicle: Vehicle, problem: Problem) -> list[Requirement]:
-    """The requirements on a unit that fits nowhere or is its own rival, if there is one."""
-    owners = problem.rivals.owners()
-    hopeless = [*owners[owners == problem.rivals.item]]
+    """The requirements on a unit that fits nowhere or must be apart from itself, if any."""
+    owners = problem.apart.owners()
+    hopeless = [*owners[owners == problem.apart.item]]
     hopeless += [*np.flatnonzero(~narrowed(problem).allowed.any(axis=1))]
     if not hopeless:
         return []
@@ -165,9 +165,9 @@ def _room_for_all(vehicle: Vehicle, conflict: list[Requirement]) -> str:
 
 
 def _more_room(vehicle: Vehicle, problem: Problem, seconds: float) -> str | None:
-    owners = problem.rivals.owners()
+    owners = problem.apart.owners()
     is_huge = len(problem.options.item) > OPTIONS_PER_SECOND * seconds
-    if is_huge or (owners == problem.rivals.item).any():
+    if is_huge or (owners == problem.apart.item).any():
         return None
     from ray_deploy.search.cpsat import Model
 

@@ -9,7 +9,6 @@ from ray_deploy.model.arrays import Bools, Lists
 from ray_deploy.model.problem import (
     IN,
     LINKED,
-    MISSING,
     OUT,
     Problem,
     hardest_first,
@@ -38,36 +37,35 @@ def verdict(problem: Problem, seconds: float) -> Verdict:
 
 
 def _without_easy_units(problem: Problem) -> Problem:
-    """A unit with more ECUs of unlimited room than rivals can always be placed last. Pin it."""
+    """Pin each unit that can be placed last: it has more roomy ECUs than units to be apart from."""
     easy = np.zeros(len(problem.demand), np.bool_)
-    needs_routes = np.diff(problem.partners.start) * problem.route[..., MISSING].any() > 0
-    owners, rivals = problem.rivals.owners(), problem.rivals.item
+    needs_routes = (np.diff(problem.partners.start) > 0) & problem.has_gaps
+    owners, others = problem.apart.owners(), problem.apart.item
     scarce = problem.capacity < problem.demand.sum(axis=0)
     roomy = (problem.allowed & ~((problem.demand > 0) @ scarce.T)).sum(axis=1)
     for _ in range(5):
-        left = np.bincount(owners[~easy[rivals]], minlength=len(easy))
+        left = np.bincount(owners[~easy[others]], minlength=len(easy))
         easy |= (roomy > left) & ~needs_routes
     allowed = problem.allowed.copy()
     allowed[easy] = np.arange(allowed.shape[1]) == 0
-    kept = ~easy[owners] & ~easy[rivals]
+    kept = ~easy[owners] & ~easy[others]
     return problem._replace(
         demand=problem.demand * ~easy[:, None],
         allowed=allowed,
         options=Lists.where(allowed),
-        rivals=Lists.from_sorted(owners[kept], rivals[kept].astype(np.int64), len(easy)),
+        apart=Lists.from_sorted(owners[kept], others[kept].astype(np.int64), len(easy)),
     )
 
 
 def _greedy_succeeds(problem: Problem) -> bool:
     """Each unit in turn goes to the ECU that keeps the most room."""
     room, placed = problem.capacity.copy(), np.full(len(problem.demand), -1)
-    has_gaps = problem.route[..., MISSING].any()
     for unit in hardest_first(problem).tolist():
         left = room - problem.demand[unit]
         usable = problem.allowed[unit] & (left >= 0).all(axis=1)
-        taken = placed[problem.rivals.row(unit)]
+        taken = placed[problem.apart.row(unit)]
         usable[taken[taken >= 0]] = False
-        if has_gaps:
+        if problem.has_gaps:
             usable &= _routed(problem, unit, placed.tolist())
         if not usable.any():
             return False
@@ -78,7 +76,7 @@ def _greedy_succeeds(problem: Problem) -> bool:
 
 def _routed(problem: Problem, unit: int, placed: list[int]) -> Bools:
     """The ECUs from which a unit reaches the partners that have been placed."""
-    missing, zone = problem.route[..., MISSING], problem.zone
+    missing, zone = problem.no_route, problem.zone
     usable = np.ones(len(zone), np.bool_)
     for pair in range(problem.partners.start[unit], problem.partners.start[unit + 1]):
         if (ecu := placed[problem.partners.item[pair]]) >= 0:

@@ -45,7 +45,7 @@ def merge_runs(paths: Sequence[Path], note: Note) -> tuple[Run, Front]:
     config = config.overridden(archive_size=min(max(config.archive_size, len(hosts)), 100_000))
     run = Run.new(vehicle, build_problem(vehicle), config, given_archive(vehicle, merged.hosts))
     holds = np.array([_holds(front.objectives, merged.objectives) for front in fronts.values()])
-    run.ledger.sources = [
+    run.statistics.sources = [
         Source(label, len(front.hosts), int(own.sum()), int((own & (holds.sum(axis=0) == 1)).sum()))
         for (label, front), own in zip(fronts.items(), holds, strict=True)
     ]

@@ -14,20 +14,20 @@ from ray_deploy.archipelago.run import Run
 from ray_deploy.model.arrays import Indices, Ints
 from ray_deploy.model.pareto import NOISE, nondominated
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.listing import list_feasible
+from ray_deploy.search.enumeration import list_feasible
 from ray_deploy.search.scoring import scored
-from ray_deploy.search.trail import Trail, fingerprints
+from ray_deploy.search.visits import VisitLog, hashes_of
 
 _MAX_FEASIBLE = 2_000_000
 _MAX_CELLS = 50_000_000  # deployments times units
 _MAX_STEPS = 2e9
 
 
-class Atlas(NamedTuple):
-    """All feasible deployments, by their fingerprints, and the region of each, largest first."""
+class RegionMap(NamedTuple):
+    """All feasible deployments, by their hashes, and the region of each, largest first."""
 
     placed: Indices
-    prints: Ints
+    hashes: Ints
     region: Ints
 
     @property
@@ -35,7 +35,7 @@ class Atlas(NamedTuple):
         return np.bincount(self.region)
 
     def regions_of(self, placed: Indices) -> Ints:
-        return self.region[np.searchsorted(self.prints, fingerprints(placed))]
+        return self.region[np.searchsorted(self.hashes, hashes_of(placed))]
 
     def front_regions(self, problem: Problem) -> Ints:
         """The regions that hold a deployment of the true front."""
@@ -53,14 +53,14 @@ class Arrival(NamedTuple):
     generation: int
 
 
-def chart(problem: Problem, steps: float = _MAX_STEPS) -> Atlas | int:
-    """The atlas; or, if there are too many to list, how many feasible deployments were seen."""
+def chart(problem: Problem, steps: float = _MAX_STEPS) -> RegionMap | int:
+    """The map; or, if there are too many to list, how many feasible deployments were seen."""
     most = min(_MAX_FEASIBLE, _MAX_CELLS // len(problem.demand))
     placed, is_complete = list_feasible(problem, most, steps)
     if not is_complete:
         return len(placed)
-    prints = fingerprints(placed)
-    placed, region = placed[np.argsort(prints)], np.arange(len(placed))
+    hashes = hashes_of(placed)
+    placed, region = placed[np.argsort(hashes)], np.arange(len(placed))
     for rows, neighbours in _neighbours(problem, placed):
         apart = region[rows] != region[neighbours]
         if apart.any():
@@ -70,7 +70,7 @@ def chart(problem: Problem, steps: float = _MAX_STEPS) -> Atlas | int:
         if not region.any():
             break
     by_size = np.argsort(np.argsort(-np.bincount(region), kind="stable"))
-    return Atlas(placed, np.sort(prints), by_size[region])
+    return RegionMap(placed, np.sort(hashes), by_size[region])
 
 
 def _neighbours(problem: Problem, placed: Indices) -> Iterator[tuple[Ints, Ints]]:
@@ -103,10 +103,10 @@ def _neighbours(problem: Problem, placed: Indices) -> Iterator[tuple[Ints, Ints]
         yield rows[exists], order[spots[exists]]
 
 
-def explore(run: Run, atlas: Atlas, threads: int | None = None) -> dict[int, Arrival]:
+def explore(run: Run, region_map: RegionMap, threads: int | None = None) -> dict[int, Arrival]:
     """Take a new run to its end, and return the regions that its islands have stood in."""
-    log = _Logbook(atlas, len(run.config.kinds()))
-    backend = LocalBackend(threads=threads, trails=log.trails)
+    log = _ArrivalLog(region_map, len(run.config.kinds()))
+    backend = LocalBackend(threads=threads, visit_logs=log.visit_logs)
     try:
         drive(run, backend, [log])
     finally:
@@ -114,14 +114,14 @@ def explore(run: Run, atlas: Atlas, threads: int | None = None) -> dict[int, Arr
     return log.arrivals
 
 
-class _Logbook(Listener):
-    def __init__(self, atlas: Atlas, islands: int) -> None:
-        self._atlas = atlas
-        self.trails = [Trail.watching(atlas.prints) for _ in range(islands)]
+class _ArrivalLog(Listener):
+    def __init__(self, region_map: RegionMap, islands: int) -> None:
+        self._map = region_map
+        self.visit_logs = [VisitLog.watching(region_map.hashes) for _ in range(islands)]
         self.arrivals: dict[int, Arrival] = {}
 
     def merged(self, run: Run) -> None:
-        for island, trail in enumerate(self.trails):
-            for region in np.unique(self._atlas.region[trail.visited]).tolist():
-                self.arrivals.setdefault(region, Arrival(island, run.position.generation))
-            trail.visited[:] = False
+        for island, visits in enumerate(self.visit_logs):
+            for region in np.unique(self._map.region[visits.visited]).tolist():
+                self.arrivals.setdefault(region, Arrival(island, run.state.generation))
+            visits.visited[:] = False

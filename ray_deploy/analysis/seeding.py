@@ -40,9 +40,11 @@ def salvage(
         along.append((index + 0.5) / len(deployments))
     repaired = []
     if broken:
-        from ray_deploy.search.local.mending import mended
+        from ray_deploy.search.local.restoration import restore_feasibility
 
-        repaired = [placed[vehicle.unit_of] for placed in mended(problem, broken, along)]
+        repaired = [
+            placed[vehicle.unit_of] for placed in restore_feasibility(problem, broken, along)
+        ]
     rows = np.array(valid + repaired, np.uint16).reshape(-1, len(vehicle.components))
     dropped = len(broken) - len(repaired)
     return Salvage(given_archive(vehicle, rows), len(valid), len(repaired), dropped)

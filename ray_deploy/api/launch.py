@@ -15,6 +15,7 @@ from ray_deploy.errors import InfeasibleError, printable
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import violations
+from ray_deploy.ui.terminal import counted
 
 _GLANCE_SECONDS = 0.7  # for a proof that nothing is feasible, before the islands start
 _MAX_VIOLATIONS = 10
@@ -57,18 +58,21 @@ def carry_on(run: Run, address: str | None, listeners: Sequence[Listener]) -> Ru
 
 def require_solutions(run: Run) -> None:
     """Raise an InfeasibleError if a run ended by itself with nothing, saying why or how close."""
-    if len(run.position.archive.placed) or run.ending == "stopped":
+    if len(run.state.archive.placed) or run.ending == "stopped":
         return
     if run.ending == "impossible" or verdict(run.problem, 3.0) == "no":
         raise InfeasibleError(str(explain(run.vehicle, run.problem)))
     broken = list(violations(run.vehicle, run.closest()))
     lines = [
-        f"No feasible deployment was found in {run.position.generation:,} generations. "
-        f"The closest one breaks {len(broken)} constraint{'s' * (len(broken) != 1)}:",
+        f"No feasible deployment was found in {run.state.generation:,} generations. "
+        f"The closest one breaks {counted(len(broken), 'constraint')}:",
         *(f"  - {line}" for line in broken[:_MAX_VIOLATIONS]),
-        *["  - ..."] * (len(broken) > _MAX_VIOLATIONS),
-        "Search longer or with the default config, or ask `ray-deploy check` whether one exists.",
     ]
+    if len(broken) > _MAX_VIOLATIONS:
+        lines.append("  - ...")
+    lines.append(
+        "Search longer or with the default config, or ask `ray-deploy check` whether one exists."
+    )
     raise InfeasibleError("\n".join(map(printable, lines)))
 
 

@@ -36,6 +36,7 @@ class Result:
 
     @property
     def instance(self) -> Instance:
+        """The instance that was solved."""
         return self._stored.vehicle.instance
 
     @property

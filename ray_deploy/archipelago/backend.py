@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
 from ray_deploy.archipelago.config import Config
-from ray_deploy.archipelago.position import Position
+from ray_deploy.archipelago.run_state import RunState
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.state import Figures
+from ray_deploy.search.state import EpochStatistics
 
 TICK = 0.05
 """The longest that a back end waits, in seconds, before it calls `tick` again."""
@@ -22,11 +22,11 @@ Say = Callable[[str], None]
 class Step(NamedTuple):
     """A merged epoch."""
 
-    position: Position
-    figures: list[Figures]
+    state: RunState
+    statistics: list[EpochStatistics]
 
 
-class Seat(NamedTuple):
+class Worker(NamedTuple):
     """Where an island runs."""
 
     node: str
@@ -40,10 +40,10 @@ class Backend(Protocol):
     def start(self, problem: Problem, config: Config, tick: Tick) -> None:
         """Return when all islands are ready."""
 
-    def epochs(self, position: Position, lengths: Iterator[int], tick: Tick) -> Iterator[Step]:
+    def epochs(self, state: RunState, lengths: Iterator[int], tick: Tick) -> Iterator[Step]:
         """Run epochs of these numbers of generations."""
 
-    def seats(self) -> list[Seat]:
+    def workers(self) -> list[Worker]:
         """For each island, where it runs now."""
 
     def close(self) -> None:

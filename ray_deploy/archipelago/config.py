@@ -1,16 +1,17 @@
 """The settings of a run."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from ray_deploy.errors import Fault
 from ray_deploy.model.limits import MAX_ISLANDS
 from ray_deploy.model.record import Document, Record
+from ray_deploy.parts import TOPOLOGIES
 from ray_deploy.search.settings import IslandSettings
 
-Topology = Literal["archive", "ring", "full", "none"]
+Topology = Annotated[str, AfterValidator(TOPOLOGIES.checked)]
 BackendName = Literal["ray", "local"]
 
 
@@ -21,7 +22,11 @@ class Migration(Record):
     interval: int = Field(default=10, strict=True, ge=1, le=100_000)
     migrants: int = Field(default=8, strict=True, ge=0, le=1_000)
     lag: int = Field(default=1, strict=True, ge=0, le=16)
-    donors: int = Field(default=24, strict=True, ge=0, le=1_000)
+    donors: int = Field(default=24, strict=True, ge=0, le=1_000)  # elites for each island
+
+    @property
+    def effective_topology(self) -> str:
+        return self.topology if self.migrants else "none"
 
 
 class Config(Document):

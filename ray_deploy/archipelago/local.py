@@ -8,15 +8,15 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from typing import TypeVar
 
-from ray_deploy.archipelago.backend import COMPILING, TICK, Say, Seat, Step, Tick
+from ray_deploy.archipelago.backend import COMPILING, TICK, Say, Step, Tick, Worker
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.coordinator import Coordinator
 from ray_deploy.archipelago.machine import affordable_cpus, island_bytes
-from ray_deploy.archipelago.position import Position, roles
+from ray_deploy.archipelago.run_state import RunState, roles
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.island import Searcher
+from ray_deploy.search.island import Island
 from ray_deploy.search.state import Epoch
-from ray_deploy.search.trail import Trail
+from ray_deploy.search.visits import VisitLog
 from ray_deploy.search.warmup import is_compiled, warm_up
 
 Result = TypeVar("Result")
@@ -25,13 +25,16 @@ Result = TypeVar("Result")
 class LocalBackend:
     """The kernels release the interpreter's lock, so the threads use all cores.
 
-    With `trails`, each island records on its own trail where it has stood.
+    With `visit_logs`, each island records in its own log where it has stood.
     """
 
     def __init__(
-        self, say: Say = lambda _: None, threads: int | None = None, trails: Sequence[Trail] = ()
+        self,
+        say: Say = lambda _: None,
+        threads: int | None = None,
+        visit_logs: Sequence[VisitLog] = (),
     ) -> None:
-        self._say, self._threads, self._trails = say, threads, trails
+        self._say, self._threads, self._trails = say, threads, visit_logs
         self._exits = ExitStack()
         self._own = threading.local()
         self._closed = False
@@ -48,34 +51,36 @@ class LocalBackend:
             self._say(COMPILING)
         _results([self._pool.submit(warm_up)], tick)
 
-    def epochs(self, position: Position, lengths: Iterator[int], tick: Tick) -> Iterator[Step]:
-        coordinator = Coordinator(self._config, position.archive)
+    def epochs(self, state: RunState, lengths: Iterator[int], tick: Tick) -> Iterator[Step]:
+        coordinator = Coordinator(self._config, state.archive)
         for generations in lengths:
             running = [
-                self._pool.submit(self._run_epoch, island, position, generations)
+                self._pool.submit(self._run_epoch, island, state, generations)
                 for island in range(len(self._roles))
             ]
-            states, findings, figures = zip(*_results(running, tick), strict=True)
-            merge = coordinator.merge(position.generation + generations, findings)
-            position = position.after(list(states), merge)
-            yield Step(position, list(figures))
+            states, reports, statistics = zip(*_results(running, tick), strict=True)
+            merge = coordinator.merge(state.generation + generations, reports)
+            state = state.after(list(states), merge)
+            yield Step(state, list(statistics))
 
-    def seats(self) -> list[Seat]:
-        return [Seat(socket.gethostname(), os.getpid())] * len(self._roles)
+    def workers(self) -> list[Worker]:
+        return [Worker(socket.gethostname(), os.getpid())] * len(self._roles)
 
     def close(self) -> None:
         self._closed = True
         self._exits.close()
 
-    def _run_epoch(self, island: int, position: Position, generations: int) -> Epoch:
-        if not hasattr(self._own, "searcher"):
-            self._own.searcher = Searcher(self._problem)
-        searcher: Searcher = self._own.searcher
-        state, mail = position.states[island], position.mail[0][island]
-        trail = self._trails[island] if self._trails else None
-        return searcher.run_epoch(self._roles[island], state, mail, generations, trail, self._pause)
+    def _run_epoch(self, island: int, state: RunState, generations: int) -> Epoch:
+        if not hasattr(self._own, "island"):
+            self._own.island = Island(self._problem)
+        runner: Island = self._own.island
+        before, immigrants = state.states[island], state.immigrants[0][island]
+        visits = self._trails[island] if self._trails else None
+        return runner.run_epoch(
+            self._roles[island], before, immigrants, generations, visits, self._poll
+        )
 
-    def _pause(self) -> None:
+    def _poll(self) -> None:
         if self._closed:
             raise CancelledError
 

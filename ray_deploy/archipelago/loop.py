@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from ray_deploy.archipelago.backend import Backend, Say
 from ray_deploy.archipelago.config import BackendName
-from ray_deploy.archipelago.position import epoch_lengths
 from ray_deploy.archipelago.run import Run
+from ray_deploy.archipelago.run_state import epoch_lengths
 from ray_deploy.errors import InputError
 
 
@@ -19,7 +19,7 @@ class Listener:
     """Hears how a run is going. Each method does nothing unless it is overridden."""
 
     def say(self, message: str) -> None:
-        """Something that takes time has begun, or something has gone wrong and is being mended."""
+        """Something that takes time has begun, or a failure is being recovered from."""
 
     def tick(self, run: Run) -> None:
         """Time passes. Called about twenty times a second."""
@@ -47,12 +47,12 @@ def drive(
     run: Run, backend: Backend, listeners: Sequence[Listener] = (), begun: float | None = None
 ) -> None:
     """Advance the run until it ends, and set its ending. Start-up counts from `begun`."""
-    ledger, zero = run.ledger, None
+    statistics, zero = run.statistics, None
     begun = time.monotonic() if begun is None else begun
 
     def tick() -> None:
         if zero is not None:
-            ledger.search_seconds = time.monotonic() - zero
+            statistics.search_seconds = time.monotonic() - zero
         for listener in listeners:
             listener.tick(run)
         if run.due_ending():
@@ -61,17 +61,18 @@ def drive(
     try:
         tick()
         backend.start(run.problem, run.config, tick)
-        ledger.startup_seconds = time.monotonic() - begun
-        zero = time.monotonic() - ledger.search_seconds
-        seats = backend.seats()
-        lengths = epoch_lengths(run.config, run.position.generation)
-        for step in backend.epochs(run.position, lengths, tick):
-            ledger.search_seconds = time.monotonic() - zero
-            for tally, old, new in zip(
-                ledger.tallies, seats, seats := backend.seats(), strict=True
+        statistics.startup_seconds = time.monotonic() - begun
+        zero = time.monotonic() - statistics.search_seconds
+        workers = backend.workers()
+        lengths = epoch_lengths(run.config, run.state.generation)
+        for step in backend.epochs(run.state, lengths, tick):
+            statistics.search_seconds = time.monotonic() - zero
+            for island, old, new in zip(
+                statistics.islands, workers, workers := backend.workers(), strict=True
             ):
-                tally.node, tally.pid = new
-                tally.restarts += new != old
+                island.node, island.pid = new
+                if new != old:
+                    island.restarts += 1
             run.advance(*step)
             for listener in listeners:
                 listener.merged(run)

@@ -9,8 +9,8 @@ Ending = Literal["generations", "time", "plateau", "stopped", "impossible", "fai
 
 
 @dataclass
-class Tally:
-    """One island's figures."""
+class IslandStatistics:
+    """One island's statistics."""
 
     representation: str
     constraints: str
@@ -59,13 +59,13 @@ class Progress:
     hypervolume: float
     reference_point: Point
     config: Config
-    islands: list[Tally]
+    islands: list[IslandStatistics]
     history: list[Sample]
     front: list[tuple[float, float]]  # DTR and CO
 
 
 @dataclass(frozen=True)
-class Route:
+class MigrationEdge:
     """The migrants from one island to another: in the epoch that ended at `generation`, or ever."""
 
     source: int

@@ -1,4 +1,4 @@
-"""A run: what it works on, where it stands, and its accounts."""
+"""A run: what it works on, where it stands, and its statistics."""
 
 import math
 from collections.abc import Sequence
@@ -10,16 +10,16 @@ import numpy as np
 
 from ray_deploy.archipelago.archive import GIVEN, Archive
 from ray_deploy.archipelago.config import Config
-from ray_deploy.archipelago.ledger import Ledger
-from ray_deploy.archipelago.plateau import Mark
-from ray_deploy.archipelago.position import Position
+from ray_deploy.archipelago.plateau import Plateau
 from ray_deploy.archipelago.progress import Ending, Point, Progress, Sample
+from ray_deploy.archipelago.run_state import RunState
+from ray_deploy.archipelago.statistics import Statistics
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.front import Assessor, Front, Origin
 from ray_deploy.model.pareto import hypervolume
 from ray_deploy.model.problem import Problem, worst_scores
 from ray_deploy.model.vehicle import Vehicle
-from ray_deploy.search.state import Figures
+from ray_deploy.search.state import EpochStatistics
 
 
 @dataclass
@@ -28,95 +28,97 @@ class Run:
     problem: Problem
     config: Config
     given: Archive  # what it was started with
-    position: Position
-    ledger: Ledger
-    mark: Mark
+    state: RunState
+    statistics: Statistics
+    plateau: Plateau
     ending: Ending | None = None
-    _before_tail: "Run | None" = None
+    _before_short_epoch: "Run | None" = None
 
     @classmethod
     def new(
         cls, vehicle: Vehicle, problem: Problem, config: Config, given: Archive | None = None
     ) -> "Run":
         given = given or Archive.empty(len(problem.demand))
-        position = Position.first(problem, config, given)
-        return cls(vehicle, problem, config, given, position, Ledger.new(config), Mark())
+        state = RunState.first(problem, config, given)
+        return cls(vehicle, problem, config, given, state, Statistics.new(config), Plateau())
 
-    def advance(self, position: Position, figures: Sequence[Figures]) -> None:
+    def advance(self, state: RunState, epochs: Sequence[EpochStatistics]) -> None:
         """Take in a merged epoch."""
-        config, ledger = self.config, self.ledger
-        if position.generation % config.migration.interval:
-            self._before_tail = replace(self, ledger=deepcopy(ledger))
-        ledger.enter(position.generation, self.position.mail[0], figures)
-        self.position = position
+        config, statistics = self.config, self.statistics
+        if state.generation % config.migration.interval:
+            self._before_short_epoch = replace(self, statistics=deepcopy(statistics))
+        statistics.add_epoch(state.generation, self.state.immigrants[0], epochs)
+        self.state = state
         if config.generations is None and config.time is None:
-            self.mark = self.mark.moved(position.generation, position.archive.scores)
-        if any(epoch.impossible for epoch in figures):
+            self.plateau = self.plateau.updated(state.generation, state.archive.scores)
+        if any(epoch.impossible for epoch in epochs):
             self.ending = "impossible"
-        if ledger.is_sample_due():
-            ledger.add_sample(self._sample())
+        if statistics.is_sample_due():
+            statistics.add_sample(self._sample())
 
     def due_ending(self) -> Ending | None:
         """Why the run must end now, if it must."""
-        config, generation = self.config, self.position.generation
+        config, generation = self.config, self.state.generation
         if self.ending:
             return self.ending
         if config.generations is not None:
             return "generations" if generation >= config.generations else None
         if config.time is not None:
-            return "time" if generation and self.ledger.search_seconds >= config.time else None
-        return "plateau" if self.mark.is_stale(generation) else None
+            return "time" if generation and self.statistics.search_seconds >= config.time else None
+        return "plateau" if self.plateau.is_reached(generation) else None
 
     def seconds_left(self) -> float:
         """Of the search, which is infinite unless a time is what ends it."""
         if self.config.generations is not None or self.config.time is None:
             return math.inf
-        return self.config.time - self.ledger.search_seconds
+        return self.config.time - self.statistics.search_seconds
 
     def resumable(self) -> "Run":
         """The run after its last full epoch. A longer run would not have had a short one."""
-        return self._before_tail or self
+        return self._before_short_epoch or self
 
     def front(self) -> Front:
-        archive = self.position.archive
+        archive = self.state.archive
         finders = zip(archive.island.tolist(), archive.generation.tolist(), strict=True)
         origins = [Origin(None if island == GIVEN else island, when) for island, when in finders]
         return self._assessor.front(archive.placed[:, self.vehicle.unit_of], origins)
 
     def closest(self) -> Indices:
         """The hosts of the deployment that came nearest to being feasible."""
-        state = min(self.position.states, key=lambda state: state.closest_violation)
+        state = min(self.state.states, key=lambda state: state.closest_violation)
         return state.closest[self.vehicle.unit_of]
 
     def progress(self) -> Progress:
-        ledger, archive, ideal = self.ledger, self.position.archive, self.vehicle.ideal_dtr
-        points = np.bincount(archive.island[archive.island != GIVEN], None, len(ledger.tallies))
-        sent, accepted = ledger.migrants[0].sum(axis=1), ledger.migrants[1].sum(axis=0)
-        counts = zip(ledger.tallies, points.tolist(), sent.tolist(), accepted.tolist(), strict=True)
+        statistics, archive, ideal = self.statistics, self.state.archive, self.vehicle.ideal_dtr
+        points = np.bincount(archive.island[archive.island != GIVEN], None, len(statistics.islands))
+        sent, accepted = statistics.migrants[0].sum(axis=1), statistics.migrants[1].sum(axis=0)
+        counts = zip(
+            statistics.islands, points.tolist(), sent.tolist(), accepted.tolist(), strict=True
+        )
         now, (worst_loss, worst_co) = self._sample(), worst_scores(self.problem).tolist()
         return Progress(
             instance=self.vehicle.instance.name,
             ending=self.ending,
             generations=now.generation,
             evaluations=now.evaluations,
-            moves=sum(tally.moves for tally in ledger.tallies),
+            moves=sum(island.moves for island in statistics.islands),
             seed=self.config.seed,
-            startup_seconds=ledger.startup_seconds,
-            search_seconds=ledger.search_seconds,
+            startup_seconds=statistics.startup_seconds,
+            search_seconds=statistics.search_seconds,
             hypervolume=now.hypervolume,
             reference_point=Point(ideal - worst_loss, worst_co),
             config=self.config,
             islands=[replace(t, points=p, sent=s, accepted=a) for t, p, s, a in counts],
-            history=[*(old for old in ledger.history if old.generation < now.generation), now],
+            history=[*(old for old in statistics.history if old.generation < now.generation), now],
             front=[(ideal - loss, co) for loss, co in archive.scores.tolist()],
         )
 
     def _sample(self) -> Sample:
-        scores = self.position.archive.scores
+        scores = self.state.archive.scores
         return Sample(
-            seconds=self.ledger.search_seconds,
-            generation=self.position.generation,
-            evaluations=sum(tally.evaluations for tally in self.ledger.tallies),
+            seconds=self.statistics.search_seconds,
+            generation=self.state.generation,
+            evaluations=sum(island.evaluations for island in self.statistics.islands),
             hypervolume=hypervolume(scores, worst_scores(self.problem)),
             points=len(scores),
         )

@@ -24,7 +24,7 @@ def merge(
     folder = RunFolder(out)
     with folder.claimed(new=True):
         folder.save(run, front)
-    rows = [(s.run, str(s.solutions), str(s.kept), str(s.unique)) for s in run.ledger.sources]
+    rows = [(s.run, str(s.solutions), str(s.kept), str(s.unique)) for s in run.statistics.sources]
     show_table(
         ("run", "deployments", "on the merged front", "added by it alone"), rows, range(1, 4)
     )

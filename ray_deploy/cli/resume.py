@@ -39,8 +39,8 @@ def resume(
                 cpus_per_island=cpus_per_island,
                 wait=wait,
             )
-        if generations is not None and generations < stored.position.generation:
-            reached = f"the run has reached {stored.position.generation} already"
+        if generations is not None and generations < stored.state.generation:
+            reached = f"the run has reached {stored.state.generation} already"
             raise InputError(f"--generations: expected the total, but {reached}")
-        stored.config = config.overridden(time=time and time + stored.ledger.search_seconds)
+        stored.config = config.overridden(time=time and time + stored.statistics.search_seconds)
         attend(folder, lambda listeners: carry_on(stored, address, listeners))

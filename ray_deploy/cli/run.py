@@ -14,6 +14,7 @@ from ray_deploy.cli.options import (
     Wait,
     blaming_flags,
 )
+from ray_deploy.parts import REPRESENTATIONS, STRATEGIES, TOPOLOGIES
 
 
 def run(
@@ -31,14 +32,12 @@ def run(
     islands: Annotated[int | None, Option(metavar="N", help="By default one for each CPU.")] = None,
     seed: Annotated[int | None, Option(metavar="N", help="By default 0.")] = None,
     representation: Annotated[
-        str | None, Option(metavar="component|ecu", help="For all islands.")
+        str | None, Option(metavar=str(REPRESENTATIONS), help="For all islands.")
     ] = None,
     constraints: Annotated[
-        str | None, Option(metavar="dominance|repair|penalty", help="For all islands.")
+        str | None, Option(metavar=str(STRATEGIES), help="For all islands.")
     ] = None,
-    topology: Annotated[
-        str | None, Option(metavar="archive|ring|full|none", help="Of migration.")
-    ] = None,
+    topology: Annotated[str | None, Option(metavar=str(TOPOLOGIES), help="Of migration.")] = None,
     backend: Backend = None,
     address: Address = None,
     cpus_per_island: CpusPerIsland = None,

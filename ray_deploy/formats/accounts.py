@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from ray_deploy.archipelago.progress import Progress, Route, Source
+from ray_deploy.archipelago.progress import MigrationEdge, Progress, Source
 from ray_deploy.archipelago.run import Run
 from ray_deploy.formats.documents import dump_json, read_stored
 from ray_deploy.version import VERSION as RELEASE
@@ -19,8 +19,8 @@ VERSION = 1
 
 @dataclass(frozen=True)
 class Migrations:
-    routes: list[Route]
-    log: list[Route]
+    routes: list[MigrationEdge]
+    log: list[MigrationEdge]
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,10 @@ class Status:
 
 
 def account_of(run: Run) -> Account:
-    progress, ledger = run.progress(), run.ledger
+    progress, statistics = run.progress(), run.statistics
     repeat = None
-    if progress.generations and not ledger.sources:
-        seeded = " --start-from THE_SAME_RUN" * bool(len(run.given.placed))
+    if progress.generations and not statistics.sources:
+        seeded = " --start-from THE_SAME_RUN" if len(run.given.placed) else ""
         repeat = (
             "ray-deploy run instance.json --config run.json "
             f"--generations {progress.generations}{seeded}"
@@ -53,8 +53,8 @@ def account_of(run: Run) -> Account:
         **vars(progress),
         versions=_versions(),
         repeat=repeat,
-        migration=Migrations(ledger.totals(), ledger.latest()),
-        sources=ledger.sources,
+        migration=Migrations(statistics.totals(), statistics.latest()),
+        sources=statistics.sources,
     )
 
 

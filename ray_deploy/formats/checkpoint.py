@@ -10,11 +10,11 @@ import numpy as np
 
 from ray_deploy.archipelago.archive import Archive
 from ray_deploy.archipelago.config import Config
-from ray_deploy.archipelago.ledger import Ledger
-from ray_deploy.archipelago.plateau import Mark
-from ray_deploy.archipelago.position import Position
-from ray_deploy.archipelago.progress import Sample, Source, Tally
+from ray_deploy.archipelago.plateau import Plateau
+from ray_deploy.archipelago.progress import IslandStatistics, Sample, Source
 from ray_deploy.archipelago.run import Run
+from ray_deploy.archipelago.run_state import RunState
+from ray_deploy.archipelago.statistics import Statistics
 from ray_deploy.formats.documents import MAX_STORED_BYTES, check_version, parse_json
 from ray_deploy.formats.files import bad_file, read_bytes
 from ray_deploy.model.instance import Instance
@@ -22,8 +22,10 @@ from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.state import Immigrants, IslandState
 
-VERSION = 2  # version 1 has no donors, and is read as if there were none
+VERSION = 2  # version 1 has no elites, and is read as if there were none
 _ARRAY = 1  # the code of our one extension type
+_KEYS = {"penalty_weights": "price", "stagnation": "idle", "elites": "donors", "islands": "tallies"}
+"""The fields that the format stores under another key."""
 
 
 def pack_checkpoint(run: Run, instance_json: str) -> bytes:
@@ -33,11 +35,11 @@ def pack_checkpoint(run: Run, instance_json: str) -> bytes:
         "instance": instance_json,
         "config": config.model_dump(mode="json"),
         "given": run.given._asdict(),
-        "states": [state._asdict() for state in run.position.states],
-        "archive": run.position.archive._asdict(),
-        "mail": [[immigrants._asdict() for immigrants in epoch] for epoch in run.position.mail],
-        "ledger": asdict(run.ledger),
-        "mark": run.mark._asdict(),
+        "states": [_stored(state._asdict()) for state in run.state.states],
+        "archive": run.state.archive._asdict(),
+        "mail": [[_stored(batch._asdict()) for batch in epoch] for epoch in run.state.immigrants],
+        "ledger": _stored(asdict(run.statistics)),
+        "mark": run.plateau._asdict(),
     }
     body = msgpack.packb(content, default=_pack_array)
     envelope = {"version": VERSION, "sha256": hashlib.sha256(body).hexdigest(), "body": body}
@@ -62,24 +64,33 @@ def read_checkpoint(path: Path) -> Run:
 
 def _run(content: dict[str, Any], path: Path) -> Run:
     vehicle = Vehicle(Instance(**parse_json(content["instance"], path, limited=False)))
-    position = Position(
-        states=[IslandState(**state) for state in content["states"]],
+    state = RunState(
+        states=[IslandState(**_fields(state)) for state in content["states"]],
         archive=Archive(**content["archive"]),
-        mail=[[Immigrants(**immigrants) for immigrants in epoch] for epoch in content["mail"]],
+        immigrants=[[Immigrants(**_fields(batch)) for batch in epoch] for epoch in content["mail"]],
     )
-    ledger = content["ledger"]
-    ledger["migrants"] = ledger["migrants"].astype(np.int64)  # 0.2.0 counted them in 32 bits
-    for key, record in (("tallies", Tally), ("history", Sample), ("sources", Source)):
-        ledger[key] = [record(**fields) for fields in ledger[key]]
+    statistics = _fields(content["ledger"])
+    statistics["migrants"] = statistics["migrants"].astype(np.int64)  # 32 bits in 0.2.0
+    for key, record in (("islands", IslandStatistics), ("history", Sample), ("sources", Source)):
+        statistics[key] = [record(**fields) for fields in statistics[key]]
     return Run(
         vehicle=vehicle,
         problem=build_problem(vehicle),
         config=Config(**content["config"]),
         given=Archive(**content["given"]),
-        position=position,
-        ledger=Ledger(**ledger),
-        mark=Mark(**content["mark"]),
+        state=state,
+        statistics=Statistics(**statistics),
+        plateau=Plateau(**content["mark"]),
     )
+
+
+def _stored(fields: dict[str, Any]) -> dict[str, Any]:
+    return {_KEYS.get(name, name): value for name, value in fields.items()}
+
+
+def _fields(stored: dict[str, Any]) -> dict[str, Any]:
+    names = {key: name for name, key in _KEYS.items()}
+    return {names.get(key, key): value for key, value in stored.items()}
 
 
 def _pack_array(array: Any) -> Any:

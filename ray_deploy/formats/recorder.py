@@ -58,7 +58,7 @@ class Recorder(Listener):
 
     def ended(self, run: Run) -> None:
         """A run that failed before its first epoch leaves nothing, so it can be tried again."""
-        if run.ending != "failed" or run.position.generation:
+        if run.ending != "failed" or run.state.generation:
             self._folder.save(run)
 
     def __enter__(self) -> Self:

@@ -17,7 +17,8 @@ def read_numerals_of_instance(content: dict[str, Any]) -> None:
         try:
             holder[place[-1]] = numerals.parse(holder[place[-1]], is_share, ",")
         except AmbiguousError as error:
-            faults += [Fault(str(error), place)] * (len(faults) <= MAX_FAULTS)
+            if len(faults) <= MAX_FAULTS:
+                faults.append(Fault(str(error), place))
         except ValueError:
             pass
     if faults:

@@ -11,16 +11,14 @@ import numpy as np
 
 from ray_deploy.model.amounts import false_fits, whole_amounts
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Lists
+from ray_deploy.model.objectives import FREQUENCY, OBJECTIVES, VOLUME, route_costs
 from ray_deploy.model.vehicle import Vehicle
 
-LOSS, CO, VIOLATION = range(3)
-"""The columns of a table of scores."""
+VIOLATION = OBJECTIVES
+"""In a row of scores, the column that follows the objectives."""
 
-FREQUENCY, VOLUME, LINKED = range(3)
-"""The last axis of `Problem.traffic`."""
-
-LOST, DELAY, TRANSFER, MISSING = range(4)
-"""The last axis of `Problem.route`: 1 - reliability, delay, time per data, and 1 for no route."""
+LINKED = 2
+"""In `Problem.traffic`, the kind that follows frequency and volume: 1 if there is any link."""
 
 OUT, IN = range(2)
 
@@ -35,14 +33,16 @@ class Problem(NamedTuple):
     weight: Floats  # [resource]: one over a unit's mean demand, which makes overloads comparable
     allowed: Bools  # [unit, ecu]
     options: Lists  # for each unit, the ECUs that it may use
-    rivals: Lists  # for each unit, the units that it must be apart from
+    apart: Lists  # for each unit, the units that it must be apart from
     partners: Lists  # for each unit, the units that it talks to; each entry is called a pair
-    traffic: Floats  # [pair, OUT or IN, ...]
+    traffic: Floats  # [pair, OUT or IN, kind]
     links: Indices  # [link, sender or receiver]: the same traffic, flat, for scoring in full
-    link_traffic: Floats  # [link, ...]
-    rivalries: Indices  # [rivalry, one or the other]
+    link_traffic: Floats  # [link, kind]
+    apart_pairs: Indices  # [pair, one or the other]
     zone: Indices  # [ecu]
-    route: Floats  # [zone, zone, ...]
+    route_costs: Floats  # [zone, zone, 2 * objective + kind]: flat, which kernels read faster
+    no_route: Bools  # [zone, zone]
+    has_gaps: bool  # whether any route is missing
     grouped: Bools  # [unit]: whether it has several components
 
 
@@ -57,26 +57,27 @@ def build_problem(vehicle: Vehicle) -> Problem:
         allowed[unit] &= vehicle.allowed[component]
     for components, ecu in false_fits(vehicle.demand, vehicle.capacity, needs, capacity):
         allowed[unit_of[components], ecu] = False
-    rivals = _rivals(vehicle, count)
+    apart = _apart_lists(vehicle, count)
     partners, traffic = _traffic(vehicle, unit_of, count)
     sends = traffic[:, OUT, LINKED] > 0
-    rivalries = np.column_stack([rivals.owners().astype(np.uint16), rivals.item])
+    apart_pairs = np.column_stack([apart.owners().astype(np.uint16), apart.item])
     routes = vehicle.routes
-    transfer = 1 / (routes.rate * routes.reliability)
     return Problem(
         demand=demand,
         capacity=capacity,
         weight=count / np.maximum(demand.sum(axis=0), 1),
         allowed=allowed,
         options=Lists.where(allowed),
-        rivals=rivals,
+        apart=apart,
         partners=partners,
         traffic=traffic,
         links=np.column_stack([partners.owners(), partners.item])[sends].astype(np.uint16),
         link_traffic=np.ascontiguousarray(traffic[sends, OUT]),
-        rivalries=rivalries[rivalries[:, 0] <= rivalries[:, 1]],
+        apart_pairs=apart_pairs[apart_pairs[:, 0] <= apart_pairs[:, 1]],
         zone=routes.zone.astype(np.uint16),
-        route=np.stack([1 - routes.reliability, routes.delay, transfer, ~routes.exists], axis=-1),
+        route_costs=route_costs(routes.table).reshape(*routes.exists.shape, -1),
+        no_route=~routes.exists,
+        has_gaps=not routes.exists.all(),
         grouped=np.bincount(unit_of) > 1,
     )
 
@@ -100,9 +101,8 @@ def hardest_first(problem: Problem) -> Ints:
 
 def worst_scores(problem: Problem) -> Floats:
     """A loss and a CO that no deployment reaches: a little past all traffic on the worst route."""
-    frequency, volume, _ = problem.traffic[:, OUT].sum(axis=0)
-    lost, delay, transfer, _ = problem.route.max(axis=(0, 1))
-    worst = np.array([frequency * lost, frequency * delay + volume * transfer])
+    traffic = problem.traffic[:, OUT, [FREQUENCY, VOLUME]].sum(axis=0)
+    worst = problem.route_costs.max(axis=(0, 1)).reshape(-1, 2) @ traffic
     return np.where(worst > 0, worst * _PAST_THE_WORST, 1.0)
 
 
@@ -110,13 +110,13 @@ def is_plainly_impossible(problem: Problem) -> bool:
     """Whether a glance shows that nothing is feasible. The search must not be given such a case."""
     return bool(
         not narrowed(problem).allowed.any(axis=1).all()
-        or (problem.rivals.owners() == problem.rivals.item).any()
+        or (problem.apart.owners() == problem.apart.item).any()
         or (problem.demand.sum(axis=0) > problem.capacity.sum(axis=0, dtype=float) * 1.000001).any()
     )
 
 
-def _rivals(vehicle: Vehicle, count: int) -> Lists:
-    """A unit that has two members of one apart-group is its own rival."""
+def _apart_lists(vehicle: Vehicle, count: int) -> Lists:
+    """A unit that has two members of one apart-group must be apart from itself."""
     hopeless = len(vehicle.ecus) + 1  # more members could not make a group more impossible
     others: list[list[Indices]] = [[] for _ in range(count)]
     for group in vehicle.apart:

@@ -46,6 +46,14 @@ _Values = tuple[float, float, float]
 _NO_ROUTE: _Values = (math.inf, 1.0, math.inf)
 
 
+class Route(NamedTuple):
+    """The values of some routes."""
+
+    delay: Floats
+    reliability: Floats
+    rate: Floats
+
+
 @dataclass(frozen=True)
 class Path:
     """The buses that a route crosses, and the gateways between them, by their numbers."""
@@ -85,9 +93,8 @@ class Routes:
         for (source, target), values in self._stated.items():
             table[self.zone[source], self.zone[target]] = values
         self.exists: Bools = np.isfinite(table[..., 0])
-        self.delay: Floats = np.where(self.exists, table[..., 0], 0.0)
-        self.reliability: Floats = table[..., 1].copy()
-        self.rate: Floats = table[..., 2].copy()
+        delay = np.where(self.exists, table[..., 0], 0.0)
+        self.table = Route(delay, reliability=table[..., 1].copy(), rate=table[..., 2].copy())
 
     def path(self, source: int, target: int) -> Path:
         """What traffic between two ECUs crosses: nothing if a connection or no route joins them."""

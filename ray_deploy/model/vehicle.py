@@ -8,7 +8,8 @@ import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
 from ray_deploy.model.instance import Instance
-from ray_deploy.model.routes import Routes
+from ray_deploy.model.objectives import FREQUENCY, LOSS, link_co, link_dtr, route_costs
+from ray_deploy.model.routes import Route, Routes
 
 FIT_TOLERANCE = 1e-12
 """A load may pass its capacity by this share, so that 0.1 + 0.2 fits into 0.3."""
@@ -71,18 +72,17 @@ class Vehicle:
         return np.ascontiguousarray(hosts[..., np.unique(self.unit_of, return_index=True)[1]])
 
     def objectives(self, hosts: Indices) -> tuple[float, float]:
-        """DTR and CO (equations 1 and 2). A link with no route adds to neither."""
+        """DTR and CO. A link with no route adds to neither."""
         remote, zones = self._crossings(hosts)
-        reliability = np.where(remote, self.routes.reliability[zones], 1.0)
-        delivered = self.frequency * reliability * (self.routes.exists[zones] | ~remote)
-        overhead = self.frequency * self.routes.delay[zones]
-        overhead += self.volume / (self.routes.rate[zones] * reliability)
-        return float(delivered.sum()), float(overhead[remote].sum())
+        route = Route(*(values[zones] for values in self.routes.table))
+        delivered = np.where(self.routes.exists[zones], link_dtr(self.frequency, route), 0.0)
+        dtr = np.where(remote, delivered, self.frequency).sum()
+        return float(dtr), float(link_co(self.frequency, self.volume, route)[remote].sum())
 
     def loss_and_co(self, hosts: Indices) -> tuple[float, float]:
         """The loss is the ideal DTR minus DTR, but summed directly, which keeps its late digits."""
         remote, zones = self._crossings(hosts)
-        loss = self.frequency * (1 - self.routes.reliability[zones])
+        loss = self.frequency * route_costs(self.routes.table)[..., LOSS, FREQUENCY][zones]
         return float(loss[remote].sum()), self.objectives(hosts)[1]
 
     def unrouted(self, hosts: Indices) -> Ints:

@@ -9,10 +9,12 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ray_deploy.model.arrays import Indices
-from ray_deploy.model.problem import MISSING, Problem
+from ray_deploy.model.problem import Problem
 
-_TRIES = 3
-_MAX_WORK = 8.0
+_TRIES = 3  # in a turn
+_FIRST_WORK, _WORK_PER_TURN, _MAX_WORK = 0.7, 0.1, 8.0  # of a turn, in deterministic time
+_JUMP_TURNS = 2  # at first; then the tactics are drawn
+_TACTIC_CHANCES = 0.5, 0.3, 0.2
 _RELIEF_STEPS = 2**32
 """Capacity is added in at most so many steps. CP-SAT would round the weights of more to zero."""
 
@@ -44,11 +46,11 @@ class Model:
         for choices in self._on:
             self._model.add_exactly_one(choices.values())
         self._limit_loads(elastic)
-        self._keep_rivals_apart()
-        if problem.route[..., MISSING].any():
+        self._keep_apart()
+        if problem.has_gaps:
             self._require_routes()
 
-    def find(self, tactic: Tactic, seed: int, work: float, pause: Callable[[], None]) -> Answer:
+    def find(self, tactic: Tactic, seed: int, work: float, poll: Callable[[], None]) -> Answer:
         """One repeatable try, within so much of CP-SAT's deterministic time."""
         solver = cp_model.CpSolver()
         parameters = solver.parameters
@@ -56,7 +58,7 @@ class Model:
         parameters.random_seed, parameters.permute_variable_randomly = seed, True
         parameters.use_ls_only = tactic == "jumps"
         parameters.linearization_level = {"jumps": 1, "relaxation": 2, "clauses": 0}[tactic]
-        return self._solve(solver, pause)
+        return self._solve(solver, poll)
 
     def decide(self, seconds: float) -> Answer:
         """All tactics side by side, within a time limit."""
@@ -68,14 +70,14 @@ class Model:
         parameters.subsolvers.extend(["max_lp", "no_lp"])
         return self._solve(solver, lambda: None)
 
-    def _solve(self, solver: cp_model.CpSolver, pause: Callable[[], None]) -> Answer:
-        """The solver has a thread of its own, so that `pause` or a signal can end it by raising."""
+    def _solve(self, solver: cp_model.CpSolver, poll: Callable[[], None]) -> Answer:
+        """The solver has a thread of its own, so that `poll` or a signal can end it by raising."""
         solver.parameters.catch_sigint_signal = False
         with ThreadPoolExecutor(1) as thread:
             solving = thread.submit(solver.solve, self._model)
             try:
                 while not wait([solving], timeout=0.05).done:
-                    pause()
+                    poll()
             finally:
                 while not wait([solving], timeout=0.01).done:
                     solver.stop_search()
@@ -105,7 +107,7 @@ class Model:
         if added:
             self._model.minimize(cp_model.LinearExpr.weighted_sum(added, weights))
 
-    def _keep_rivals_apart(self) -> None:
+    def _keep_apart(self) -> None:
         for clique in _cliques(self._problem):
             sharing = defaultdict(list)
             for unit in clique:
@@ -117,7 +119,7 @@ class Model:
 
     def _require_routes(self) -> None:
         problem, zone = self._problem, self._problem.zone.tolist()
-        missing = problem.route[..., MISSING] > 0
+        missing = problem.no_route
         within = [self._zones_of(choices) for choices in self._on]
         for sender, receiver in problem.links.tolist():
             for ecu, on in self._on[sender].items():
@@ -137,33 +139,35 @@ class Model:
 
 
 def take_turn(
-    problem: Problem, turn: int, random: np.random.Generator, pause: Callable[[], None]
+    problem: Problem, turn: int, random: np.random.Generator, poll: Callable[[], None]
 ) -> Iterator[Answer]:
     """A short try, and more for variety if it was easy. Turns count from 1, and slowly lengthen.
 
     The time to an answer has a long tail, so many short tries are quicker than a long one.
     """
-    tactic = TACTICS[0 if turn <= 2 else random.choice(3, p=[0.5, 0.3, 0.2])]
-    model, left = Model(problem), min(0.7 + 0.1 * turn, _MAX_WORK)
+    tactic = TACTICS[0]
+    if turn > _JUMP_TURNS:
+        tactic = TACTICS[random.choice(len(TACTICS), p=_TACTIC_CHANCES)]
+    model, left = Model(problem), min(_FIRST_WORK + _WORK_PER_TURN * turn, _MAX_WORK)
     for seed in random.integers(2**31, size=_TRIES).tolist():
-        yield (answer := model.find(tactic, seed, left, pause))
-        left -= 3 * answer.work
+        yield (answer := model.find(tactic, seed, left, poll))
+        left -= _TRIES * answer.work
         if answer.placed is None or left <= 0:
             return
 
 
 def _cliques(problem: Problem) -> list[list[int]]:
-    """Groups of mutual rivals that cover every pair. They let CP-SAT count where pairs do not."""
-    rivals = [set(problem.rivals.row(unit)) for unit in range(len(problem.demand))]
-    uncovered = [set(units) for units in rivals]
+    """Groups of units that must all be apart. They let CP-SAT count where pairs do not."""
+    apart = [set(problem.apart.row(unit)) for unit in range(len(problem.demand))]
+    uncovered = [set(units) for units in apart]
     cliques = []
     for unit, waiting in enumerate(uncovered):
         while waiting:
             clique = [unit, min(waiting)]
-            common = rivals[unit] & rivals[clique[1]]
+            common = apart[unit] & apart[clique[1]]
             while common:
                 clique.append(min(common))
-                common = common & rivals[clique[-1]] - {clique[-1]}
+                common = common & apart[clique[-1]] - {clique[-1]}
             for member in clique:
                 uncovered[member].difference_update(clique)
             cliques.append(clique)

@@ -9,37 +9,42 @@ from functools import cached_property
 
 import numpy as np
 
-from ray_deploy.model.arrays import Bools, Indices, Ints
+from ray_deploy.model.arrays import Indices, Ints
+from ray_deploy.model.objectives import OBJECTIVES
 from ray_deploy.model.pareto import nondominated, thinned
 from ray_deploy.model.problem import VIOLATION, Problem, narrowed
-from ray_deploy.search.chance import fork
-from ray_deploy.search.frontier import Frontier
-from ray_deploy.search.local.donors import Stock
-from ray_deploy.search.local.stage import Errand, LocalSearch
-from ray_deploy.search.nsga2 import Breeding, evolve
+from ray_deploy.search.archive import LocalArchive
+from ray_deploy.search.local.elite_pool import ElitePool
+from ray_deploy.search.local.local_search import Context, LocalSearch, Tables, Task
+from ray_deploy.search.nsga2 import Parameters, Workspace, evolve
 from ray_deploy.search.population import EVALUATIONS, SIZE, Population
+from ray_deploy.search.rng import fork
 from ray_deploy.search.scoring import scored
-from ray_deploy.search.state import Epoch, Figures, Findings, Immigrants, IslandState, Role
-from ray_deploy.search.trail import Trail, fingerprints
+from ray_deploy.search.state import (
+    Epoch,
+    EpochStatistics,
+    Immigrants,
+    IslandReport,
+    IslandState,
+    Role,
+)
+from ray_deploy.search.timing import cp_sat_turn, is_restart_due, is_stagnating, local_search_work
+from ray_deploy.search.visits import VisitLog, hashes_of
 
-_PATIENCE = 80  # generations without a new point, after which an island restarts
-_STUCK = 20  # such generations, after which it hops, or restarts if it has nothing feasible
-_MAX_KNOWN = 3_000
-_GENERATIONS_PER_CALL = 10
-_CP_SAT_PERIOD = 10  # generations between its turns
-_CP_SAT_RARE_PERIOD = 80  # beside local search, which nearly always finds a packing sooner
+_MAX_KNOWN = 3_000  # points of the front that an island remembers
+_GENERATIONS_PER_CALL = 10  # of the kernel, which cannot be interrupted
 _CP_SAT_MAX_OPTIONS = 100_000  # beyond this, building the model takes longer than many epochs
 
 
-class Searcher:
+class Island:
     """Runs epochs of any island of one problem."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
 
     @cached_property
-    def local_search(self) -> LocalSearch:
-        return LocalSearch(self.problem)
+    def _tables(self) -> Tables:
+        return Tables.of(self.problem)
 
     def run_epoch(
         self,
@@ -47,111 +52,163 @@ class Searcher:
         state: IslandState,
         immigrants: Immigrants,
         generations: int,
-        trail: Trail | None = None,
-        pause: Callable[[], None] = lambda: None,
+        visits: VisitLog | None = None,
+        poll: Callable[[], None] = lambda: None,
     ) -> Epoch:
-        """No argument is changed, except `trail`. `pause` is called often, and may raise."""
-        settings = role.settings
-        is_lost = settings.local_search and not (len(state.known) or len(immigrants.placed))
-        restart = settings.restarts and state.idle >= (_STUCK if is_lost else _PATIENCE)
-        island = _Island(self.problem, role, state, immigrants, trail or Trail.watching())
-        accepted = np.zeros(len(immigrants.placed), np.bool_)
-        if not restart:
-            island.join(state.placed)
-            accepted[island.join(immigrants.placed)] = True
-        for done in range(0, generations, _GENERATIONS_PER_CALL):
-            island.evolve(min(_GENERATIONS_PER_CALL, generations - done))
-            pause()
-        if settings.local_search:
-            if not restart:
-                island.stock = Stock(
-                    self.problem, immigrants.donors, immigrants.placed, state.donors
-                )
-            work = self.local_search.work(state.generation, generations, settings.effort)
-            errand = Errand(work, role.stretch, restart, state.idle >= _STUCK)
-            island.improve(self.local_search, errand, pause)
-        period = _CP_SAT_RARE_PERIOD if settings.local_search else _CP_SAT_PERIOD
-        turn = (state.generation + generations) // period
-        if settings.cp_sat and turn > state.generation // period and island.frontier.size[0] == 0:
-            island.seed(turn, pause)
-        return island.result(generations, accepted, restart)
+        """A memetic algorithm (Moscato, 1989) between two migrations.
+
+        No argument is changed, except `visits`. `poll` is called often, and may raise.
+        """
+        epoch = _RunningEpoch(self.problem, role, state, immigrants, generations, visits, poll)
+        if is_restart_due(role.settings, state, immigrants):
+            epoch.restart()
+        else:
+            epoch.take_in_members_and_immigrants()
+        epoch.evolve()
+        if role.settings.local_search:
+            epoch.search_locally(self._tables)
+        turn = cp_sat_turn(role.settings, state.generation, generations)
+        if turn and epoch.archive.is_empty():
+            epoch.seed_with_cp_sat(turn)
+        return epoch.result()
 
 
-class _Island:
+class _RunningEpoch:
     """The working copy of an island during one epoch."""
 
     def __init__(
-        self, problem: Problem, role: Role, state: IslandState, mail: Immigrants, trail: Trail
+        self,
+        problem: Problem,
+        role: Role,
+        before: IslandState,
+        immigrants: Immigrants,
+        generations: int,
+        visits: VisitLog | None,
+        poll: Callable[[], None],
     ) -> None:
-        self.problem, self.role, self.before, self.trail = problem, role, state, trail
-        self.stream, self.price = state.stream.copy(), state.price.copy()
-        self.breeding = Breeding.of(problem, role.settings)
-        rows = self.breeding.population + max(self.breeding.population, self.breeding.offspring)
-        self.population = Population.empty(
-            rows + len(mail.placed), state.closest, state.closest_violation
-        )
-        known = np.concatenate([state.known, mail.front, scored(problem, mail.placed)[:, :2]])
+        self.problem, self.role, self.before, self.immigrants = problem, role, before, immigrants
+        self.generations, self.visits, self.poll = generations, visits or VisitLog.watching(), poll
+        self.stream, self.penalty_weights = before.stream.copy(), before.penalty_weights.copy()
+        self.parameters, self.space = Parameters.of(role.settings), Workspace.of(problem)
+        size, offspring = self.parameters.population, self.parameters.offspring
+        rows = size + max(size, offspring) + len(immigrants.placed)
+        self.population = Population.empty(rows, before.closest, before.closest_violation)
+        arrived = scored(problem, immigrants.placed)[:, :OBJECTIVES]
+        known = np.concatenate([before.known, immigrants.front, arrived])
         self.known = known[nondominated(known)]
-        self.frontier = Frontier.knowing(self.known, len(state.closest))
-        self.stock = Stock(problem)
-        self.moves, self.impossible = 0, False
+        self.archive = LocalArchive.knowing(self.known, len(problem.demand))
+        self.pool = ElitePool(problem)
+        self.accepted = np.zeros(len(immigrants.placed), np.bool_)
+        self.moves, self.restarted, self.impossible = 0, False, False
 
-    def evolve(self, generations: int) -> None:
-        evolve(
-            self.problem,
-            self.breeding,
-            self.population,
-            self.frontier,
-            self.trail,
-            self.stream,
-            generations,
+    def restart(self) -> None:
+        """The population and the elite pool stay empty."""
+        self.restarted = True
+
+    def take_in_members_and_immigrants(self) -> None:
+        before, immigrants = self.before, self.immigrants
+        self._compete(before.placed)
+        self.accepted[self._compete(immigrants.placed)] = True
+        if self.role.settings.local_search:
+            self.pool = ElitePool(self.problem, immigrants.elites, immigrants.placed, before.elites)
+
+    def evolve(self) -> None:
+        for done in range(0, self.generations, _GENERATIONS_PER_CALL):
+            self._run_nsga2(min(_GENERATIONS_PER_CALL, self.generations - done))
+            self.poll()
+
+    def search_locally(self, tables: Tables) -> None:
+        """The ends of the walks, and a sample of the new points, compete with the members."""
+        population, archive, before = self.population, self.archive, self.before
+        members = population.members()
+        starts = population.placed[members] if len(members) else population.closest[None]
+        units, effort = len(self.problem.demand), self.role.settings.effort
+        task = Task(
+            work=local_search_work(units, before.generation, self.generations, effort),
+            directions=self.role.directions,
+            is_restart=self.restarted,
+            is_stagnating=is_stagnating(before),
         )
-
-    def join(self, newcomers: Indices) -> Ints:
-        """Let deployments compete with the members. Returns the numbers of those that stay."""
-        population, prints = self.population, fingerprints(newcomers)
-        seen = set(population.prints[population.members()].tolist())
-        novel = {key: number for number, key in enumerate(prints.tolist()) if key not in seen}
-        if not novel:
-            return np.empty(0, np.int64)
-        numbers, size = np.array(list(novel.values())), population.counts[SIZE]
-        rows = population.order[size : size + len(numbers)].copy()
-        population.placed[rows], population.prints[rows] = newcomers[numbers], prints[numbers]
-        population.scores[rows] = scored(self.problem, newcomers[numbers])
-        population.counts[SIZE] += len(rows)
-        self.evolve(0)
-        stays = np.zeros(len(population.order), np.bool_)
-        stays[population.members()] = True
-        staying: Ints = numbers[stays[rows]]
-        return staying
-
-    def improve(self, search: LocalSearch, errand: Errand, pause: Callable[[], None]) -> None:
-        population, frontier = self.population, self.frontier
-        rows = population.members()
-        starts = population.placed[rows] if len(rows) else population.closest[None]
-        scores = scored(self.problem, starts)
+        context = Context(self.penalty_weights, archive, self.pool, self.visits, self.stream)
         ends = []
-        walks = search.walks(
-            errand, starts, scores, self.price, frontier, self.trail, self.stream, self.stock
-        )
-        for walk in walks:
-            ends.append(walk.placed)
-            self.moves += walk.moves
-            pause()
-        rows = frontier.new_rows()
-        rows = rows[:: 1 + len(rows) // self.breeding.population]
-        self._adopt(np.concatenate([ends, frontier.placed[rows]]))
+        for end in LocalSearch(tables, task, context, starts).run():
+            ends.append(end.placed)
+            self.moves += end.moves
+            self.poll()
+        new = archive.new_rows()
+        sample = new[:: 1 + len(new) // self.parameters.population]
+        self._adopt(np.concatenate([ends, archive.placed[sample]]))
 
-    def seed(self, turn: int, pause: Callable[[], None]) -> None:
-        """Take in the feasible deployments that CP-SAT finds in one turn."""
+    def seed_with_cp_sat(self, turn: int) -> None:
         problem = narrowed(self.problem)
         if len(problem.options.item) <= _CP_SAT_MAX_OPTIONS:
             from ray_deploy.search.cpsat import take_turn
 
-            for answer in take_turn(problem, turn, fork(self.stream), pause):
+            for answer in take_turn(problem, turn, fork(self.stream), self.poll):
                 self.impossible = answer.exists == "no"
                 if answer.placed is not None:
                     self._adopt(answer.placed[None])
+
+    def result(self) -> Epoch:
+        population, before = self.population, self.before
+        found = self.archive.placed[self.archive.new_rows()]
+        scores = scored(self.problem, found)[:, :OBJECTIVES]  # afresh, since running sums drift
+        known = np.concatenate([self.known, scores])
+        front = nondominated(known)
+        new = front[front >= len(self.known)] - len(self.known)
+        members = population.members()
+        feasible = members[population.scores[members, VIOLATION] == 0]
+        report = IslandReport(found[new], scores[new], self._emigrants(feasible), self.pool.offered)
+        state = IslandState(
+            stream=self.stream,
+            generation=before.generation + self.generations,
+            placed=population.placed[members],
+            known=known[front][thinned(known[front], _MAX_KNOWN)],
+            penalty_weights=self.penalty_weights,
+            stagnation=0 if len(new) or self.restarted else before.stagnation + self.generations,
+            closest=population.closest,
+            closest_violation=float(population.closest_violation[0]),
+            elites=self.pool.kept(),
+        )
+        statistics = EpochStatistics(
+            evaluations=int(population.counts[EVALUATIONS]),
+            moves=self.moves,
+            feasible_share=len(feasible) / max(len(members), 1),
+            accepted=self.accepted,
+            restarted=self.restarted,
+            impossible=self.impossible,
+        )
+        return Epoch(state, report, statistics)
+
+    def _run_nsga2(self, generations: int) -> None:
+        evolve(
+            self.problem,
+            self.parameters,
+            self.space,
+            self.population,
+            self.archive,
+            self.visits,
+            self.stream,
+            generations,
+        )
+
+    def _compete(self, newcomers: Indices) -> Ints:
+        """Let deployments compete with the members. Returns the numbers of those that stay."""
+        population, hashes = self.population, hashes_of(newcomers)
+        seen = set(population.hashes[population.members()].tolist())
+        novel = {key: number for number, key in enumerate(hashes.tolist()) if key not in seen}
+        if not novel:
+            return np.empty(0, np.int64)
+        numbers, size = np.array(list(novel.values())), population.counts[SIZE]
+        rows = population.order[size : size + len(numbers)].copy()
+        population.placed[rows], population.hashes[rows] = newcomers[numbers], hashes[numbers]
+        population.scores[rows] = scored(self.problem, newcomers[numbers])
+        population.counts[SIZE] += len(rows)
+        self._run_nsga2(0)
+        stays = np.zeros(len(population.order), np.bool_)
+        stays[population.members()] = True
+        staying: Ints = numbers[stays[rows]]
+        return staying
 
     def _adopt(self, found: Indices) -> None:
         """Take in what a stage has found: the feasible as members, and else the closest."""
@@ -161,43 +218,14 @@ class _Island:
             population.closest[:] = found[nearest]
             population.closest_violation[0] = scores[nearest, VIOLATION]
         feasible = scores[:, VIOLATION] == 0
-        self.frontier.add(found[feasible], scores[feasible])
-        for start in range(0, feasible.sum(), self.breeding.population):
-            self.join(found[feasible][start : start + self.breeding.population])
+        self.archive.add(found[feasible], scores[feasible])
+        for start in range(0, feasible.sum(), self.parameters.population):
+            self._compete(found[feasible][start : start + self.parameters.population])
 
-    def result(self, generations: int, accepted: Bools, restarted: bool) -> Epoch:
-        population, frontier, before = self.population, self.frontier, self.before
-        found = frontier.placed[frontier.new_rows()]
-        scores = scored(self.problem, found)[:, :2]  # afresh, since running sums drift
-        known = np.concatenate([self.known, scores])
-        front = nondominated(known)
-        new = front[front >= len(known) - len(found)] - (len(known) - len(found))
-        members = population.members()
-        feasible = members[population.scores[members, VIOLATION] == 0]
-        emigrants = feasible[:0]
+    def _emigrants(self, feasible: Ints) -> Indices:
+        """A draw from the nondominated members."""
+        population, rows = self.population, feasible[:0]
         if self.role.emigrants:
-            best = feasible[nondominated(population.scores[feasible])]
-            emigrants = fork(self.stream).permutation(best)[: self.role.emigrants]
-        state = IslandState(
-            stream=self.stream,
-            generation=before.generation + generations,
-            placed=population.placed[members],
-            known=known[front][thinned(known[front], _MAX_KNOWN)],
-            price=self.price,
-            idle=0 if len(new) or restarted else before.idle + generations,
-            closest=population.closest,
-            closest_violation=float(population.closest_violation[0]),
-            donors=self.stock.kept(),
-        )
-        figures = Figures(
-            evaluations=int(population.counts[EVALUATIONS]),
-            moves=self.moves,
-            feasible_share=len(feasible) / max(len(members), 1),
-            accepted=accepted,
-            restarted=restarted,
-            impossible=self.impossible,
-        )
-        findings = Findings(
-            found[new], scores[new], population.placed[emigrants], self.stock.offered
-        )
-        return Epoch(state, findings, figures)
+            best = feasible[nondominated(population.scores[feasible, :OBJECTIVES])]
+            rows = fork(self.stream).permutation(best)[: self.role.emigrants]
+        return population.placed[rows]

@@ -2,15 +2,17 @@
 
 No compiled function allocates: its caller hands it every array. That lets Numba drop reference
 counting, which would otherwise dominate both the inner loops and the time to compile them.
+With NUMBA_DISABLE_JIT=1 all of it runs as plain Python, with the same results.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 from unittest.mock import patch
 
 import numba
+import numpy as np
 
 from ray_deploy.search.kernel_cache import digest, temporary_folder
 
@@ -20,6 +22,8 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls. Its machine code is cached on disk, if possible."""
+    if numba.config.DISABLE_JIT:
+        return np.errstate(over="ignore")(function)  # hashes and random numbers wrap around
     function.__qualname__ += f"_{digest(function.__module__)}"
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     try:
@@ -33,7 +37,9 @@ def kernel(function: Function) -> Function:
 
 def cache_folder(function: Any) -> Path | None:
     """Where a kernel's machine code is kept."""
-    return Path(function.stats.cache_path) if function.stats.cache_path else None
+    if numba.config.DISABLE_JIT or not function.stats.cache_path:
+        return None
+    return Path(function.stats.cache_path)
 
 
 def is_cached(function: Any) -> bool:
@@ -52,8 +58,25 @@ def inline(function: Function) -> Function:
     return _compiled_once(function, forceinline=True)
 
 
+def switch(routines: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
+    """A routine that calls the one whose number is its first argument, with the other arguments."""
+    first = routines[0]
+    if len(routines) == 1:
+        return inline(lambda number, *arguments: first(*arguments))
+    others = switch(routines[1:])
+
+    def call(number: int, *arguments: Any) -> Any:
+        if number == 0:
+            return first(*arguments)
+        return others(number - 1, *arguments)
+
+    return inline(call)
+
+
 def _compiled_once(function: Function, forceinline: bool) -> Function:
     """Numba would compile a routine anew for each width of integer that it is called with."""
+    if numba.config.DISABLE_JIT:
+        return function
     dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(_widened, args)), kws)

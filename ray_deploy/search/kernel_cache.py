@@ -12,6 +12,8 @@ from pathlib import Path
 import numba
 from numba.core.registry import cpu_target
 
+from ray_deploy.parts import REPRESENTATIONS, STRATEGIES
+
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(
     r"^from (ray_deploy[\w.]*) import (\([^)]*\)|.*)|^import (ray_deploy[\w.]*)", re.M
@@ -32,13 +34,19 @@ def digest(module: str) -> str:
 
 
 def imported_files(module: str, root: Path = _ROOT) -> set[Path]:
-    """The source of a module, and of all in this package that it imports, directly or not."""
+    """The source of a module, and of all in this package that it imports, directly or not.
+
+    Parts are imported by name, so whoever imports their registry counts as importing them all.
+    """
     files, waiting = set[Path](), [module]
     while waiting:
         path = root.joinpath(*waiting.pop().split("."))
         file = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
         if file not in files and file.is_file():
             files.add(file)
+            if file == root / "ray_deploy/parts.py":
+                for registry in (REPRESENTATIONS, STRATEGIES):
+                    waiting += [f"{registry.package}.{name}" for name in registry.names]
             for source, names, whole in _IMPORT.findall(file.read_text(encoding="utf-8")):
                 waiting += [source or whole, *(f"{source}.{n}" for n in re.findall(r"\w+", names))]
     return files

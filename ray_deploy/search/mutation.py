@@ -2,19 +2,19 @@
 
 from ray_deploy.model.arrays import Indices, Stream
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.chance import below, choice, cycled
 from ray_deploy.search.jit import inline, routine
-from ray_deploy.search.scoring import NOWHERE, clashes
+from ray_deploy.search.rng import choice, randint, wrapped
+from ray_deploy.search.scoring import NOWHERE, apart_violations
 
 
 @routine
-def scatter(problem: Problem, placed: Indices, stream: Stream) -> bool:
-    """Place each unit at random. False if one found no ECU without a rival."""
+def randomise(problem: Problem, placed: Indices, stream: Stream) -> bool:
+    """Place each unit at random. False if one found no ECU that keeps its apart rules."""
     for unit in range(len(placed)):
         placed[unit] = NOWHERE
-    first, apart = below(stream, len(placed)), True
+    first, apart = randint(stream, len(placed)), True
     for offset in range(len(placed)):
-        unit = cycled(first, offset, len(placed))
+        unit = wrapped(first, offset, len(placed))
         if not _reassign(problem, placed, unit, stream):
             placed[unit], apart = choice(stream, problem.options, unit), False
     return apart
@@ -24,7 +24,7 @@ def scatter(problem: Problem, placed: Indices, stream: Stream) -> bool:
 def mutate_point(problem: Problem, placed: Indices, stream: Stream) -> None:
     """Move one component that is in no together-group (section III-C, 1)."""
     for _ in range(2 * len(placed)):
-        unit = below(stream, len(placed))
+        unit = randint(stream, len(placed))
         if not problem.grouped[unit] and _reassign(problem, placed, unit, stream):
             return
 
@@ -33,11 +33,14 @@ def mutate_point(problem: Problem, placed: Indices, stream: Stream) -> None:
 def mutate_swap(problem: Problem, placed: Indices, stream: Stream) -> None:
     """Exchange the ECUs of two units (section III-C, 2)."""
     for _ in range(2 * len(placed)):
-        unit, other = below(stream, len(placed)), below(stream, len(placed))
+        unit, other = randint(stream, len(placed)), randint(stream, len(placed))
         here, there = placed[unit], placed[other]
         if here != there and problem.allowed[unit, there] and problem.allowed[other, here]:
             placed[unit], placed[other] = there, here
-            if not (clashes(problem, placed, unit, there) or clashes(problem, placed, other, here)):
+            if not (
+                apart_violations(problem, placed, unit, there)
+                or apart_violations(problem, placed, other, here)
+            ):
                 return
             placed[unit], placed[other] = here, there
 
@@ -46,7 +49,7 @@ def mutate_swap(problem: Problem, placed: Indices, stream: Stream) -> None:
 def _reassign(problem: Problem, placed: Indices, unit: int, stream: Stream) -> bool:
     for _ in range(2 * (problem.options.start[unit + 1] - problem.options.start[unit])):
         ecu = choice(stream, problem.options, unit)
-        if ecu != placed[unit] and not clashes(problem, placed, unit, ecu):
+        if ecu != placed[unit] and not apart_violations(problem, placed, unit, ecu):
             placed[unit] = ecu
             return True
     return False

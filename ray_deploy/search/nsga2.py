@@ -1,166 +1,202 @@
-"""NSGA-II: select, cross, mutate, handle the constraints, and keep the best."""
+"""NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002), with the variation of the paper."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ray_deploy.model.arrays import Indices, Ints, Stream
-from ray_deploy.model.problem import CO, LOSS, VIOLATION, Problem
-from ray_deploy.search.chance import uniform
-from ray_deploy.search.constraints.dominance import dominance_fitness
-from ray_deploy.search.constraints.penalty import penalty_fitness
-from ray_deploy.search.constraints.repair import repair
-from ray_deploy.search.frontier import Frontier, offer
-from ray_deploy.search.jit import inline, kernel
-from ray_deploy.search.mutation import mutate_point, mutate_swap, scatter
+from ray_deploy.model.objectives import CO, LOSS
+from ray_deploy.model.problem import VIOLATION, Problem
+from ray_deploy.parts import REPRESENTATIONS, STRATEGIES
+from ray_deploy.search.archive import LocalArchive, offer
+from ray_deploy.search.constraints import Strategy
+from ray_deploy.search.jit import inline, kernel, switch
+from ray_deploy.search.mutation import mutate_point, mutate_swap, randomise
 from ray_deploy.search.population import EVALUATIONS, SIZE, Population, holds
 from ray_deploy.search.ranking import rank, tournament
-from ray_deploy.search.representations.component import cross_components
-from ray_deploy.search.representations.ecu import cross_ecus
+from ray_deploy.search.rng import uniform
 from ray_deploy.search.scoring import copy, score
 from ray_deploy.search.settings import IslandSettings
-from ray_deploy.search.trail import Trail, fingerprint, visit
+from ray_deploy.search.visits import VisitLog, hash_of, visit
 
-_TRIES_PER_CHILD = 3
+_MATINGS_PER_CHILD = 3
 """Duplicates and failed repairs are tried again, up to this many matings for each child."""
 
+_STRATEGIES: list[Strategy] = [STRATEGIES.module(name).STRATEGY for name in STRATEGIES.names]
+_crossover = switch([REPRESENTATIONS.module(name).crossover for name in REPRESENTATIONS.names])
+_fitness = switch([strategy.fitness for strategy in _STRATEGIES])
+_repair = switch([strategy.repair for strategy in _STRATEGIES])
 
-class Breeding(NamedTuple):
-    """An island's settings as kernels read them, and their scratch space."""
+
+class Parameters(NamedTuple):
+    """An island's settings as kernels read them. Parts are given by their place in the registry."""
 
     population: int
-    offspring: int
-    crossover: float
-    mutation: float
-    ecu_based: bool
-    repairs: bool
-    penalises: bool
-    swapped: bool
+    offspring: int  # children in each generation
+    crossover: float  # the chance that two parents are crossed
+    mutation: float  # the chance that a child is mutated
+    representation: int
+    strategy: int
+    keeps_infeasible: bool
+    swapped: bool  # the form of the penalty
     crowding: bool
-    brood: Indices
-    lists: Ints
-    room: Ints
 
     @classmethod
-    def of(cls, problem: Problem, settings: IslandSettings) -> "Breeding":
-        units, ecus = problem.allowed.shape
+    def of(cls, settings: IslandSettings) -> "Parameters":
+        strategy = STRATEGIES.names.index(settings.constraints)
         return cls(
             population=settings.population,
             offspring=max(1, round(settings.offspring * settings.population)),
             crossover=float(settings.crossover),
             mutation=float(settings.mutation),
-            ecu_based=settings.representation == "ecu",
-            repairs=settings.constraints == "repair",
-            penalises=settings.constraints == "penalty",
+            representation=REPRESENTATIONS.names.index(settings.representation),
+            strategy=strategy,
+            keeps_infeasible=_STRATEGIES[strategy].keeps_infeasible,
             swapped=settings.penalty_form == "swapped",
             crowding=settings.crowding,
-            brood=np.zeros((2, units), np.uint16),
-            lists=np.zeros(units + ecus, np.int64),
-            room=np.empty_like(problem.capacity),
         )
+
+
+class Workspace(NamedTuple):
+    """Scratch space, since kernels do not allocate."""
+
+    children: Indices  # [child, unit], for two
+    crossover: Ints
+    slack: Ints
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Workspace":
+        units, ecus = problem.allowed.shape
+        children, crossover = np.zeros((2, units), np.uint16), np.zeros(units + ecus, np.int64)
+        return cls(children, crossover, np.empty_like(problem.capacity))
 
 
 @kernel
 def evolve(
     problem: Problem,
-    breeding: Breeding,
+    parameters: Parameters,
+    space: Workspace,
     population: Population,
-    frontier: Frontier,
-    trail: Trail,
+    archive: LocalArchive,
+    visits: VisitLog,
     stream: Stream,
     generations: int,
 ) -> None:
-    """Select among the individuals that are there, then run some generations.
-
-    While the population is empty, a generation draws random deployments instead of breeding.
-    """
-    brood, counts = breeding.brood, population.counts
+    """Select among the individuals that are there, then run some generations."""
     for generation in range(generations + 1):
-        _select(breeding, population, trail, stream)
-        if generation == generations:
-            return
-        parents = population.order[: counts[SIZE]]
-        founding = len(parents) == 0
-        wanted = breeding.population if founding else breeding.offspring
-        goal = len(parents) + wanted
-        for _ in range(wanted * _TRIES_PER_CHILD):
-            usable = True
-            if founding:
-                usable = scatter(problem, brood[0], stream)
-            else:
-                _mate(problem, breeding, population, parents, stream)
-            for child in range(1 if founding else 2):
-                if counts[SIZE] < goal:
-                    _admit(problem, breeding, population, frontier, brood[child], usable, stream)
-            if counts[SIZE] == goal:
-                break
+        if generation > 0:
+            _add_offspring(problem, parameters, space, population, archive, stream)
+        _survival(parameters, population, visits, stream)
 
 
 @inline
-def _mate(
-    problem: Problem, breeding: Breeding, population: Population, parents: Ints, stream: Stream
+def _add_offspring(
+    problem: Problem,
+    parameters: Parameters,
+    space: Workspace,
+    population: Population,
+    archive: LocalArchive,
+    stream: Stream,
 ) -> None:
-    """Fill the brood. If there is no crossover, or it fails, the children start as the parents."""
-    mother = population.placed[tournament(parents, population.standing, stream)]
-    father = population.placed[tournament(parents, population.standing, stream)]
-    brood, crossed = breeding.brood, False
-    if uniform(stream) < breeding.crossover:
-        if breeding.ecu_based:
-            crossed = cross_ecus(problem, mother, father, brood, breeding.lists, stream)
+    """While the population is empty, random deployments take the place of children."""
+    parents = population.order[: population.counts[SIZE]]
+    wanted = parameters.offspring if len(parents) else parameters.population
+    goal = len(parents) + wanted
+    for _ in range(wanted * _MATINGS_PER_CHILD):
+        if len(parents):
+            _mating(problem, parameters, space, population, parents, stream)
+            count, keeps_apart = 2, True
         else:
-            crossed = cross_components(problem, mother, father, brood, stream)
+            count, keeps_apart = 1, randomise(problem, space.children[0], stream)
+        may_be_infeasible = parameters.keeps_infeasible and keeps_apart
+        for number in range(count):
+            child = space.children[number]
+            if _is_new_once_repaired(problem, parameters, space, population, child, stream):
+                _admit(problem, space, population, archive, child, may_be_infeasible)
+            if population.counts[SIZE] == goal:
+                return
+
+
+@inline
+def _mating(
+    problem: Problem,
+    parameters: Parameters,
+    space: Workspace,
+    population: Population,
+    parents: Ints,
+    stream: Stream,
+) -> None:
+    """Make two children. If there is no crossover, or it fails, they start as their parents."""
+    mother = population.placed[tournament(parents, population.ranking, stream)]
+    father = population.placed[tournament(parents, population.ranking, stream)]
+    children = space.children
+    crossed = uniform(stream) < parameters.crossover and _crossover(
+        parameters.representation, problem, mother, father, children, space.crossover, stream
+    )
     for child in range(2):
         if not crossed:
-            copy(father if child else mother, brood[child])
+            copy(father if child else mother, children[child])
         draw = uniform(stream)
-        if draw < breeding.mutation / 2:
-            mutate_point(problem, brood[child], stream)
-        elif draw < breeding.mutation:
-            mutate_swap(problem, brood[child], stream)
+        if draw < parameters.mutation / 2:
+            mutate_point(problem, children[child], stream)
+        elif draw < parameters.mutation:
+            mutate_swap(problem, children[child], stream)
+
+
+@inline
+def _is_new_once_repaired(
+    problem: Problem,
+    parameters: Parameters,
+    space: Workspace,
+    population: Population,
+    child: Indices,
+    stream: Stream,
+) -> bool:
+    """Duplicate elimination. It leaves the child's hash in the first free row."""
+    key = hash_of(child)
+    if holds(population, key):
+        return False
+    if _repair(parameters.strategy, problem, child, space.slack, stream):
+        key = hash_of(child)
+        if holds(population, key):
+            return False
+    population.hashes[population.order[population.counts[SIZE]]] = key
+    return True
 
 
 @inline
 def _admit(
     problem: Problem,
-    breeding: Breeding,
+    space: Workspace,
     population: Population,
-    frontier: Frontier,
+    archive: LocalArchive,
     child: Indices,
-    usable: bool,
-    stream: Stream,
+    may_be_infeasible: bool,
 ) -> None:
-    """Score a child that is no duplicate, and add it unless it has to be discarded."""
-    key = fingerprint(child)
-    if holds(population, key):
-        return
-    if breeding.repairs and repair(problem, child, breeding.room, stream):
-        key = fingerprint(child)
-        if holds(population, key):
-            return
+    """Score a child in the first free row, and keep it there unless it has to be discarded."""
     row = population.order[population.counts[SIZE]]
     scores = population.scores[row]
-    score(problem, child, breeding.room, scores)
+    score(problem, child, space.slack, scores)
     population.counts[EVALUATIONS] += 1
     if scores[VIOLATION] < population.closest_violation[0]:
         population.closest_violation[0] = scores[VIOLATION]
         copy(child, population.closest)
     if scores[VIOLATION] == 0:
-        offer(frontier, child, scores[LOSS], scores[CO])
-    elif breeding.repairs or not usable:
-        return
-    copy(child, population.placed[row])
-    population.prints[row] = key
-    population.counts[SIZE] += 1
+        offer(archive, child, scores[LOSS], scores[CO])
+    if scores[VIOLATION] == 0 or may_be_infeasible:
+        copy(child, population.placed[row])
+        population.counts[SIZE] += 1
 
 
 @inline
-def _select(breeding: Breeding, population: Population, trail: Trail, stream: Stream) -> None:
+def _survival(
+    parameters: Parameters, population: Population, visits: VisitLog, stream: Stream
+) -> None:
+    """Keep the best of parents and children, by rank and then by crowding distance."""
     rows = population.order[: population.counts[SIZE]]
-    if breeding.penalises:
-        penalty_fitness(rows, population.scores, population.fitness, breeding.swapped)
-    else:
-        dominance_fitness(rows, population.scores, population.fitness)
-    rank(rows, population.fitness, population.standing, breeding.crowding, stream)
-    population.counts[SIZE] = min(len(rows), breeding.population)
-    for position in range(population.counts[SIZE] if len(trail.watched) else 0):
-        visit(trail, population.placed[rows[position]])
+    _fitness(parameters.strategy, rows, population.scores, population.fitness, parameters.swapped)
+    rank(rows, population.fitness, population.ranking, parameters.crowding, stream)
+    population.counts[SIZE] = min(len(rows), parameters.population)
+    if len(visits.watched):
+        for position in range(population.counts[SIZE]):
+            visit(visits, population.placed[rows[position]])

@@ -17,23 +17,25 @@ class Population(NamedTuple):
     order: Ints
     placed: Indices  # [row, unit]
     scores: Floats  # [row, LOSS or CO or VIOLATION]
-    prints: Ints  # [row]: fingerprints
+    hashes: Ints  # [row]
     fitness: Floats  # [row, ...]: the scores as the constraint strategy presents them
-    standing: Floats  # [row, ...]: rank, minus crowding distance, and a lot that breaks ties
+    ranking: (
+        Floats  # [row, ...]: rank, minus crowding distance, and a random number that breaks ties
+    )
     closest: Indices  # the deployment with the least violation that was ever scored
     closest_violation: Floats  # one number
 
     @classmethod
     def empty(cls, rows: int, closest: Indices, closest_violation: float) -> "Population":
-        scores, fitness, standing = np.zeros((3, rows, 3))
+        scores, fitness, ranking = np.zeros((3, rows, 3))
         return cls(
             counts=np.zeros(2, np.int64),
             order=np.arange(rows),
             placed=np.zeros((rows, len(closest)), np.uint16),
             scores=scores,
-            prints=np.zeros(rows, np.int64),
+            hashes=np.zeros(rows, np.int64),
             fitness=fitness,
-            standing=standing,
+            ranking=ranking,
             closest=closest.copy(),
             closest_violation=np.array([closest_violation]),
         )
@@ -43,8 +45,8 @@ class Population(NamedTuple):
 
 
 @inline
-def holds(population: Population, fingerprint: int) -> bool:
+def holds(population: Population, key: int) -> bool:
     found = False
     for position in range(population.counts[SIZE]):
-        found |= population.prints[population.order[position]] == fingerprint
+        found |= population.hashes[population.order[position]] == key
     return found

@@ -3,65 +3,68 @@
 import math
 
 from ray_deploy.model.arrays import Floats, Ints, Stream
-from ray_deploy.search.chance import below, uniform
 from ray_deploy.search.jit import inline, routine
+from ray_deploy.search.rng import randint, uniform
 
-RANK, CROWDING, LOT = range(3)
-_BREACH, _FIRST, _SECOND = range(3)
+RANK, CROWDING, TIE_BREAK = range(3)
+_VIOLATION, _FIRST, _SECOND = range(3)
 
 
 @routine
-def rank(rows: Ints, fitness: Floats, standing: Floats, crowding: bool, stream: Stream) -> None:
-    """Fill `standing` and sort the rows, best first.
+def rank(rows: Ints, fitness: Floats, ranking: Floats, crowding: bool, stream: Stream) -> None:
+    """Fill `ranking` and sort the rows, best first.
 
-    A row of `fitness` is a breach and two objectives. The smaller breach dominates; with none,
-    the objectives decide. Without crowding, the order within a front is drawn by lot.
+    A row of `fitness` is a violation and two objectives. The smaller violation dominates; with
+    none, the objectives decide. Without crowding, the order within a front is random.
     """
     _sort(rows, fitness)
     worst = -1.0
     for position in range(len(rows)):
         row = rows[position]
         level = 0.0
-        if position > 0 and fitness[row, _BREACH] > 0:
-            level = worst + (fitness[row, _BREACH] > fitness[rows[position - 1], _BREACH])
+        if position > 0 and fitness[row, _VIOLATION] > 0:
+            level = worst
+            if fitness[row, _VIOLATION] > fitness[rows[position - 1], _VIOLATION]:
+                level += 1
         else:
             for earlier in range(position):
                 other = rows[earlier]
                 if fitness[other, _SECOND] <= fitness[row, _SECOND]:
-                    level = max(level, standing[other, RANK] + _precedes(fitness, other, row))
+                    step = 1 if _precedes(fitness, other, row) else 0  # equal rows share a front
+                    level = max(level, ranking[other, RANK] + step)
         worst = max(worst, level)
-        standing[row, RANK], standing[row, CROWDING], standing[row, LOT] = level, 0.0, position
+        ranking[row, RANK], ranking[row, CROWDING], ranking[row, TIE_BREAK] = level, 0.0, position
     if crowding:
-        _sort(rows, standing)
-        _crowd(rows, fitness, standing)
+        _sort(rows, ranking)
+        _crowd(rows, fitness, ranking)
     for row in rows:
-        standing[row, LOT] = uniform(stream)
-    _sort(rows, standing)
+        ranking[row, TIE_BREAK] = uniform(stream)
+    _sort(rows, ranking)
 
 
 @inline
-def tournament(rows: Ints, standing: Floats, stream: Stream) -> int:
+def tournament(rows: Ints, ranking: Floats, stream: Stream) -> int:
     """The better of two rows drawn at random."""
-    first: int = rows[below(stream, len(rows))]
-    second: int = rows[below(stream, len(rows))]
-    if standing[first, RANK] != standing[second, RANK]:
-        return first if standing[first, RANK] < standing[second, RANK] else second
-    return first if standing[first, CROWDING] <= standing[second, CROWDING] else second
+    first: int = rows[randint(stream, len(rows))]
+    second: int = rows[randint(stream, len(rows))]
+    if ranking[first, RANK] != ranking[second, RANK]:
+        return first if ranking[first, RANK] < ranking[second, RANK] else second
+    return first if ranking[first, CROWDING] <= ranking[second, CROWDING] else second
 
 
 @inline
-def _crowd(rows: Ints, fitness: Floats, standing: Floats) -> None:
+def _crowd(rows: Ints, fitness: Floats, ranking: Floats) -> None:
     """The rows come front by front, each front by its first objective."""
     start = 0
     for end in range(len(rows)):
-        if end + 1 < len(rows) and standing[rows[end + 1], RANK] == standing[rows[end], RANK]:
+        if end + 1 < len(rows) and ranking[rows[end + 1], RANK] == ranking[rows[end], RANK]:
             continue
         for axis in range(_FIRST, _SECOND + 1):
             extent = abs(fitness[rows[end], axis] - fitness[rows[start], axis])
             for inner in range(start + 1, end if extent > 0 else 0):
                 gap = fitness[rows[inner + 1], axis] - fitness[rows[inner - 1], axis]
-                standing[rows[inner], CROWDING] -= abs(gap) / extent
-        standing[rows[start], CROWDING] = standing[rows[end], CROWDING] = -math.inf
+                ranking[rows[inner], CROWDING] -= abs(gap) / extent
+        ranking[rows[start], CROWDING] = ranking[rows[end], CROWDING] = -math.inf
         start = end + 1
 
 

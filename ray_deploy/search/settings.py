@@ -2,12 +2,13 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from ray_deploy.model.record import Record
+from ray_deploy.parts import REPRESENTATIONS, STRATEGIES
 
-Representation = Literal["component", "ecu"]
-Strategy = Literal["dominance", "repair", "penalty"]
+Representation = Annotated[str, AfterValidator(REPRESENTATIONS.checked)]
+Strategy = Annotated[str, AfterValidator(STRATEGIES.checked)]
 Share = Annotated[float, Field(strict=True, ge=0, le=1)]
 Switch = Annotated[bool, Field(strict=True)]
 

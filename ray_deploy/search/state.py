@@ -9,15 +9,15 @@ from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Stream
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.settings import IslandSettings
 
-FIRST_PRICE = 10.0
-NO_DONORS: Indices = np.empty((0, 0), np.uint16)
+FIRST_PENALTY_WEIGHT = 10.0
+NO_ELITES: Indices = np.empty((0, 0), np.uint16)
 
 
 class Role(NamedTuple):
     """An island's part in the run, which never changes."""
 
     settings: IslandSettings
-    stretch: tuple[float, float]  # of the front, from 0 (best DTR) to 1 (least CO)
+    directions: tuple[float, float]  # that it searches in, from 0 (best DTR) to 1 (least CO)
     emigrants: int  # how many members it offers to its neighbours
 
 
@@ -28,11 +28,11 @@ class IslandState(NamedTuple):
     generation: int
     placed: Indices  # the members
     known: Floats  # the best points that it has found or heard of
-    price: Floats  # local search's fine for overloading each ECU
-    idle: int  # generations since it last found a new point, or restarted
-    closest: Indices
+    penalty_weights: Floats  # of local search, for overloading each ECU
+    stagnation: int  # generations since it last found a new point, or restarted
+    closest: Indices  # the deployment with the least violation that it has scored
     closest_violation: float
-    donors: Indices = NO_DONORS  # its stock, for local search to blend
+    elites: Indices = NO_ELITES  # its elite pool
 
     @classmethod
     def first(cls, problem: Problem, seed: int, island: int) -> "IslandState":
@@ -43,8 +43,8 @@ class IslandState(NamedTuple):
             generation=0,
             placed=np.empty((0, units), np.uint16),
             known=np.empty((0, 2)),
-            price=np.full(ecus, FIRST_PRICE),
-            idle=0,
+            penalty_weights=np.full(ecus, FIRST_PENALTY_WEIGHT),
+            stagnation=0,
             closest=problem.options.item[problem.options.start[:-1]],
             closest_violation=math.inf,
         )
@@ -56,23 +56,23 @@ class Immigrants(NamedTuple):
     placed: Indices
     sources: Ints  # the island that each comes from
     front: Floats
-    donors: Indices = NO_DONORS  # for its stock; they do not compete with the members
+    elites: Indices = NO_ELITES  # for its elite pool; they do not compete with the members
 
     @classmethod
     def none(cls, units: int) -> "Immigrants":
         return cls(np.empty((0, units), np.uint16), np.empty(0, np.int64), np.empty((0, 2)))
 
 
-class Findings(NamedTuple):
+class IslandReport(NamedTuple):
     """The part of an epoch's result that goes to the coordinator."""
 
     placed: Indices  # new, feasible and nondominated
     scores: Floats  # their loss and CO
     emigrants: Indices
-    donors: Indices = NO_DONORS  # for other islands' stocks
+    elites: Indices = NO_ELITES  # for other islands' elite pools
 
 
-class Figures(NamedTuple):
+class EpochStatistics(NamedTuple):
     """The part of an epoch's result that is only for the record."""
 
     evaluations: int  # deployments scored in full
@@ -85,5 +85,5 @@ class Figures(NamedTuple):
 
 class Epoch(NamedTuple):
     state: IslandState
-    findings: Findings
-    figures: Figures
+    report: IslandReport
+    statistics: EpochStatistics

@@ -41,7 +41,8 @@ def _show_regions(census: Census, sizes: list[int]) -> None:
         : 4 if census.first else 3
     ]
     rows = [
-        (str(r), f"{sizes[r]:,}", "yes" * (r in on_front), first.get(r, "nobody")) for r in listed
+        (str(r), f"{sizes[r]:,}", "yes" if r in on_front else "", first.get(r, "nobody"))
+        for r in listed
     ]
     show()
     show_table(header, [row[: len(header)] for row in rows], range(2))

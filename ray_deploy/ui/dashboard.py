@@ -6,7 +6,7 @@ from rich.console import ConsoleDimensions, Group, RenderableType
 from rich.progress_bar import ProgressBar
 from rich.table import Table
 
-from ray_deploy.archipelago.progress import Progress, Tally
+from ray_deploy.archipelago.progress import IslandStatistics, Progress
 from ray_deploy.ui.braille import plot
 from ray_deploy.ui.terminal import compact, counted, duration, text
 
@@ -78,15 +78,15 @@ def _islands(progress: Progress, room: int, nodes: bool) -> Table:
     table = Table(
         box=None, pad_edge=False, padding=(0, 1, 0, 0) if nodes else (0, 1), header_style="bold"
     )
-    for label in (*_COLUMNS, *("restarts", "node") * nodes):
+    for label in (*_COLUMNS, "restarts", "node") if nodes else _COLUMNS:
         justify = "left" if label in ("repr.", "strategy", "node") else "right"
         table.add_column(label, justify=justify, no_wrap=True)  # type: ignore[arg-type]
     islands = list(enumerate(progress.islands))
-    groups = [(str(number), [tally]) for number, tally in islands]
+    groups = [(str(number), [island]) for number, island in islands]
     if len(islands) > room:
         kinds = defaultdict(list)
-        for tally in progress.islands:
-            kinds[tally.representation, tally.constraints].append(tally)
+        for island in progress.islands:
+            kinds[island.representation, island.constraints].append(island)
         sums = [(f"{len(kind)}×", kind) for kind in kinds.values()][:room]
         notable = sorted(islands, key=lambda entry: (-entry[1].restarts, -entry[1].points))
         groups = sums + [groups[number] for number, _ in sorted(notable[: room - len(sums)])]
@@ -94,25 +94,25 @@ def _islands(progress: Progress, room: int, nodes: bool) -> Table:
             f"× marks totals; then {len(groups) - len(sums)} leading islands of {len(islands)}"
         )
         table.caption_justify = "left"
-    for label, tallies in groups:
-        cells = _cells(tallies, progress.search_seconds)[: None if nodes else -2]
+    for label, group in groups:
+        cells = _cells(group, progress.search_seconds)[: None if nodes else -2]
         table.add_row(*map(text, (label, *cells)), style="cyan" if "×" in label else "")
     return table
 
 
-def _cells(tallies: list[Tally], seconds: float) -> list[str]:
-    first, nodes = tallies[0], {tally.node for tally in tallies}
-    work = sum(tally.evaluations + tally.moves for tally in tallies)
+def _cells(islands: list[IslandStatistics], seconds: float) -> list[str]:
+    first, nodes = islands[0], {island.node for island in islands}
+    work = sum(island.evaluations + island.moves for island in islands)
     return [
         first.representation,
         first.constraints,
         str(first.generation) if first.generation < 100_000 else compact(first.generation),
-        f"{sum(tally.feasible_share for tally in tallies) / len(tallies):.0%}",
+        f"{sum(island.feasible_share for island in islands) / len(islands):.0%}",
         compact(work / max(seconds, 1e-3)),
-        str(sum(tally.points for tally in tallies)),
-        compact(sum(tally.sent for tally in tallies)),
-        compact(sum(tally.accepted for tally in tallies)),
-        str(sum(tally.restarts for tally in tallies)),
+        str(sum(island.points for island in islands)),
+        compact(sum(island.sent for island in islands)),
+        compact(sum(island.accepted for island in islands)),
+        str(sum(island.restarts for island in islands)),
         f"{len(nodes)} nodes" if len(nodes) > 1 else _shortened(first.node),
     ]
 

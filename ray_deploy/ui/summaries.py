@@ -51,12 +51,14 @@ def size_line(vehicle: Vehicle) -> str:
     parts = [
         counted(len(instance.ecus), "ECU"),
         counted(len(instance.buses), "bus", "buses"),
-        *[counted(len(instance.connections), "connection")] * bool(instance.connections),
         counted(len(instance.components), "component"),
         counted(len(instance.links), "link"),
-        *[counted(len(instance.together), "together-group")] * bool(instance.together),
-        *[counted(len(instance.apart), "apart-group")] * bool(instance.apart),
     ]
+    if instance.connections:
+        parts.insert(2, counted(len(instance.connections), "connection"))
+    for noun, rows in (("together-group", instance.together), ("apart-group", instance.apart)):
+        if rows:
+            parts.append(counted(len(rows), noun))
     return ", ".join(parts)
 
 

@@ -7,8 +7,10 @@ from pathlib import Path
 import pytest
 
 import ray_deploy
+from docs.make_reference import reference
 from ray_deploy import Config, InfeasibleError, InputError, Instance
 from ray_deploy.archipelago.on_ray.loopback import loopback_settings, private_folder
+from ray_deploy.parts import STRATEGIES
 from tests.support.instances import CAR, ROOT, U35, link, simple, small
 from tests.support.plain import Plain, front_of
 from tests.support.processes import finished
@@ -29,7 +31,7 @@ def test_the_default_search_finds_the_true_front(seed):
             ray_deploy.solve(instance, generations=30, **LOCAL)
 
 
-@pytest.mark.parametrize("constraints", ["dominance", "repair", "penalty"])
+@pytest.mark.parametrize("constraints", STRATEGIES.names)
 @pytest.mark.parametrize(
     ("content", "point"),
     [
@@ -92,6 +94,7 @@ def test_ctrl_c_raises_and_leaves_the_run_so_far(tmp_path):
         if progress.generations == 20:
             signal.raise_signal(signal.SIGINT)
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     instance = ray_deploy.read(U35)
     with pytest.raises(KeyboardInterrupt) as stop:
         ray_deploy.solve(instance, generations=999, progress=interrupt, **LOCAL)
@@ -103,6 +106,7 @@ def test_ctrl_c_raises_and_leaves_the_run_so_far(tmp_path):
 
 def test_every_export_exists_and_is_documented():
     assert all(getattr(ray_deploy, name).__doc__ for name in ray_deploy.__all__)
+    assert (ROOT / "docs/reference.md").read_text(encoding="utf-8") == reference()
 
 
 CALLER = f"""

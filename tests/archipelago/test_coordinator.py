@@ -4,22 +4,22 @@ import pytest
 from ray_deploy import Config, InputError
 from ray_deploy.archipelago.archive import Archive
 from ray_deploy.archipelago.coordinator import Coordinator
-from ray_deploy.archipelago.plateau import Mark
-from ray_deploy.archipelago.position import epoch_lengths, roles
-from ray_deploy.archipelago.topologies import donations
-from ray_deploy.search.state import NO_DONORS, Findings
+from ray_deploy.archipelago.plateau import Plateau
+from ray_deploy.archipelago.run_state import epoch_lengths, roles
+from ray_deploy.parts import TOPOLOGIES
+from ray_deploy.search.state import NO_ELITES, IslandReport
 
 
-def findings(island):
+def reports(island):
     """Three points of one line, which dominate nothing of another island's."""
     x = np.arange(3 * island, 3 * island + 3)
     placed = x[:, None].astype(np.uint16)
-    return Findings(placed, np.column_stack([x, 100.0 - x]), placed, donors=placed)
+    return IslandReport(placed, np.column_stack([x, 100.0 - x]), placed, elites=placed)
 
 
 def merged(**settings):
     coordinator = Coordinator(Config(islands=3).overridden(**settings), Archive.empty(1))
-    return coordinator, coordinator.merge(10, [findings(island) for island in range(3)])
+    return coordinator, coordinator.merge(10, [reports(island) for island in range(3)])
 
 
 @pytest.mark.parametrize(
@@ -33,8 +33,10 @@ def merged(**settings):
 )
 def test_who_hears_from_whom(topology, sources):
     _, merge = merged(topology=topology, migrants=4)
-    assert [set(mail.sources) for mail in merge.mail] == sources
-    assert all(len(m.placed) <= 4 and (m.placed[:, 0] // 3 == m.sources).all() for m in merge.mail)
+    assert [set(batch.sources) for batch in merge.immigrants] == sources
+    assert all(
+        len(m.placed) <= 4 and (m.placed[:, 0] // 3 == m.sources).all() for m in merge.immigrants
+    )
 
 
 @pytest.mark.parametrize(
@@ -48,21 +50,21 @@ def test_who_hears_from_whom(topology, sources):
         ({"donors": 0}, [[]] * 3),
     ],
 )
-def test_donors_come_from_the_nearest_islands(settings, givers):
+def test_elites_come_from_the_nearest_islands(settings, givers):
     _, merge = merged(**{"donors": 4} | settings)
-    assert [(mail.donors.ravel() // 3).tolist() for mail in merge.mail] == givers
+    assert [(batch.elites.ravel() // 3).tolist() for batch in merge.immigrants] == givers
 
 
-def test_islands_without_donors_give_none_but_still_receive():
-    found = [findings(0)._replace(donors=NO_DONORS), findings(1)]
-    assert [len(donors) for donors in donations("archive", found, 9)] == [3, 0]
-    assert [len(donors) for donors in donations("ring", found[1:], 9)] == [0]
+def test_islands_without_elites_give_none_but_still_receive():
+    found = [reports(0)._replace(elites=NO_ELITES), reports(1)]
+    merge = Coordinator(Config(islands=2), Archive.empty(1)).merge(10, found)
+    assert [len(batch.elites) for batch in merge.immigrants] == [3, 0]
 
 
 def test_a_repeated_merge_changes_nothing():
     coordinator, merge = merged()
     for generation in (10, 20):
-        again = coordinator.merge(generation, [findings(island) for island in (2, 1, 0)])
+        again = coordinator.merge(generation, [reports(island) for island in (2, 1, 0)])
         np.testing.assert_equal(again.archive, merge.archive)
 
 
@@ -75,7 +77,7 @@ def test_a_full_archive_keeps_its_extremes():
 def test_kinds_take_turns_and_divide_the_front():
     config = Config().filling(5)
     assert [kind.representation for kind in config.kinds()] == ["ecu", "component"] * 2 + ["ecu"]
-    assert [role.stretch[0] for role in roles(config)] == [0, 0.2, 0.4, 0.6, 0.8]
+    assert [role.directions[0] for role in roles(config)] == [0, 0.2, 0.4, 0.6, 0.8]
     assert (Config().filling(1).islands, Config().filling(1).cpus_per_island) == (2, 0.5)
 
 
@@ -91,13 +93,28 @@ def test_a_budget_replaces_the_old_one_but_two_are_refused():
 
 def test_a_plateau_needs_a_long_time_without_a_real_gain():
     front = np.array([[0.0, 10.0], [5.0, 5.0], [10.0, 0.0]])
-    mark = Mark().moved(300, front).moved(400, front - 1e-5)
-    assert [mark.is_stale(generation) for generation in (590, 600)] == [False, True]
-    assert not mark.moved(500, front - 1).is_stale(600)
+    plateau = Plateau().updated(300, front).updated(400, front - 1e-5)
+    assert [plateau.is_reached(generation) for generation in (590, 600)] == [False, True]
+    assert not plateau.updated(500, front - 1).is_reached(600)
 
 
 @pytest.mark.parametrize(("topology", "points"), [("archive", 9), ("ring", 0), ("none", 0)])
 def test_news_of_the_whole_front_comes_from_the_archive(topology, points):
     _, merge = merged(topology=topology)
     expected = merge.archive.scores[:points].tolist()
-    assert [mail.front.tolist() for mail in merge.mail] == [expected] * 3
+    assert [batch.front.tolist() for batch in merge.immigrants] == [expected] * 3
+
+
+@pytest.mark.parametrize("topology", TOPOLOGIES.names)
+@pytest.mark.parametrize("islands", [1, 2, 7])
+def test_a_topology_is_repeatable_and_sends_only_what_others_reported(topology, islands):
+    config = Config(islands=islands).overridden(topology=topology, migrants=2, donors=4)
+    found = [reports(island) for island in range(islands)]
+    first, second = (Coordinator(config, Archive.empty(1)).merge(10, found) for _ in range(2))
+    np.testing.assert_equal(first, second)
+    assert len(first.immigrants) == islands
+    for island, batch in enumerate(first.immigrants):
+        assert len(batch.placed) <= 2
+        assert len(batch.elites) <= 4
+        assert (batch.placed[:, 0] // 3).tolist() == batch.sources.tolist()
+        assert island not in {*batch.sources, *batch.elites.ravel() // 3}

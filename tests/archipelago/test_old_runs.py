@@ -20,12 +20,12 @@ def aged(generation, **settings):
     run = Run.new(*prepared(read(SCATTERED)), config)
     with closing(LocalBackend()) as backend:
         drive(run, backend)
-    states = [s._replace(generation=generation, idle=generation) for s in run.position.states]
-    run.position, run.ending = run.position._replace(states=states), None
-    run.ledger.migrants[:] = 2**32 - 1
-    run.ledger.search_seconds = 1e9
-    for tally in run.ledger.tallies:
-        tally.evaluations = tally.moves = 2**60
+    states = [s._replace(generation=generation, stagnation=generation) for s in run.state.states]
+    run.state, run.ending = run.state._replace(states=states), None
+    run.statistics.migrants[:] = 2**32 - 1
+    run.statistics.search_seconds = 1e9
+    for island in run.statistics.islands:
+        island.evaluations = island.moves = 2**60
     return run
 
 
@@ -43,8 +43,8 @@ def test_a_very_old_run_goes_on(generation, settings, cli, tmp_path):
 
 def test_the_history_stays_short_and_keeps_its_beginning():
     run = aged(100)
-    first = run.ledger.history[0]
+    first = run.statistics.history[0]
     for epoch in range(5_000):
-        run.ledger.add_sample(Sample(epoch, epoch, epoch, 1.0, 1))
-    assert len(json.dumps([vars(sample) for sample in run.ledger.history])) < 100_000
-    assert run.ledger.history[0] == first
+        run.statistics.add_sample(Sample(epoch, epoch, epoch, 1.0, 1))
+    assert len(json.dumps([vars(sample) for sample in run.statistics.history])) < 100_000
+    assert run.statistics.history[0] == first

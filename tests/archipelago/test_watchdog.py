@@ -9,7 +9,7 @@ import time, ray
 from ray_deploy.archipelago.on_ray.actors import ACTOR_OPTIONS, IslandActor, MonitoredActor
 from ray_deploy.archipelago.on_ray.connection import private_ray
 from ray_deploy.archipelago.on_ray.watchdog import ActorFailedError, watch
-from ray_deploy.archipelago.position import roles
+from ray_deploy.archipelago.run_state import roles
 from ray_deploy.search.state import Immigrants, IslandState
 from tests.support.instances import U35, prepared
 import ray_deploy

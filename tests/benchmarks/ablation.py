@@ -20,7 +20,7 @@ VARIANTS = {
 
 
 def _generations(file, seconds):
-    return on_one_core(file, Config(islands=8, time=seconds)).position.generation
+    return on_one_core(file, Config(islands=8, time=seconds)).state.generation
 
 
 def _front(file, variant, seconds, generations, seed):

@@ -17,8 +17,8 @@ from ray_deploy import Config
 from ray_deploy.archipelago.coordinator import Coordinator
 from ray_deploy.archipelago.on_ray.actors import CoordinatorActor
 from ray_deploy.archipelago.on_ray.connection import private_ray
-from ray_deploy.archipelago.position import roles
-from ray_deploy.search.island import Searcher
+from ray_deploy.archipelago.run_state import roles
+from ray_deploy.search.island import Island
 from ray_deploy.search.warmup import warm_up
 from tests.benchmarks.measuring import CONFIGS, new_run, print_machine, print_table
 
@@ -27,16 +27,18 @@ FILE, RECORDED, EPOCHS = CONFIGS / "instances/u80-c140-coloc.json", 16, 12
 
 def record():
     run = new_run(FILE, Config(islands=RECORDED))
-    position, searcher, epochs, seconds = run.position, Searcher(run.problem), [], []
-    coordinator = Coordinator(run.config, position.archive)
+    run_state, island_runner, epochs, seconds = run.state, Island(run.problem), [], []
+    coordinator = Coordinator(run.config, run_state.archive)
     warm_up()
     for _ in range(EPOCHS):
         begun = time.process_time()
-        calls = zip(roles(run.config), position.states, position.mail[0], strict=True)
-        epochs.append([searcher.run_epoch(*call, run.config.migration.interval) for call in calls])
+        calls = zip(roles(run.config), run_state.states, run_state.immigrants[0], strict=True)
+        epochs.append(
+            [island_runner.run_epoch(*call, run.config.migration.interval) for call in calls]
+        )
         seconds.append((time.process_time() - begun) / RECORDED)
-        states, findings, _ = zip(*epochs[-1], strict=True)
-        position = position.after(list(states), coordinator.merge(states[0].generation, findings))
+        states, reports, _ = zip(*epochs[-1], strict=True)
+        run_state = run_state.after(list(states), coordinator.merge(states[0].generation, reports))
     return epochs, np.mean(seconds)
 
 
@@ -48,12 +50,10 @@ class Replayer:
         self.epochs = epochs
 
     @ray.method(num_returns=3)
-    def run_epoch(self, state, mail, epoch, island):
-        state, findings, figures = self.epochs[epoch][island % RECORDED]
-        shift = np.random.default_rng([epoch, island]).uniform(
-            0.9999, 1.0001, findings.scores.shape
-        )
-        return state, findings._replace(scores=findings.scores * shift), figures
+    def run_epoch(self, state, batch, epoch, island):
+        state, reports, statistics = self.epochs[epoch][island % RECORDED]
+        shift = np.random.default_rng([epoch, island]).uniform(0.9999, 1.0001, reports.scores.shape)
+        return state, reports._replace(scores=reports.scores * shift), statistics
 
 
 def replay(replayer, islands):
@@ -62,24 +62,24 @@ def replay(replayer, islands):
         new_run(FILE, Config(islands=islands, generations=10 * EPOCHS)),
         CoordinatorActor.remote(),
     )
-    ray.get(actor.load.remote(run.config, run.position.archive))
+    ray.get(actor.load.remote(run.config, run.state.archive))
     processes = (
         psutil.Process(ray.get(actor.__ray_call__.remote(lambda _: psutil.Process().pid))),
         psutil.Process(),
     )
     before = [sum(process.cpu_times()[:2]) for process in processes]
     for epoch in range(EPOCHS):
-        mail = run.position.mail[0]
-        results = [replayer.run_epoch.remote(None, mail[n], epoch, n) for n in range(islands)]
-        states, findings, figures = zip(*results, strict=True)
+        batch = run.state.immigrants[0]
+        results = [replayer.run_epoch.remote(None, batch[n], epoch, n) for n in range(islands)]
+        states, reports, statistics = zip(*results, strict=True)
         merge, *fetched = ray.get(
-            [actor.merge.remote(10 * (epoch + 1), *findings), *states, *figures]
+            [actor.merge.remote(10 * (epoch + 1), *reports), *states, *statistics]
         )
         booked = [
             f._replace(accepted=np.ones(len(m.placed), bool))
-            for f, m in zip(fetched[islands:], mail, strict=True)
+            for f, m in zip(fetched[islands:], batch, strict=True)
         ]
-        run.advance(run.position.after(fetched[:islands], merge), booked)
+        run.advance(run.state.after(fetched[:islands], merge), booked)
     return [
         (sum(p.cpu_times()[:2]) - start) / EPOCHS
         for p, start in zip(processes, before, strict=True)

@@ -15,10 +15,12 @@ from pymoo.operators.crossover.ux import UniformCrossover
 import ray_deploy
 from ray_deploy.model.front import minimised
 from ray_deploy.model.pareto import nondominated
-from ray_deploy.model.problem import DELAY, LOST, MISSING, TRANSFER, build_problem, narrowed
+from ray_deploy.model.problem import build_problem, narrowed
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.cpsat import Model
-from ray_deploy.search.local.plan import average_stakes
+from ray_deploy.search.local.directions import objective_scales
+
+LOST, _, DELAY, TRANSFER, MISSING = range(5)
 
 
 class _Scoring(Problem):
@@ -30,7 +32,8 @@ class _Scoring(Problem):
         self.problem = problem
         self.sender, self.receiver = problem.links.T.astype(np.int64)
         self.frequency, self.volume, _ = problem.link_traffic.T.copy()
-        route = problem.route[problem.zone][:, problem.zone] * (1 - np.eye(ecus))[..., None]
+        route = np.dstack([problem.route_costs, problem.no_route])
+        route = route[problem.zone][:, problem.zone] * (1 - np.eye(ecus))[..., None]
         self.route = route.reshape(ecus * ecus, -1).T.copy()
 
     def _evaluate(self, x, out, *args, **kwargs):
@@ -38,7 +41,7 @@ class _Scoring(Problem):
         pairs = x[:, self.sender] * ecus + x[:, self.receiver]
         co = self.route[DELAY][pairs] @ self.frequency + self.route[TRANSFER][pairs] @ self.volume
         out["F"] = np.column_stack([self.route[LOST][pairs] @ self.frequency, co])
-        broken = (x[:, problem.rivals.owners()] == x[:, problem.rivals.item]).sum(axis=1) / 2
+        broken = (x[:, problem.apart.owners()] == x[:, problem.apart.item]).sum(axis=1) / 2
         if self.route[MISSING].any():
             broken += self.route[MISSING][pairs].sum(axis=1)
         slots = (x + ecus * np.arange(len(x))[:, None]).ravel()
@@ -65,23 +68,23 @@ class _Reassign(Mutation):
 class _Repair(Repair):
     def _do(self, scoring, x, **kwargs):
         problem, x = scoring.problem, np.array(x, np.int64)
-        _repair(x, problem.demand, problem.capacity, problem.options, problem.rivals)
+        _repair(x, problem.demand, problem.capacity, problem.options, problem.apart)
         return x
 
 
 @numba.njit(cache=True)
-def _is_welcome(placed, room, rivals, unit, ecu, need):
+def _may_host(placed, room, apart, unit, ecu, need):
     for resource in range(len(need)):
         if room[ecu, resource] < need[resource]:
             return False
-    for entry in range(rivals.start[unit], rivals.start[unit + 1]):
-        if placed[rivals.item[entry]] == ecu:
+    for entry in range(apart.start[unit], apart.start[unit + 1]):
+        if placed[apart.item[entry]] == ecu:
             return False
     return True
 
 
 @numba.njit(cache=True)
-def _repair(population, demand, capacity, options, rivals):
+def _repair(population, demand, capacity, options, apart):
     nothing = np.zeros_like(demand[0])
     for placed in population:
         room = capacity.copy()
@@ -89,11 +92,11 @@ def _repair(population, demand, capacity, options, rivals):
             for resource in range(room.shape[1]):
                 room[ecu, resource] -= demand[unit, resource]
         for unit in np.random.permutation(len(placed)):
-            if not _is_welcome(placed, room, rivals, unit, placed[unit], nothing):
+            if not _may_host(placed, room, apart, unit, placed[unit], nothing):
                 for ecu in np.random.permutation(
                     options.item[options.start[unit] : options.start[unit + 1]]
                 ):
-                    if _is_welcome(placed, room, rivals, unit, ecu, demand[unit]):
+                    if _may_host(placed, room, apart, unit, ecu, demand[unit]):
                         room[placed[unit]] += demand[unit]
                         room[ecu] -= demand[unit]
                         placed[unit] = ecu
@@ -167,12 +170,12 @@ def run_cp_sat(file, seconds, seed):
         signed = [(v, 1, ends) for ends, v in crossings.items()]
         signed += [(v, -1, (problem.zone[ecu],) * 2) for ecu, v in shared.items()]
         for variable, sign, ends in signed:
-            route = sign * problem.route[ends]
+            route = sign * problem.route_costs[ends]
             terms.append(variable)
             costs.append(
                 (frequency * route[LOST], frequency * route[DELAY] + volume * route[TRANSFER])
             )
-    costs = np.array(costs) / np.maximum(average_stakes(problem), 1e-12)
+    costs = np.array(costs) / np.maximum(objective_scales(problem), 1e-12)
 
     class Collector(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self):

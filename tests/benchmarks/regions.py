@@ -52,23 +52,23 @@ def charted(number):
         else ray_deploy.read(scattered)
     )
     run = new_run(instance, PAPER)
-    atlas = chart_regions(run.problem)
-    scores = scored(run.problem, atlas.placed)[:, :2]
-    return instance, atlas, [run.vehicle.ideal_dtr, 0] + scores[nondominated(scores)] * [-1, 1]
+    region_map = chart_regions(run.problem)
+    scores = scored(run.problem, region_map.placed)[:, :2]
+    return instance, region_map, [run.vehicle.ideal_dtr, 0] + scores[nondominated(scores)] * [-1, 1]
 
 
 def trial(number, variant, seconds, seed, cores):
     """With no seconds, until the run has made the given number of evaluations."""
-    instance, atlas, true_front = charted(number)
+    instance, region_map, true_front = charted(number)
     config = VARIANTS[variant].overridden(seed=seed, time=seconds or 60.0)
     run = new_run(instance, config)
     if not seconds:
-        due, tallies = run.due_ending, run.ledger.tallies
+        due, islands = run.due_ending, run.statistics.islands
         run.due_ending = lambda: (
-            "stopped" if sum(t.evaluations for t in tallies) >= EVALUATIONS else due()
+            "stopped" if sum(t.evaluations for t in islands) >= EVALUATIONS else due()
         )
-    reached = explore(run, atlas, cores)
-    return len(reached) / len(atlas.sizes), recall(run.front().objectives, true_front)
+    reached = explore(run, region_map, cores)
+    return len(reached) / len(region_map.sizes), recall(run.front().objectives, true_front)
 
 
 def measure(numbers, variants, seconds, seeds, cores):
@@ -110,8 +110,8 @@ def main():
     numbers = list(islice((n for n in count() if len(charted(n)[1].sizes) > 50), 6))
     names = [f"seed {n}" if n else "scattered" for n in numbers]
     sizes = [
-        (len(atlas.placed), len(atlas.sizes), len(front))
-        for _, atlas, front in map(charted, numbers)
+        (len(region_map.placed), len(region_map.sizes), len(front))
+        for _, region_map, front in map(charted, numbers)
     ]
     print_table(
         ("instance", "feasible", "regions", "front"),

@@ -117,7 +117,7 @@ def saving():
         closing(open_backend("ray", None, lambda _: None)) as backend,
     ):
         drive(run, backend, [Timed(RunFolder(Path(path)))])
-    share = sum(costs) / run.ledger.search_seconds
+    share = sum(costs) / run.statistics.search_seconds
     return f"{len(checkpoints)} checkpoints in 30 s, and the fronts, take {share:.1%} of one core"
 
 

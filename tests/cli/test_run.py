@@ -13,6 +13,7 @@ from ray_deploy.formats.accounts import status_json
 from ray_deploy.formats.instances import write_instance
 from ray_deploy.formats.run_folder import RunFolder
 from ray_deploy.model.generator import generate
+from ray_deploy.parts import TOPOLOGIES
 from tests.support.instances import CAR, PAPER, U35, simple, stored, written
 from tests.support.plain import Plain
 from tests.support.processes import finished, running
@@ -57,7 +58,7 @@ def test_a_timed_run_records_how_to_repeat_it(cli, monkeypatch):
     assert Path("again/front.json").read_bytes() == Path("front.json").read_bytes()
 
 
-@pytest.mark.parametrize("topology", ["archive", "ring", "full", "none"])
+@pytest.mark.parametrize("topology", TOPOLOGIES.names)
 def test_a_run_is_extended_from_any_generation(topology, cli):
     flags = "run", U35, *LOCAL, "--topology", topology
     cli(*flags, "--generations", 45, "--out", "whole")

@@ -62,7 +62,7 @@ def test_the_first_epoch_is_saved_however_short_the_run(saves_until):
 def test_seconds_left(budget, left):
     vehicle = Vehicle(generate(4, 6))
     run = Run.new(vehicle, build_problem(vehicle), Config(islands=1, **budget))
-    run.ledger.search_seconds = 2.0
+    run.statistics.search_seconds = 2.0
     assert run.seconds_left() == left
 
 

@@ -51,8 +51,8 @@ def test_run_folders_open_whole_and_resume(name, cli):
     assert all(any(d >= s["dtr"] - 1e-9 and c <= s["co"] + 1e-9 for d, c in after) for s in before)
 
 
-@pytest.mark.parametrize(("version", "has_donors"), [("v1", False), ("v2", True)])
-def test_checkpoints_hold_donors_from_version_2(version, has_donors):
-    position = read_checkpoint(SAMPLES / version / "run/checkpoint.msgpack").position
-    holders = [*position.states, *position.mail[-1]]
-    assert [len(holder.donors) > 0 for holder in holders] == [has_donors] * 4
+@pytest.mark.parametrize(("version", "has_elites"), [("v1", False), ("v2", True)])
+def test_checkpoints_hold_elites_from_version_2(version, has_elites):
+    state = read_checkpoint(SAMPLES / version / "run/checkpoint.msgpack").state
+    holders = [*state.states, *state.immigrants[-1]]
+    assert [len(holder.elites) > 0 for holder in holders] == [has_elites] * 4

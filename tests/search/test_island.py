@@ -6,8 +6,9 @@ import pytest
 from ray_deploy import read
 from ray_deploy.model.generator import generate
 from ray_deploy.model.problem import is_plainly_impossible, narrowed
+from ray_deploy.parts import REPRESENTATIONS, STRATEGIES
 from ray_deploy.search.cpsat import TACTICS, Model
-from ray_deploy.search.island import Searcher
+from ray_deploy.search.island import Island
 from ray_deploy.search.scoring import scored
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
@@ -17,16 +18,17 @@ from tests.support.plain import Plain
 BARE = {"local_search": False, "cp_sat": False, "restarts": False}
 KINDS = [
     IslandSettings(representation=representation, constraints=strategy, **BARE)
-    for representation in ("component", "ecu")
-    for strategy in ("dominance", "repair", "penalty")
+    for representation in REPRESENTATIONS.names
+    for strategy in STRATEGIES.names
 ]
+REPAIR = IslandSettings(representation="ecu", constraints="repair", **BARE)
 
 
-def epoch(problem, settings, generations, state=None, mail=None, searcher=None):
+def epoch(problem, settings, generations, state=None, batch=None, island=None):
     state = state or IslandState.first(problem, 1, 0)
-    mail = mail or Immigrants.none(len(problem.demand))
-    return (searcher or Searcher(problem)).run_epoch(
-        Role(settings, (0, 1), 4), state, mail, generations
+    batch = batch or Immigrants.none(len(problem.demand))
+    return (island or Island(problem)).run_epoch(
+        Role(settings, (0, 1), 4), state, batch, generations
     )
 
 
@@ -36,42 +38,38 @@ def test_every_kind_of_island_improves_and_keeps_no_duplicates(settings):
     first = epoch(problem, settings, 20)
     later = epoch(problem, settings, 40, first.state)
     assert len(np.unique(later.state.placed, axis=0)) == 50
-    assert len(later.findings.placed)
-    assert (scored(problem, later.findings.placed)[:, 2] == 0).all()
+    assert len(later.report.placed)
+    assert (scored(problem, later.report.placed)[:, 2] == 0).all()
     assert vehicle.allowed[np.arange(60), later.state.placed[:, vehicle.unit_of]].all()
-    assert not any(
-        (first.findings.scores <= new).all(axis=1).any() for new in later.findings.scores
-    )
+    assert not any((first.report.scores <= new).all(axis=1).any() for new in later.report.scores)
 
 
 def test_an_epoch_is_a_pure_function():
     _, problem = prepared(read(U35))
-    searcher = Searcher(problem)
-    state = epoch(problem, IslandSettings(), 10, searcher=searcher).state
+    island = Island(problem)
+    state = epoch(problem, IslandSettings(), 10, island=island).state
     before = pickle.dumps((problem, state))
-    used, fresh = (
-        epoch(problem, IslandSettings(), 10, state, searcher=s) for s in (searcher, None)
-    )
+    used, fresh = (epoch(problem, IslandSettings(), 10, state, island=s) for s in (island, None))
     assert pickle.dumps((problem, state)) == before
     np.testing.assert_equal(used, fresh)
 
 
 def test_an_island_whose_repair_always_fails_goes_on_and_takes_immigrants():
     _, problem = prepared(generate(35, 60, fill=0.99, seed=1))
-    stuck = epoch(problem, KINDS[4], 5)
+    stuck = epoch(problem, REPAIR, 5)
     assert len(stuck.state.placed) == 0
     assert 0 < stuck.state.closest_violation < np.inf
     placed = Model(narrowed(problem)).decide(120).placed[None]
-    mail = Immigrants(placed, np.array([1]), np.empty((0, 2)))
-    helped = epoch(problem, KINDS[4], 5, stuck.state, mail)
-    assert helped.figures.accepted.tolist() == [True]
-    assert helped.figures.feasible_share == 1
+    batch = Immigrants(placed, np.array([1]), np.empty((0, 2)))
+    helped = epoch(problem, REPAIR, 5, stuck.state, batch)
+    assert helped.statistics.accepted.tolist() == [True]
+    assert helped.statistics.feasible_share == 1
 
 
 def test_cp_sat_seeds_an_island_that_repair_cannot():
     _, problem = prepared(generate(35, 60, fill=0.93, seed=1))
-    assert not len(epoch(problem, KINDS[4], 10).findings.placed)
-    assert len(epoch(problem, IslandSettings(local_search=False), 10).findings.placed)
+    assert not len(epoch(problem, REPAIR, 10).report.placed)
+    assert len(epoch(problem, IslandSettings(local_search=False), 10).report.placed)
 
 
 @pytest.mark.parametrize(("local_search", "turns"), [(True, [1, 2]), (False, [*range(1, 17)])])
@@ -88,8 +86,8 @@ def test_cp_sat_leaves_most_of_the_time_to_local_search(monkeypatch, local_searc
 def test_local_search_that_has_nothing_feasible_restarts_early():
     def restarts(capacity, **settings):
         _, problem = prepared(simple([capacity] * 2, [2, 2, 2]))
-        state = epoch(problem, IslandSettings(**settings), 10).state._replace(idle=20)
-        return epoch(problem, IslandSettings(**settings), 10, state).figures.restarted
+        state = epoch(problem, IslandSettings(**settings), 10).state._replace(stagnation=20)
+        return epoch(problem, IslandSettings(**settings), 10, state).statistics.restarted
 
     assert restarts(3)
     assert not restarts(4)
@@ -99,9 +97,9 @@ def test_local_search_that_has_nothing_feasible_restarts_early():
 def test_cp_sat_tells_an_island_that_nothing_is_feasible():
     _, problem = prepared(simple([3, 3], [2, 2, 2]))
     epochs = [epoch(problem, IslandSettings(), 80)]
-    while len(epochs) < 20 and not epochs[-1].figures.impossible:
+    while len(epochs) < 20 and not epochs[-1].statistics.impossible:
         epochs.append(epoch(problem, IslandSettings(), 80, epochs[-1].state))
-    assert epochs[-1].figures.impossible
+    assert epochs[-1].statistics.impossible
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -123,11 +121,9 @@ def test_each_representation_and_strategy_searches_in_its_own_way():
 
 def test_local_search_works_on_its_islands_part_of_the_front():
     _, problem = prepared(read(U35))
-    state, mail = IslandState.first(problem, 1, 0), Immigrants.none(len(problem.demand))
+    state, batch = IslandState.first(problem, 1, 0), Immigrants.none(len(problem.demand))
     ends = [
-        Searcher(problem)
-        .run_epoch(Role(IslandSettings(), part, 0), state, mail, 30)
-        .findings.donors
+        Island(problem).run_epoch(Role(IslandSettings(), part, 0), state, batch, 30).report.elites
         for part in ((0.0, 0.1), (0.9, 1.0))
     ]
     reliable, cheap = (scored(problem, placed) for placed in ends)
@@ -138,5 +134,5 @@ def test_local_search_works_on_its_islands_part_of_the_front():
 def test_an_island_reports_nothing_that_the_news_of_the_front_beats():
     _, problem = prepared(read(U35))
     news = Immigrants.none(len(problem.demand))._replace(front=np.zeros((1, 2)))
-    assert len(epoch(problem, IslandSettings(), 5).findings.placed)
-    assert not len(epoch(problem, IslandSettings(), 5, mail=news).findings.placed)
+    assert len(epoch(problem, IslandSettings(), 5).report.placed)
+    assert not len(epoch(problem, IslandSettings(), 5, batch=news).report.placed)

@@ -17,10 +17,10 @@ def refuse(locator, ensure=numba.core.caching._CacheLocator.ensure_cache_path):
 
 numba.core.caching._CacheLocator.ensure_cache_path = refuse
 from ray_deploy.search.jit import is_cached
-from ray_deploy.search.trail import _fingerprint_all as kernel, fingerprints
+from ray_deploy.search.visits import _hash_all as kernel, hashes_of
 
 before = is_cached(kernel)
-fingerprints(np.zeros((1, 1), np.uint16))
+hashes_of(np.zeros((1, 1), np.uint16))
 print(before, is_cached(kernel))
 """
 

@@ -6,12 +6,11 @@ from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_dis
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
 from ray_deploy.model.generator import generate
+from ray_deploy.parts import REPRESENTATIONS, STRATEGIES
 from ray_deploy.search.constraints.penalty import penalty_fitness
 from ray_deploy.search.constraints.repair import repair
-from ray_deploy.search.mutation import mutate_point, mutate_swap, scatter
+from ray_deploy.search.mutation import mutate_point, mutate_swap, randomise
 from ray_deploy.search.ranking import rank, tournament
-from ray_deploy.search.representations.component import cross_components
-from ray_deploy.search.representations.ecu import cross_ecus
 from tests.support.instances import prepared
 from tests.support.plain import Plain
 
@@ -31,22 +30,22 @@ def stream():
 @pytest.fixture
 def parents(callable_from_python, stream):
     rows = np.zeros((100, len(PROBLEM.demand)), np.uint16)
-    return rows[[callable_from_python(scatter)(PROBLEM, row, stream) for row in rows]]
+    return rows[[callable_from_python(randomise)(PROBLEM, row, stream) for row in rows]]
 
 
-@pytest.mark.parametrize("crossover", [cross_components, cross_ecus])
+@pytest.mark.parametrize("name", REPRESENTATIONS.names)
 def test_children_share_out_their_parents_places_and_keep_the_rules(
-    crossover, parents, stream, callable_from_python
+    name, parents, stream, callable_from_python
 ):
-    brood, new = np.zeros_like(parents[:2]), 0
-    scratch = [np.zeros(100, np.int64)] * (crossover is cross_ecus)
+    children, new = np.zeros_like(parents[:2]), 0
+    crossover, scratch = REPRESENTATIONS.module(name).crossover, np.zeros(100, np.int64)
     for pair in (parents[i : i + 2] for i in range(len(parents) - 1)):
         before = pair.copy()
-        assert callable_from_python(crossover)(PROBLEM, *pair, brood, *scratch, stream)
+        assert callable_from_python(crossover)(PROBLEM, *pair, children, scratch, stream)
         assert (pair == before).all()
-        assert (np.sort(brood, axis=0) == np.sort(pair, axis=0)).all()
-        assert all(PLAIN.keeps_rules(deployment(child)) for child in brood)
-        new += (brood[0] != pair).any(axis=1).all()
+        assert (np.sort(children, axis=0) == np.sort(pair, axis=0)).all()
+        assert all(PLAIN.keeps_rules(deployment(child)) for child in children)
+        new += (children[0] != pair).any(axis=1).all()
     assert new > 0.8 * len(parents)
 
 
@@ -62,34 +61,36 @@ def test_mutation_is_small_and_keeps_the_rules(
         assert changes == 1 or sorted(child) == sorted(parent)
 
 
-def test_repair_mends_most_and_leaves_the_feasible_alone(parents, stream, callable_from_python):
+def test_repair_fixes_most_and_leaves_the_feasible_alone(parents, stream, callable_from_python):
     assert sum(PLAIN.is_feasible(deployment(placed)) for placed in parents) < 25
-    mended = 0
+    repaired = 0
     for placed in parents:
         callable_from_python(repair)(PROBLEM, placed, PROBLEM.capacity.copy(), stream)
         assert PLAIN.keeps_rules(deployment(placed))
         if PLAIN.is_feasible(deployment(placed)):
-            mended, again = mended + 1, placed.copy()
+            repaired, again = repaired + 1, placed.copy()
             callable_from_python(repair)(PROBLEM, again, PROBLEM.capacity.copy(), stream)
             assert (again == placed).all()
-    assert mended > 50
+    assert repaired > 50
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_ranks_and_crowding_are_pymoos(seed, stream, callable_from_python):
     objectives = np.random.default_rng(seed).random((60, 2))
-    breach = np.concatenate([np.zeros(57), [2, 1, 1]])
-    rows, standing = np.arange(60), np.zeros((60, 3))
-    callable_from_python(rank)(rows, np.column_stack([breach, objectives]), standing, True, stream)
+    violation = np.concatenate([np.zeros(57), [2, 1, 1]])
+    rows, ranking = np.arange(60), np.zeros((60, 3))
+    callable_from_python(rank)(
+        rows, np.column_stack([violation, objectives]), ranking, True, stream
+    )
     fronts = NonDominatedSorting().do(objectives[:57])
     for level, front in enumerate(fronts):
-        assert (standing[front, 0] == level).all()
+        assert (ranking[front, 0] == level).all()
         if len(front) > 2:
-            assert -standing[front, 1] == pytest.approx(
+            assert -ranking[front, 1] == pytest.approx(
                 2 * calc_crowding_distance(objectives[front])
             )
-    assert standing[57:, 0].tolist() == [len(fronts) + 1, len(fronts), len(fronts)]
-    assert standing[rows].tolist() == sorted(standing.tolist())
+    assert ranking[57:, 0].tolist() == [len(fronts) + 1, len(fronts), len(fronts)]
+    assert ranking[rows].tolist() == sorted(ranking.tolist())
 
 
 @pytest.mark.parametrize(
@@ -114,6 +115,23 @@ def test_the_penalty_worked_by_hand(scores, swapped, expected, callable_from_pyt
 
 @pytest.mark.parametrize("better", [(0, 0.0), (1, -5.0)], ids=["by rank", "by crowding"])
 def test_a_tournament_takes_the_better_of_two(better, stream, callable_from_python):
-    standing = np.array([(1, -1.0, 0), (*better, 0)])
-    wins = [callable_from_python(tournament)(np.arange(2), standing, stream) for _ in range(400)]
+    ranking = np.array([(1, -1.0, 0), (*better, 0)])
+    wins = [callable_from_python(tournament)(np.arange(2), ranking, stream) for _ in range(400)]
     assert 0.68 < np.mean(wins) < 0.82  # the worse one wins only against itself
+
+
+@pytest.mark.parametrize("name", STRATEGIES.names)
+def test_a_strategy_prefers_the_better_and_keeps_the_rules(
+    name, parents, stream, callable_from_python
+):
+    strategy = STRATEGIES.module(name).STRATEGY
+    scores = np.array([(1, 1, 0), (2, 2, 0), (2, 2, 5), (2, 2, 9)], float)
+    fitness = np.zeros_like(scores)
+    callable_from_python(strategy.fitness)(np.arange(4), scores, fitness, True)
+    assert fitness.tolist() == sorted(fitness.tolist())
+    assert len(np.unique(fitness, axis=0)) == 4
+    for before in parents[:20]:
+        placed, slack = before.copy(), PROBLEM.capacity.copy()
+        is_changed = callable_from_python(strategy.repair)(PROBLEM, placed, slack, stream)
+        assert is_changed or (placed == before).all()
+        assert PLAIN.keeps_rules(deployment(placed))

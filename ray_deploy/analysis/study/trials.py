@@ -113,6 +113,6 @@ class _Births(Listener):
         self.points: list[tuple[int, float, float]] = []
 
     def merged(self, run: Run) -> None:
-        archive, now = run.position.archive, run.position.generation
+        archive, now = run.state.archive, run.state.generation
         for loss, co in archive.scores[archive.generation == now].tolist():
             self.points.append((now, run.vehicle.ideal_dtr - loss, co))

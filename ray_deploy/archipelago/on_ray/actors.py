@@ -15,7 +15,7 @@ from ray_deploy.archipelago.archive import Archive
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.coordinator import Coordinator, Merge
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.state import Epoch, Findings, Immigrants, IslandState, Role
+from ray_deploy.search.state import Epoch, Immigrants, IslandReport, IslandState, Role
 
 ACTOR_OPTIONS: dict[str, Any] = {
     "concurrency_groups": {"heartbeat": 1},
@@ -69,20 +69,22 @@ class IslandActor(MonitoredActor):
     def load(self, problem: Problem, role: Role) -> tuple[str, int]:
         """Returns the ids of its node and of its process."""
         with self._working():
-            from ray_deploy.search.island import Searcher
+            from ray_deploy.search.island import Island
             from ray_deploy.search.warmup import warm_up
 
             warm_up()
-            self._searcher, self._role = Searcher(deepcopy(problem)), role
+            self._island, self._role = Island(deepcopy(problem)), role
             return ray.get_runtime_context().get_node_id(), os.getpid()
 
     @ray.method(num_returns=3)
-    def run_epoch(self, state: IslandState | None, mail: Immigrants, generations: int) -> Epoch:
+    def run_epoch(
+        self, state: IslandState | None, immigrants: Immigrants, generations: int
+    ) -> Epoch:
         """Without a state it goes on from its last, which spares a round trip to the driver."""
         with self._working():
             self._state: IslandState = deepcopy(state) if state else self._state
-            mail = mail._replace(placed=mail.placed.copy())
-            epoch = self._searcher.run_epoch(self._role, self._state, mail, generations)
+            immigrants = immigrants._replace(placed=immigrants.placed.copy())
+            epoch = self._island.run_epoch(self._role, self._state, immigrants, generations)
             self._state = epoch.state
             return epoch
 
@@ -92,6 +94,6 @@ class CoordinatorActor(MonitoredActor):
     def load(self, config: Config, archive: Archive) -> None:
         self._coordinator = Coordinator(config, archive)
 
-    def merge(self, generation: int, *findings: Findings) -> Merge:
+    def merge(self, generation: int, *reports: IslandReport) -> Merge:
         with self._working():
-            return self._coordinator.merge(generation, findings)
+            return self._coordinator.merge(generation, reports)

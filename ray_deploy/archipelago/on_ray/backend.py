@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import ray
 
-from ray_deploy.archipelago.backend import Say, Seat, Step, Tick
+from ray_deploy.archipelago.backend import Say, Step, Tick, Worker
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.machine import affordable_cpus
 from ray_deploy.archipelago.on_ray import capacity
@@ -18,7 +18,7 @@ from ray_deploy.archipelago.on_ray.joining import joined_ray
 from ray_deploy.archipelago.on_ray.nodes import check_packages
 from ray_deploy.archipelago.on_ray.pool import ActorPool
 from ray_deploy.archipelago.on_ray.watchdog import ActorFailedError
-from ray_deploy.archipelago.position import Position
+from ray_deploy.archipelago.run_state import RunState
 from ray_deploy.errors import RunError
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.state import Immigrants, IslandState
@@ -27,19 +27,19 @@ _MAX_FAILURES = 4  # in a row, with no epoch merged between them
 _MAX_NAMED = 5  # of the failed actors, in a message
 
 
-class _Flight(NamedTuple):
+class _PendingEpoch(NamedTuple):
     """An epoch that has been ordered, as references to its results."""
 
     generation: int  # at its end
     states: tuple[Any, ...]
-    figures: tuple[Any, ...]
+    statistics: tuple[Any, ...]
     merge: Any
 
 
 class RayBackend:
     """Each island has `lag + 1` epochs queued, so it waits only if another is that far behind.
 
-    After any failure, the epochs in flight are dropped and run again from the last merged one.
+    After any failure, the pending epochs are dropped and run again from the last merged one.
     """
 
     def __init__(self, address: str | None, say: Say) -> None:
@@ -67,7 +67,7 @@ class RayBackend:
         else:
             self._require_room(islands, config, tick)
             check_packages(tick)
-        self._say(f"Starting {islands} island{'s' * (islands != 1)}")
+        self._say("Starting 1 island" if islands == 1 else f"Starting {islands} islands")
         self._pool = ActorPool(problem, config, self._say)
         if not self._private:
             self._exits.callback(self._pool.close)
@@ -77,58 +77,64 @@ class RayBackend:
         except (ray.exceptions.RayError, ActorFailedError) as error:
             raise RunError(f"the islands could not be started: {_cause(error)}") from error
 
-    def epochs(self, position: Position, lengths: Iterator[int], tick: Tick) -> Iterator[Step]:
+    def epochs(self, state: RunState, lengths: Iterator[int], tick: Tick) -> Iterator[Step]:
         unmerged: deque[int] = deque()
         failures: list[Exception] = []
         while True:
             try:
                 if failures:
                     self._recover(failures, tick)
-                self._pool.load_coordinator(position.archive, tick)
-                for step in self._pipeline(position, unmerged, lengths, tick):
-                    position, failures = step.position, []
+                self._pool.load_coordinator(state.archive, tick)
+                for step in self._pipeline(state, unmerged, lengths, tick):
+                    state, failures = step.state, []
                     yield step
                 return
             except (ray.exceptions.RayError, ActorFailedError) as error:
                 failures.append(error)
 
-    def seats(self) -> list[Seat]:
-        return list(self._pool.seats)
+    def workers(self) -> list[Worker]:
+        return list(self._pool.workers)
 
     def close(self) -> None:
         self._exits.close()
 
     def _pipeline(
-        self, position: Position, unmerged: deque[int], lengths: Iterator[int], tick: Tick
+        self, state: RunState, unmerged: deque[int], lengths: Iterator[int], tick: Tick
     ) -> Iterator[Step]:
-        flights: deque[_Flight] = deque()
-        states: list[IslandState | None] = list(position.states)
+        pending: deque[_PendingEpoch] = deque()
+        states: list[IslandState | None] = list(state.states)
 
         def order() -> None:
-            unmerged.extend(islice(lengths, len(position.mail) - len(unmerged)))
-            for ahead in range(len(flights), len(unmerged)):
-                start = (flights[-1] if flights else position).generation
-                flights.append(self._order(states, position.mail[ahead], start, unmerged[ahead]))
+            unmerged.extend(islice(lengths, len(state.immigrants) - len(unmerged)))
+            for ahead in range(len(pending), len(unmerged)):
+                start = (pending[-1] if pending else state).generation
+                pending.append(self._order(states, state.immigrants[ahead], start, unmerged[ahead]))
                 states[:] = [None] * len(states)
 
         order()
-        while flights:
-            flight = flights.popleft()
-            self._pool.wait_for(flight.merge, tick)
-            merge, *results = ray.get([flight.merge, *flight.states, *flight.figures])
-            position = position.after(results[: len(flight.states)], merge)
+        while pending:
+            epoch = pending.popleft()
+            self._pool.wait_for(epoch.merge, tick)
+            merge, *results = ray.get([epoch.merge, *epoch.states, *epoch.statistics])
+            state = state.after(results[: len(epoch.states)], merge)
             unmerged.popleft()
             order()
-            yield Step(position, results[len(flight.states) :])
+            yield Step(state, results[len(epoch.states) :])
 
     def _order(
-        self, before: list[IslandState | None], mail: list[Immigrants], start: int, length: int
-    ) -> _Flight:
-        calls = zip(self._pool.islands, before, mail, strict=True)
+        self,
+        before: list[IslandState | None],
+        immigrants: list[Immigrants],
+        start: int,
+        length: int,
+    ) -> _PendingEpoch:
+        calls = zip(self._pool.islands, before, immigrants, strict=True)
         results = [island.run_epoch.remote(*given, length) for island, *given in calls]
-        states, findings, figures = zip(*results, strict=True)
+        states, reports, statistics = zip(*results, strict=True)
         end = start + length
-        return _Flight(end, states, figures, self._pool.coordinator.merge.remote(end, *findings))
+        return _PendingEpoch(
+            end, states, statistics, self._pool.coordinator.merge.remote(end, *reports)
+        )
 
     def _require_room(self, islands: int, config: Config, tick: Tick) -> None:
         each = config.cpus_per_island

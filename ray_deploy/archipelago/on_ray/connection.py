@@ -17,7 +17,7 @@ from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 from ray.job_config import JobConfig
 
 from ray_deploy.archipelago.on_ray.loopback import loopback_settings, private_folder
-from ray_deploy.archipelago.on_ray.undertaker import undertaker
+from ray_deploy.archipelago.on_ray.reaper import reaper
 from ray_deploy.errors import RunError
 
 _QUIET: dict[str, Any] = {"log_to_driver": False, "logging_level": logging.CRITICAL}
@@ -61,7 +61,7 @@ def on_loopback(home: str) -> Iterator[dict[str, str]]:
 @contextmanager
 def private_ray(cpus: int) -> Iterator[None]:
     """A Ray of our own, on loopback. It is gone afterwards, and so are its files."""
-    with private_folder() as folder, undertaker(folder), ExitStack() as cleanup:
+    with private_folder() as folder, reaper(folder), ExitStack() as cleanup:
         cleanup.callback(forget_token)
         cleanup.callback(ray.shutdown)
         with on_loopback(folder):

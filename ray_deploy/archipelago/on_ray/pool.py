@@ -6,13 +6,13 @@ from typing import Any, cast
 import ray
 
 from ray_deploy.archipelago.archive import Archive
-from ray_deploy.archipelago.backend import COMPILING, Say, Seat, Tick
+from ray_deploy.archipelago.backend import COMPILING, Say, Tick, Worker
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.on_ray.actors import CoordinatorActor, IslandActor
 from ray_deploy.archipelago.on_ray.capacity import has_room
 from ray_deploy.archipelago.on_ray.nodes import hosting_nodes, on_node
 from ray_deploy.archipelago.on_ray.watchdog import ActorFailedError, heartbeats, pending, watch
-from ray_deploy.archipelago.position import roles
+from ray_deploy.archipelago.run_state import roles
 from ray_deploy.errors import RunError
 from ray_deploy.model.problem import Problem
 
@@ -25,7 +25,7 @@ class ActorPool:
         self._roles = roles(config)
         self._patience = config.hang_seconds
         self.islands: list[Any] = [None] * len(self._roles)
-        self.seats = [Seat("", 0)] * len(self._roles)
+        self.workers = [Worker("", 0)] * len(self._roles)
         self.coordinator: Any = None
 
     def start_islands(
@@ -50,7 +50,7 @@ class ActorPool:
         watch(loads, new, patience, tick)
         labels = hosting_nodes()
         for number, (node, pid) in zip(numbers, ray.get(loads), strict=True):
-            self.seats[number] = Seat(labels.get(node, node[:6]), pid)
+            self.workers[number] = Worker(labels.get(node, node[:6]), pid)
 
     def replace_islands(self, failed: Collection[str], tick: Tick) -> None:
         """If the cluster has lost CPUs, the new islands share those that are left."""
@@ -59,7 +59,7 @@ class ActorPool:
             _kill(self.islands[number])
         crowded = []
         if not has_room(len(numbers), self._config.cpus_per_island, 1.0):
-            sound = {seat.node for number, seat in enumerate(self.seats) if number not in numbers}
+            sound = {seat.node for number, seat in enumerate(self.workers) if number not in numbers}
             nodes = hosting_nodes()
             crowded = [node for node, label in nodes.items() if label in sound] or list(nodes)
         self.start_islands(numbers, tick, crowded)

@@ -82,7 +82,7 @@ def _choose(titles: dict[str, str], path: Path, note: Note) -> tuple[dict[str, s
                 absent.remove(meant)
             else:
                 note(f"{path}: ignored the {noun} {quoted(title)}")
-    suffix = ".csv" * path.is_dir()
+    suffix = ".csv" if path.is_dir() else ""
     causes += [f"has no {noun} {name}{suffix}" for name in REQUIRED_TABLES if name in absent]
     ordered = {name: chosen[name] for name in LAYOUTS if name in chosen}
     return ordered, [Fault(cause, source=str(path)) for cause in causes]

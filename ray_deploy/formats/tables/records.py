@@ -120,7 +120,8 @@ class Records:
             label = table.header[column] if column < len(table.header) else None
             if is_blank(label):
                 used = any(column < len(row) and not is_blank(row[column]) for _, row in table.rows)
-                names += [column_letters(column)] * (used and not self._is_group)
+                if used and not self._is_group:
+                    names.append(column_letters(column))
             elif meant := nearest(re.sub(r"\s*[(\[].*", "", str(label)), absent, TYPO):
                 cause = f"unknown column {quoted(label)}; did you mean {quoted(meant)}?"
                 self._fault(f"{cause} If it holds notes, rename it", table.header_row, column)

@@ -13,7 +13,6 @@ from ray_deploy.formats.tables.workbook_writing import write_workbook
 from ray_deploy.model.instance import Instance
 
 _RESOURCE = Column("number", False, "A resource beyond memory. An empty cell means none of it.")
-_LIST_HELP = " Separate the names with commas."
 
 
 def write_tables(instance: Instance, path: Path, write: Write) -> None:
@@ -39,12 +38,18 @@ def page_of(records: list[dict[str, Any]], layout: Layout, labels: dict[str, str
         + [record.get("resources", {}).get(resource) for resource in labels]
         for record in records
     ]
-    helps = [
-        column.help + _LIST_HELP * (column.kind == "list") + " Optional." * (not column.required)
-        for column in columns.values()
-    ]
+    helps = [_help(column) for column in columns.values()]
     numeric = {key for key, column in columns.items() if column.kind in ("number", "share")}
     return Page(list(columns), rows, helps, numeric)
+
+
+def _help(column: Column) -> str:
+    sentences = [column.help]
+    if column.kind == "list":
+        sentences.append("Separate the names with commas.")
+    if not column.required:
+        sentences.append("Optional.")
+    return " ".join(sentences)
 
 
 def _cell(value: Any) -> Any:

@@ -1,9 +1,11 @@
-"""The adaptive penalty of Woldesenbet, Yen and Tessema (equations 6 to 9)."""
+"""The adaptive penalty of Woldesenbet, Yen and Tessema (2009): equations 6 to 9 of the paper."""
 
 import math
 
 from ray_deploy.model.arrays import Floats, Ints
+from ray_deploy.model.objectives import OBJECTIVES
 from ray_deploy.model.problem import VIOLATION
+from ray_deploy.search.constraints import Strategy
 from ray_deploy.search.jit import routine
 
 
@@ -13,10 +15,11 @@ def penalty_fitness(rows: Ints, scores: Floats, fitness: Floats, swapped: bool) 
     worst, feasible = 0.0, 0
     for row in rows:
         worst = max(worst, scores[row, VIOLATION])
-        feasible += scores[row, VIOLATION] == 0
+        if scores[row, VIOLATION] == 0:
+            feasible += 1
         fitness[row, 0] = 0.0
     share = feasible / len(rows)
-    for objective in range(2):
+    for objective in range(OBJECTIVES):
         low, high = math.inf, -math.inf
         for row in rows:
             low, high = min(low, scores[row, objective]), max(high, scores[row, objective])
@@ -27,3 +30,6 @@ def penalty_fitness(rows: Ints, scores: Floats, fitness: Floats, swapped: bool) 
             x = violation if feasible else 0.0
             y = value if (violation == 0) != swapped else 0.0
             fitness[row, 1 + objective] = distance + (1 - share) * x + share * y
+
+
+STRATEGY = Strategy(penalty_fitness)

@@ -1,36 +1,46 @@
-"""Repair (Algorithm 1): units leave overloaded ECUs for ECUs that have room."""
+"""Repair (Algorithm 1 of the paper): units leave overloaded ECUs for ECUs that have room."""
 
 from ray_deploy.model.arrays import Indices, Ints, Stream
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.chance import below, cycled
+from ray_deploy.search.constraints import Strategy
+from ray_deploy.search.constraints.dominance import dominance_fitness
 from ray_deploy.search.jit import inline, routine
-from ray_deploy.search.scoring import clashes, fits, is_overloaded, measure_room, shift_load
+from ray_deploy.search.rng import randint, wrapped
+from ray_deploy.search.scoring import (
+    apart_violations,
+    fits,
+    is_overloaded,
+    measure_slack,
+    shift_load,
+)
 
 
 @routine
-def repair(problem: Problem, placed: Indices, room: Ints, stream: Stream) -> bool:
+def repair(problem: Problem, placed: Indices, slack: Ints, stream: Stream) -> bool:
     """Go on until all fits or nothing can move. Each move eases an overload, so this ends.
 
     Returns whether there was anything to repair.
     """
-    measure_room(problem, placed, room)
-    if not is_overloaded(room):
+    measure_slack(problem, placed, slack)
+    if not is_overloaded(slack):
         return False
-    first = below(stream, len(placed))
+    first = randint(stream, len(placed))
     moved = stuck = True
     while moved and stuck:
         moved = stuck = False
         for offset in range(len(placed)):
-            unit = cycled(first, offset, len(placed))
-            if not _adds_to_overload(problem, room, unit, placed[unit]):
+            unit = wrapped(first, offset, len(placed))
+            if not _adds_to_overload(problem, slack, unit, placed[unit]):
                 continue
             start = problem.options.start[unit]
             count = problem.options.start[unit + 1] - start
-            entry = below(stream, count)
+            entry = randint(stream, count)
             for tried in range(count):
-                ecu = problem.options.item[start + cycled(entry, tried, count)]
-                if fits(problem, room, unit, ecu) and not clashes(problem, placed, unit, ecu):
-                    shift_load(problem, room, unit, placed[unit], ecu)
+                ecu = problem.options.item[start + wrapped(entry, tried, count)]
+                if fits(problem, slack, unit, ecu) and not apart_violations(
+                    problem, placed, unit, ecu
+                ):
+                    shift_load(problem, slack, unit, placed[unit], ecu)
                     placed[unit], moved = ecu, True
                     break
             else:
@@ -39,8 +49,11 @@ def repair(problem: Problem, placed: Indices, room: Ints, stream: Stream) -> boo
 
 
 @inline
-def _adds_to_overload(problem: Problem, room: Ints, unit: int, ecu: int) -> bool:
+def _adds_to_overload(problem: Problem, slack: Ints, unit: int, ecu: int) -> bool:
     adds = False
-    for resource in range(room.shape[1]):
-        adds |= (room[ecu, resource] < 0) & (problem.demand[unit, resource] > 0)
+    for resource in range(slack.shape[1]):
+        adds |= (slack[ecu, resource] < 0) & (problem.demand[unit, resource] > 0)
     return adds
+
+
+STRATEGY = Strategy(dominance_fitness, repair, keeps_infeasible=False)

@@ -1,1 +1,1 @@
-"""Local search: annealing over ejection chains and clusters, and a sweep of the new points."""
+"""Local search: annealing, recombination of elites, Pareto local search, and ruin and recreate."""

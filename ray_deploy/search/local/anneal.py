@@ -1,4 +1,4 @@
-"""Simulated annealing of a weighted sum, with overloads allowed at prices that adapt."""
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) of a weighted sum with penalties."""
 
 import math
 from typing import NamedTuple
@@ -6,96 +6,94 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Indices, Stream
-from ray_deploy.model.problem import CO, LOSS, VIOLATION, Problem
-from ray_deploy.search.chance import below, uniform
-from ray_deploy.search.frontier import Frontier, offer
+from ray_deploy.model.objectives import CO, LOSS
+from ray_deploy.model.problem import Problem
+from ray_deploy.search.archive import LocalArchive, offer
 from ray_deploy.search.jit import inline, kernel
-from ray_deploy.search.local.chains import draft_chain
-from ray_deploy.search.local.clusters import draft_clusters
-from ray_deploy.search.local.draft import LENGTH, WORK, Draft, withdraw
-from ray_deploy.search.local.walker import BARRIER, Walker, Weights, relocate, settle
-from ray_deploy.search.scoring import copy, overload
-from ray_deploy.search.trail import Trail, visit
+from ray_deploy.search.local.chains import try_ejection_chain
+from ray_deploy.search.local.clusters import try_cluster_move
+from ray_deploy.search.local.compound_move import WORK, CompoundMove, apply, undo
+from ray_deploy.search.local.penalties import Adaptation, adapt_penalties, geometric
+from ray_deploy.search.local.search_state import SearchState, initialise, is_feasible, weighted_sum
+from ray_deploy.search.rng import randint, uniform
+from ray_deploy.search.scoring import copy
+from ray_deploy.search.visits import VisitLog, visit
 
 _EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
-_CLUSTER_MOVES = 2  # in each round
-_MOVES = 256  # in each round, after which the temperature and the prices change
+"""Quantiles of the exponential distribution. One of them, times the temperature, is the most that
+Metropolis's rule lets a move cost. Drawing that first lets a hopeless move be dropped early."""
+
+_MOVES = 256  # in a round, after which the temperature and the penalty weights change
+_CLUSTER_MOVES = 2  # of those
+_LOOSEST_CLUSTER = 8  # the dearest pair that a cluster may split, in temperatures
+_ECUS_PER_WORK = 8  # whose penalty weights can be adapted in the time of one look-up
 
 
 class Schedule(NamedTuple):
-    """The course of one walk. Costs are in units of splitting an average pair of partners."""
+    """The course of one walk."""
 
-    work: int  # in looked-up moves, so that equal seeds give equal walks on any machine
-    hot: float  # the first temperature
-    cold: float  # the last
-    depth: int  # the longest ejection chain
-    rise: float  # the share by which the price of an overloaded ECU rises in a round
-    surcharge: float  # what is added to that
-    fall_hot: float  # the share by which the price of any other ECU falls in a round, at first
-    fall_cold: float  # and at last
+    work: int  # in moves that are looked up, so that equal seeds give equal walks on any machine
+    first_temperature: float
+    last_temperature: float
+    chain_length: int  # the most steps of an ejection chain
+    adaptation: Adaptation
 
 
 @kernel
 def anneal(
     problem: Problem,
-    walker: Walker,
-    draft: Draft,
-    weights: Weights,
+    state: SearchState,
+    move: CompoundMove,
     schedule: Schedule,
-    frontier: Frontier,
-    trail: Trail,
+    archive: LocalArchive,
+    visits: VisitLog,
     stream: Stream,
     best: Indices,
 ) -> tuple[int, bool]:
-    """Walk from `walker.placed`, and offer every feasible state to the frontier.
+    """Walk on from a state that has been reset, and offer every feasible state to the archive.
 
     Returns the number of moves tried, and whether `best` now holds the cheapest feasible state.
     """
-    placed, scores = walker.placed, walker.scores
-    settle(problem, walker)
-    draft.counts[WORK] = 0
-    least, tried = math.inf, 0
-    while draft.counts[WORK] < schedule.work:
-        progress = draft.counts[WORK] / schedule.work
-        temperature = schedule.hot * (schedule.cold / schedule.hot) ** progress
+    initialise(problem, state)
+    move.counts[WORK], tried, least = 0, 0, math.inf
+    while move.counts[WORK] < schedule.work:
+        progress = move.counts[WORK] / schedule.work
+        temperature = geometric(schedule.first_temperature, schedule.last_temperature, progress)
         for attempt in range(_MOVES):
-            limit = temperature * _EXPONENTIAL[below(stream, len(_EXPONENTIAL))]
-            if attempt < _CLUSTER_MOVES:
-                bond = temperature * 8 * uniform(stream) ** 2
-                accepted = draft_clusters(problem, walker, draft, stream, limit, bond)
-            else:
-                accepted = draft_chain(problem, walker, draft, stream, limit, schedule.depth)
-            if accepted:
-                for step in range(draft.counts[LENGTH]):
-                    unit, target = draft.units[step], draft.targets[step]
-                    draft.counts[WORK] += relocate(problem, walker, unit, target)
-                if _is_feasible(walker):
-                    offer(frontier, placed, scores[LOSS], scores[CO])
-                    if len(trail.watched):
-                        visit(trail, placed)
-                    cost = weights.loss * scores[LOSS] + weights.co * scores[CO]
-                    if cost < least:
-                        least = cost
-                        copy(placed, best)
-            withdraw(problem, walker, draft)
+            if _try_move(problem, state, move, schedule, stream, temperature, attempt):
+                apply(problem, state, move)
+                if is_feasible(state):
+                    _record(state, archive, visits)
+                    if weighted_sum(state) < least:
+                        least = weighted_sum(state)
+                        copy(state.placed, best)
+            undo(problem, state, move)
+        adapt_penalties(problem, state, schedule.adaptation, progress, temperature)
+        move.counts[WORK] += len(state.slack) // _ECUS_PER_WORK
         tried += _MOVES
-        fall = schedule.fall_hot * (schedule.fall_cold / schedule.fall_hot) ** progress
-        for ecu in range(len(walker.room)):
-            price = walker.price[ecu]
-            if overload(problem, walker.room, ecu) > 0:
-                walker.price[ecu] = min(price * (1 + schedule.rise) + schedule.surcharge, BARRIER)
-            else:
-                walker.price[ecu] = max(price * (1 - fall), temperature)
-        draft.counts[WORK] += len(walker.room) // 8
     return tried, least < math.inf
 
 
 @inline
-def _is_feasible(walker: Walker) -> bool:
-    if walker.scores[VIOLATION] > 0:
-        return False
-    for ecu in range(len(walker.room)):
-        for resource in range(walker.room.shape[1]):
-            if walker.room[ecu, resource] < 0:
-                return False
-    return True
+def _try_move(
+    problem: Problem,
+    state: SearchState,
+    move: CompoundMove,
+    schedule: Schedule,
+    stream: Stream,
+    temperature: float,
+    attempt: int,
+) -> bool:
+    """Build a move, and say whether Metropolis's rule accepts it."""
+    threshold = temperature * _EXPONENTIAL[randint(stream, len(_EXPONENTIAL))]
+    if attempt < _CLUSTER_MOVES:
+        cohesion = temperature * _LOOSEST_CLUSTER * uniform(stream) ** 2
+        return try_cluster_move(problem, state, move, stream, threshold, cohesion)
+    return try_ejection_chain(problem, state, move, stream, threshold, schedule.chain_length)
+
+
+@inline
+def _record(state: SearchState, archive: LocalArchive, visits: VisitLog) -> None:
+    offer(archive, state.placed, state.scores[LOSS], state.scores[CO])
+    if len(visits.watched):
+        visit(visits, state.placed)

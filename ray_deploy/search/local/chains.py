@@ -1,4 +1,4 @@
-"""Ejection chains: a unit moves in, a resident makes room, and so on until all fits.
+"""Ejection chains (Glover, 1996): a unit moves in, another is ejected, and so on until all fits.
 
 A single move and an exchange of two units are the shortest chains. Longer ones lead from one
 region of feasibility to another in one step.
@@ -6,99 +6,101 @@ region of feasibility to another in one step.
 
 from ray_deploy.model.arrays import Stream
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.chance import below, choice
 from ray_deploy.search.jit import inline
-from ray_deploy.search.local.draft import COST, FINE, LENGTH, WORK, Draft, add_step, fine, fined
-from ray_deploy.search.local.walker import Walker, move_cost
+from ray_deploy.search.local.compound_move import (
+    COST,
+    LENGTH,
+    PENALTY,
+    WORK,
+    CompoundMove,
+    add_step,
+    is_accepted,
+)
+from ray_deploy.search.local.penalties import penalty, penalty_delta
+from ray_deploy.search.local.search_state import SearchState, move_cost
+from ray_deploy.search.rng import choice, randint, wrapped
 from ray_deploy.search.scoring import overload
 
-_SCANNED_OPTIONS = 20
+_SCANNED_OPTIONS = 20  # for an ejected unit
 
 
 @inline
-def draft_chain(
-    problem: Problem, walker: Walker, draft: Draft, stream: Stream, limit: float, depth: int
+def try_ejection_chain(
+    problem: Problem,
+    state: SearchState,
+    move: CompoundMove,
+    stream: Stream,
+    threshold: float,
+    length: int,
 ) -> bool:
-    """Draft a chain of up to `depth` steps. True if it raises cost and fines by at most `limit`.
+    """Build a chain of up to `length` steps. True if its delta is at most `threshold`.
 
-    As in Lin and Kernighan's search, a chain goes on only while it would be accepted if its
-    overloads were gone. That ends most chains after one look-up.
+    By Lin and Kernighan's gain criterion (1973), a chain goes on only while it would be accepted
+    if its overloads were gone. That ends most chains after one look-up.
     """
-    unit = below(stream, len(walker.placed))
-    source, target = walker.placed[unit], choice(stream, problem.options, unit)
-    draft.counts[WORK] += 1
-    allowance = limit + fine(problem, walker, source)
-    if source == target or move_cost(problem, walker, unit, source, target) > allowance:
+    unit = randint(stream, len(state.placed))
+    source, target = state.placed[unit], choice(stream, problem.options, unit)
+    move.counts[WORK] += 1
+    bound = threshold + penalty(problem, state, source)
+    if source == target or move_cost(problem, state, unit, source, target) > bound:
         return False
     while True:
-        add_step(problem, walker, draft, unit, target)
-        if draft.change[COST] + draft.change[FINE] <= limit:
+        add_step(problem, state, move, unit, target)
+        if is_accepted(move, threshold):
             return True
-        if draft.counts[LENGTH] >= depth or draft.change[COST] > allowance:
+        if move.counts[LENGTH] >= length or move.delta[COST] > bound:
             return False
-        unit = evictee(problem, walker, draft, stream)
+        unit = unit_to_eject(problem, state, move, stream)
         if unit < 0:
             return False
-        target = _refuge(problem, walker, draft, stream, unit, limit, allowance)
+        target = _next_target(problem, state, move, stream, unit, threshold, bound)
         if target < 0:
             return False
 
 
 @inline
-def evictee(problem: Problem, walker: Walker, draft: Draft, stream: Stream) -> int:
-    """A resident, not yet moving, of the ECU that the draft overloaded last; or -1."""
-    for step in range(draft.counts[LENGTH] - 1, -1, -1):
-        ecu = draft.targets[step]
-        if overload(problem, walker.room, ecu) > 0:
-            count = walker.headcount[ecu]
-            seat = below(stream, count)
-            for _ in range(count):
-                unit: int = walker.residents[ecu, seat]
-                if not draft.moving[unit]:
+def unit_to_eject(problem: Problem, state: SearchState, move: CompoundMove, stream: Stream) -> int:
+    """A unit, not yet moving, of the ECU that the move overloaded last; or -1."""
+    for step in range(move.counts[LENGTH] - 1, -1, -1):
+        ecu = move.targets[step]
+        if overload(problem, state.slack, ecu) > 0:
+            count = state.occupancy[ecu]
+            first = randint(stream, count)
+            for offset in range(count):
+                unit: int = state.hosted[ecu, wrapped(first, offset, count)]
+                if not move.moving[unit]:
                     return unit
-                seat = seat + 1 if seat + 1 < count else 0
             break
     return -1
 
 
 @inline
-def _refuge(
+def _next_target(
     problem: Problem,
-    walker: Walker,
-    draft: Draft,
+    state: SearchState,
+    move: CompoundMove,
     stream: Stream,
     unit: int,
-    limit: float,
-    allowance: float,
+    threshold: float,
+    bound: float,
 ) -> int:
-    """Where an evicted unit goes: the best ECU that ends the chain, or any that keeps it alive."""
-    source = walker.placed[unit]
-    relief = -_added_fine(problem, walker, unit, source, -1)
-    best, least = -1, limit - draft.change[COST] - draft.change[FINE] + relief
+    """Where an ejected unit goes: the best ECU that ends the chain, or any that lets it go on."""
+    source = state.placed[unit]
+    relief = -penalty_delta(problem, state, unit, source, -1)
+    best, least = -1, threshold - move.delta[COST] - move.delta[PENALTY] + relief
     onward = -1
     start, end = problem.options.start[unit], problem.options.start[unit + 1]
-    entry = start + below(stream, end - start)
+    entry = start + randint(stream, end - start)
     scanned = min(end - start, _SCANNED_OPTIONS)
     for _ in range(scanned):
         ecu = problem.options.item[entry]
         entry = entry + 1 if entry + 1 < end else start
-        cost = move_cost(problem, walker, unit, source, ecu)
-        if ecu != source and draft.change[COST] + cost <= allowance:
-            total = cost + _added_fine(problem, walker, unit, ecu, 1)
+        cost = move_cost(problem, state, unit, source, ecu)
+        if ecu != source and move.delta[COST] + cost <= bound:
+            total = cost + penalty_delta(problem, state, unit, ecu, 1)
             if total <= least:
                 best, least = ecu, total
             if onward < 0:
                 onward = ecu
-    draft.counts[WORK] += 2 + scanned // 4
+    move.counts[WORK] += 2 + scanned // 4
     return best if best >= 0 else onward
-
-
-@inline
-def _added_fine(problem: Problem, walker: Walker, unit: int, ecu: int, sign: int) -> float:
-    """How an ECU's fine changes when a unit arrives (sign 1) or leaves (sign -1)."""
-    before = after = 0.0
-    for resource in range(walker.room.shape[1]):
-        over = -walker.room[ecu, resource]
-        after += max(over + sign * problem.demand[unit, resource], 0) * problem.weight[resource]
-        before += max(over, 0) * problem.weight[resource]
-    return float((fined(after) - fined(before)) * walker.price[ecu])

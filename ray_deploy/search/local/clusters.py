@@ -1,54 +1,69 @@
-"""Moves of whole clusters, for traffic so heavy that no unit would leave its partners alone."""
+"""Moves of whole clusters, for traffic so heavy that no unit would leave its partners alone.
+
+Clusters grow along their dear pairs, much as in Wolff's algorithm for spin systems (1989).
+"""
 
 from ray_deploy.model.arrays import Stream
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.chance import below, choice
 from ray_deploy.search.jit import inline, routine
-from ray_deploy.search.local.chains import evictee
-from ray_deploy.search.local.draft import COST, FINE, LENGTH, MAX_STEPS, WORK, Draft, add_step
-from ray_deploy.search.local.walker import Walker, pair_cost
+from ray_deploy.search.local.chains import unit_to_eject
+from ray_deploy.search.local.compound_move import (
+    LENGTH,
+    MAX_STEPS,
+    WORK,
+    CompoundMove,
+    add_step,
+    is_accepted,
+)
+from ray_deploy.search.local.search_state import SearchState, pair_cost
+from ray_deploy.search.rng import choice, randint
 
 
 @routine
-def draft_clusters(
-    problem: Problem, walker: Walker, draft: Draft, stream: Stream, limit: float, bond: float
+def try_cluster_move(
+    problem: Problem,
+    state: SearchState,
+    move: CompoundMove,
+    stream: Stream,
+    threshold: float,
+    cohesion: float,
 ) -> bool:
-    """Draft a cluster's move, and clusters that make room by going the other way.
+    """Build a cluster's move, and clusters that make room by going the other way.
 
-    A cluster is the units of one ECU that are joined by pairs which would cost more than `bond`
-    if they were split. True if the draft raises cost and fines by at most `limit`.
+    A cluster is the units of one ECU that are joined by pairs which would cost more than `cohesion`
+    if they were split. True if the move has a delta of at most `threshold`.
     """
-    unit = below(stream, len(walker.placed))
-    home, target = walker.placed[unit], choice(stream, problem.options, unit)
-    draft.counts[WORK] += 4
-    while unit >= 0 and walker.placed[unit] != target and problem.allowed[unit, target]:
-        if draft.counts[LENGTH] == MAX_STEPS:
+    unit = randint(stream, len(state.placed))
+    home, target = state.placed[unit], choice(stream, problem.options, unit)
+    move.counts[WORK] += 4
+    while unit >= 0 and state.placed[unit] != target and problem.allowed[unit, target]:
+        if move.counts[LENGTH] == MAX_STEPS:
             break
-        _add_cluster(problem, walker, draft, unit, target, bond)
-        if draft.change[COST] + draft.change[FINE] <= limit:
+        _add_cluster(problem, state, move, unit, target, cohesion)
+        if is_accepted(move, threshold):
             return True
-        unit, target = evictee(problem, walker, draft, stream), home
+        unit, target = unit_to_eject(problem, state, move, stream), home
     return False
 
 
 @inline
 def _add_cluster(
-    problem: Problem, walker: Walker, draft: Draft, unit: int, to: int, bond: float
+    problem: Problem, state: SearchState, move: CompoundMove, unit: int, to: int, cohesion: float
 ) -> None:
-    source, step = walker.placed[unit], draft.counts[LENGTH]
-    add_step(problem, walker, draft, unit, to)
-    while step < draft.counts[LENGTH]:
-        member = draft.units[step]
+    source, step = state.placed[unit], move.counts[LENGTH]
+    add_step(problem, state, move, unit, to)
+    while step < move.counts[LENGTH]:
+        member = move.units[step]
         first, end = problem.partners.start[member], problem.partners.start[member + 1]
         for pair in range(first, end):
             partner = problem.partners.item[pair]
             if (
-                walker.placed[partner] == source
-                and not draft.moving[partner]
+                state.placed[partner] == source
+                and not move.moving[partner]
                 and problem.allowed[partner, to]
-                and draft.counts[LENGTH] < MAX_STEPS
-                and pair_cost(problem, walker, pair, source, to) > bond
+                and move.counts[LENGTH] < MAX_STEPS
+                and pair_cost(problem, state, pair, source, to) > cohesion
             ):
-                add_step(problem, walker, draft, partner, to)
-        draft.counts[WORK] += 1 + (end - first) // 4
+                add_step(problem, state, move, partner, to)
+        move.counts[WORK] += 1 + (end - first) // 4
         step += 1

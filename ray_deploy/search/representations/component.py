@@ -1,24 +1,29 @@
 """The component-based representation: a list of ECUs, crossed at one point (Algorithm 2)."""
 
-from ray_deploy.model.arrays import Indices, Stream
+from ray_deploy.model.arrays import Indices, Ints, Stream
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.chance import below
 from ray_deploy.search.jit import routine
-from ray_deploy.search.representations.brood import clear, deal, restarts
+from ray_deploy.search.representations.children import clear, deal, restarts
+from ray_deploy.search.rng import randint
 
 
 @routine
-def cross_components(
-    problem: Problem, mother: Indices, father: Indices, brood: Indices, stream: Stream
+def crossover(
+    problem: Problem,
+    mother: Indices,
+    father: Indices,
+    children: Indices,
+    scratch: Ints,
+    stream: Stream,
 ) -> bool:
-    """Fill `brood` with two children. False if every attempt put two rivals on one ECU."""
+    """Fill `children`. False if every attempt broke an apart rule."""
     for _ in range(restarts(problem)):
-        clear(brood)
-        cut = 1 + below(stream, len(mother) - 1)
+        clear(children)
+        cut = 1 + randint(stream, len(mother) - 1)
         for unit in range(cut):
-            brood[0, unit], brood[1, unit] = mother[unit], father[unit]
+            children[0, unit], children[1, unit] = mother[unit], father[unit]
         for unit in range(cut, len(mother)):
-            if not deal(problem, brood, unit, father[unit], mother[unit]):
+            if not deal(problem, children, unit, father[unit], mother[unit]):
                 break
         else:
             return True

@@ -2,16 +2,21 @@
 
 from ray_deploy.model.arrays import Indices, Ints, Stream
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.chance import below
 from ray_deploy.search.jit import inline, routine
-from ray_deploy.search.representations.brood import clear, deal, restarts
+from ray_deploy.search.representations.children import clear, deal, restarts
+from ray_deploy.search.rng import randint
 
 
 @routine
-def cross_ecus(
-    problem: Problem, mother: Indices, father: Indices, brood: Indices, lists: Ints, stream: Stream
+def crossover(
+    problem: Problem,
+    mother: Indices,
+    father: Indices,
+    children: Indices,
+    lists: Ints,
+    stream: Stream,
 ) -> bool:
-    """Fill `brood` with two children. False if every attempt put two rivals on one ECU.
+    """Fill `children`. False if every attempt broke an apart rule.
 
     A unit is in the pooled lists twice, once for each parent. Dealing the first entry to one child
     leaves the second to the other, so both are dealt at once. `lists` is room for linked lists:
@@ -24,26 +29,31 @@ def cross_ecus(
         head = units + min(mother[unit], father[unit])
         lists[unit], lists[head] = lists[head], unit
     for _ in range(restarts(problem)):
-        clear(brood)
-        if _deal_lists(problem, mother, father, brood, lists, stream):
+        clear(children)
+        if _deal_lists(problem, mother, father, children, lists, stream):
             return True
     return False
 
 
 @inline
 def _deal_lists(
-    problem: Problem, mother: Indices, father: Indices, brood: Indices, lists: Ints, stream: Stream
+    problem: Problem,
+    mother: Indices,
+    father: Indices,
+    children: Indices,
+    lists: Ints,
+    stream: Stream,
 ) -> bool:
     for head in range(len(mother), len(lists)):
         unit = lists[head]
         while unit >= 0:
             ecu, other = mother[unit], father[unit]
-            if ecu == other:  # no rival is on it in either parent
-                brood[0, unit] = brood[1, unit] = ecu
+            if ecu == other:  # which keeps its apart rules in both parents
+                children[0, unit] = children[1, unit] = ecu
             else:
-                if below(stream, 2):
+                if randint(stream, 2):
                     ecu, other = other, ecu
-                if not deal(problem, brood, unit, ecu, other):
+                if not deal(problem, children, unit, ecu, other):
                     return False
             unit = lists[unit]
     return True

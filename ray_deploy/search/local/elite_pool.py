@@ -1,25 +1,25 @@
-"""Donors: good deployments that lend their hosts to a blend, and never become members.
+"""The elite pool: good and diverse deployments that serve as parents, and never become members.
 
-Independent walks end far apart, and each has got some part of the deployment right. A blend is a
-walk in which a unit may use only the ECUs that it has in some donor. That leaves a few good options
-for each unit, so a short walk can put the parts together. Donors are dear to make and cheap to
-send, so this is where islands gain most from each other.
+Independent walks end far apart, and each has got some part of the deployment right. Recombination
+is a walk in which a unit may use only the ECUs that it has in some parent, as in tour merging (Cook
+and Seymour, 2003). That leaves a few good options for each unit, so a short walk can put the parts
+together. Elites are dear to make and cheap to send, so this is where islands gain most.
 """
 
 import numpy as np
 
-from ray_deploy.model.arrays import Indices, Lists
+from ray_deploy.model.arrays import Floats, Indices, Lists
+from ray_deploy.model.objectives import OBJECTIVES
 from ray_deploy.model.problem import VIOLATION, Problem
-from ray_deploy.search.local.walker import Weights
 from ray_deploy.search.scoring import scored
 
 _KEPT = 64  # from one epoch to the next
-_PER_BLEND = 14
-_DISTANCE = 0.2  # the share of the units by which the donors of a blend differ from each other
+_PARENTS = 14  # of one recombination, beside its start
+_DISTANCE = 0.2  # the share of the units by which the parents differ from each other
 
 
-class Stock:
-    """An island's donors during one epoch. Those that were used or added last come first."""
+class ElitePool:
+    """An island's elites during one epoch. Those that were used or added last come first."""
 
     def __init__(self, problem: Problem, *batches: Indices) -> None:
         """The batches hold feasible deployments, the newest first."""
@@ -38,11 +38,11 @@ class Stock:
             if offer:
                 self.offered = np.vstack([self.offered, placed])
 
-    def draw(self, start: Indices, weights: Weights) -> Indices:
-        """The best donors in a direction, leaving out those too like the start or a better one."""
-        costs, last = self._scores[:, :2] @ weights, start
+    def draw(self, start: Indices, weights: Floats) -> Indices:
+        """The best elites in a direction, leaving out those too like the start or a better one."""
+        costs, last = self._scores[:, :OBJECTIVES] @ weights, start
         is_far, rows = np.ones(len(costs), np.bool_), list[int]()
-        while len(rows) < _PER_BLEND:
+        while len(rows) < _PARENTS:
             is_far &= (self._placed != last).mean(axis=1) >= _DISTANCE
             if not is_far.any():
                 break
@@ -56,7 +56,7 @@ class Stock:
         return self._placed[:_KEPT]
 
 
-def confined(problem: Problem, deployments: Indices) -> Problem:
+def restricted(problem: Problem, deployments: Indices) -> Problem:
     """The same problem, where each unit's options are its hosts in the deployments."""
     hosts = np.sort(deployments.T, axis=1)
     is_first = np.ones(hosts.shape, np.bool_)

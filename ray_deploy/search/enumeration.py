@@ -4,8 +4,8 @@ import numpy as np
 
 from ray_deploy.model.arrays import Indices, Stream
 from ray_deploy.model.problem import Problem, is_plainly_impossible, narrowed
+from ray_deploy.search.backtracking import DEPTH, STEPS, Backtracking, next_solution
 from ray_deploy.search.jit import kernel
-from ray_deploy.search.packing import DEPTH, STEPS, Packing, pack
 from ray_deploy.search.scoring import copy
 
 _STEPS_PER_CALL = 5_000_000
@@ -17,18 +17,18 @@ def list_feasible(problem: Problem, most: int, steps: float) -> tuple[Indices, b
     if is_plainly_impossible(problem):
         return found[:0], True
     problem = narrowed(problem)
-    packing, stream = Packing.of_all(problem), np.zeros(1, np.uint64)
-    while packing.counts[DEPTH] >= 0 and count <= most and steps > 0:
-        packing.counts[STEPS] = _STEPS_PER_CALL
-        count += _collect(problem, packing, stream, found[count:])
+    search, stream = Backtracking.of_all(problem), np.zeros(1, np.uint64)
+    while search.counts[DEPTH] >= 0 and count <= most and steps > 0:
+        search.counts[STEPS] = _STEPS_PER_CALL
+        count += _collect(problem, search, stream, found[count:])
         steps -= _STEPS_PER_CALL
-    return found[:count].copy(), bool(packing.counts[DEPTH] < 0)
+    return found[:count].copy(), bool(search.counts[DEPTH] < 0)
 
 
 @kernel
-def _collect(problem: Problem, packing: Packing, stream: Stream, found: Indices) -> int:
+def _collect(problem: Problem, search: Backtracking, stream: Stream, found: Indices) -> int:
     count = 0
-    while count < len(found) and pack(problem, packing, stream):
-        copy(packing.placed, found[count])
+    while count < len(found) and next_solution(problem, search, stream):
+        copy(search.placed, found[count])
         count += 1
     return count

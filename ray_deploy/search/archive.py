@@ -1,22 +1,22 @@
-"""An island's view of the front: the points that it knows of, and those it has just found."""
+"""An island's archive: the nondominated points that it knows of, and those it has just found."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Ints
+from ray_deploy.model.objectives import CO, LOSS
 from ray_deploy.model.pareto import NOISE
-from ray_deploy.model.problem import CO, LOSS
 from ray_deploy.search.jit import inline, kernel, routine
 from ray_deploy.search.scoring import copy
 
-KNOWN, FRESH, SWEPT = range(3)
+KNOWN, UNEXPLORED, EXPLORED = range(3)
 """A point that has no deployment here; a new one; a new one whose neighbours have been tried."""
 
 _SPARE_ROWS = 2_000
 
 
-class Frontier(NamedTuple):
+class LocalArchive(NamedTuple):
     """A sorted archive. Points stay in their rows; `order` lists the used rows, then the free."""
 
     size: Ints  # one number
@@ -26,13 +26,16 @@ class Frontier(NamedTuple):
     placed: Indices  # [row, unit]
 
     @classmethod
-    def knowing(cls, front: Floats, units: int) -> "Frontier":
+    def knowing(cls, front: Floats, units: int) -> "LocalArchive":
         rows = len(front) + _SPARE_ROWS
         scores = np.zeros((rows, 2))
         scores[: len(front)] = front
         status = np.full(rows, KNOWN)
         placed = np.empty((rows, units), np.uint16)
         return cls(np.array([len(front)]), np.arange(rows), scores, status, placed)
+
+    def is_empty(self) -> bool:
+        return bool(self.size[0] == 0)
 
     def points(self) -> Floats:
         return self.scores[self.order[: self.size[0]]]
@@ -47,17 +50,17 @@ class Frontier(NamedTuple):
 
 
 @kernel
-def _offer_all(frontier: Frontier, deployments: Indices, scores: Floats) -> None:
+def _offer_all(archive: LocalArchive, deployments: Indices, scores: Floats) -> None:
     for row in range(len(deployments)):
-        offer(frontier, deployments[row], scores[row, LOSS], scores[row, CO])
+        offer(archive, deployments[row], scores[row, LOSS], scores[row, CO])
 
 
 @inline
-def _count_up_to(frontier: Frontier, loss: float) -> int:
-    low, high = 0, int(frontier.size[0])
+def _count_up_to(archive: LocalArchive, loss: float) -> int:
+    low, high = 0, int(archive.size[0])
     while low < high:
         middle = (low + high) >> 1
-        if frontier.scores[frontier.order[middle], LOSS] <= loss:
+        if archive.scores[archive.order[middle], LOSS] <= loss:
             low = middle + 1
         else:
             high = middle
@@ -65,14 +68,14 @@ def _count_up_to(frontier: Frontier, loss: float) -> int:
 
 
 @routine
-def offer(frontier: Frontier, placed: Indices, loss: float, co: float) -> None:
+def offer(archive: LocalArchive, placed: Indices, loss: float, co: float) -> None:
     """Take in a feasible deployment, unless a known point is as good or no row is free."""
-    order, scores, size = frontier.order, frontier.scores, frontier.size[0]
+    order, scores, size = archive.order, archive.scores, archive.size[0]
     loss, co = max(loss, 0.0), max(co, 0.0)  # running sums can drift below zero
-    end = _count_up_to(frontier, loss * (1 + NOISE))
+    end = _count_up_to(archive, loss * (1 + NOISE))
     if end > 0 and scores[order[end - 1], CO] <= co * (1 + NOISE):
         return
-    start = _count_up_to(frontier, loss * (1 - NOISE)) if loss > 0 else 0
+    start = _count_up_to(archive, loss * (1 - NOISE)) if loss > 0 else 0
     while end < size and scores[order[end], CO] >= co * (1 - NOISE):
         end += 1
     if start == end:  # it dominates nothing, so it needs a free row
@@ -86,7 +89,7 @@ def offer(frontier: Frontier, placed: Indices, loss: float, co: float) -> None:
     if dropped > 0:
         for position in range(start + 1, size - dropped):
             order[position], order[position + dropped] = order[position + dropped], order[position]
-    frontier.size[0] = size - dropped
+    archive.size[0] = size - dropped
     row = order[start]
-    scores[row, LOSS], scores[row, CO], frontier.status[row] = loss, co, FRESH
-    copy(placed, frontier.placed[row])
+    scores[row, LOSS], scores[row, CO], archive.status[row] = loss, co, UNEXPLORED
+    copy(placed, archive.placed[row])

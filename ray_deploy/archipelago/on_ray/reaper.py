@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 
 
 @contextmanager
-def undertaker(folder: str) -> Iterator[None]:
+def reaper(folder: str) -> Iterator[None]:
     """`folder` is the private one, which tells this Ray's processes from all others."""
     command = [sys.executable, "-P", __file__, folder]
     quiet = subprocess.DEVNULL

@@ -1,4 +1,4 @@
-"""Random numbers for kernels: SplitMix64, whose whole state is one number in an array."""
+"""Random numbers for kernels: SplitMix64 (Steele, Lea and Flood, 2014), whose state is one word."""
 
 import numpy as np
 
@@ -23,7 +23,7 @@ def _draw(stream: Stream) -> np.uint64:
 
 
 @inline
-def below(stream: Stream, count: int) -> int:
+def randint(stream: Stream, count: int) -> int:
     """A whole number from 0 to `count - 1`."""
     return np.int64((_draw(stream) >> np.uint64(32)) * np.uint64(count) >> np.uint64(32))  # type: ignore[return-value]
 
@@ -38,11 +38,12 @@ def uniform(stream: Stream) -> float:
 def choice(stream: Stream, lists: Lists, index: int) -> int:
     """An item of one of the lists, which must not be empty."""
     start = lists.start[index]
-    item: int = lists.item[start + below(stream, lists.start[index + 1] - start)]
+    item: int = lists.item[start + randint(stream, lists.start[index + 1] - start)]
     return item
 
 
 @inline
-def cycled(first: int, offset: int, count: int) -> int:
+def wrapped(first: int, offset: int, count: int) -> int:
     """Counts from `first` to `count - 1` and on from 0, for scans that start at a random place."""
-    return first + offset - count * (first + offset >= count)
+    index = first + offset
+    return index if index < count else index - count

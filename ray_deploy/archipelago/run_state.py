@@ -9,17 +9,18 @@ import numpy as np
 from ray_deploy.archipelago.archive import GIVEN, Archive
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.coordinator import Merge
+from ray_deploy.archipelago.topologies import topology_named
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.state import Immigrants, IslandState, Role
 
 
-class Position(NamedTuple):
+class RunState(NamedTuple):
     states: list[IslandState]
     archive: Archive
-    mail: list[list[Immigrants]]  # for each of the next `lag + 1` epochs, for each island
+    immigrants: list[list[Immigrants]]  # for each of the next `lag + 1` epochs, for each island
 
     @classmethod
-    def first(cls, problem: Problem, config: Config, given: Archive) -> "Position":
+    def first(cls, problem: Problem, config: Config, given: Archive) -> "RunState":
         """The start of a run. Each island gets its share of the `given` deployments."""
         kinds = config.kinds()
         shares = []
@@ -35,15 +36,15 @@ class Position(NamedTuple):
     def generation(self) -> int:
         return self.states[0].generation
 
-    def after(self, states: list[IslandState], merge: Merge) -> "Position":
-        return Position(states, merge.archive, [*self.mail[1:], merge.mail])
+    def after(self, states: list[IslandState], merge: Merge) -> "RunState":
+        return RunState(states, merge.archive, [*self.immigrants[1:], merge.immigrants])
 
 
 def roles(config: Config) -> list[Role]:
     """The islands that search locally divide the front among them."""
     kinds, migration = config.kinds(), config.migration
-    parts, turn = max(sum(kind.local_search for kind in kinds), 1), count()
-    emigrants = migration.migrants if migration.topology in ("ring", "full") else 0
+    parts, turn = max(len([kind for kind in kinds if kind.local_search]), 1), count()
+    emigrants = migration.migrants if topology_named(migration.topology).uses_emigrants else 0
     starts = [next(turn) if kind.local_search else 0 for kind in kinds]
     return [
         Role(kind, (start / parts, (start + 1) / parts), emigrants)

@@ -1,0 +1,49 @@
+"""Migration topologies: who receives which deployments. Each module defines a `TOPOLOGY`."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ray_deploy.archipelago.archive import Archive
+from ray_deploy.model.arrays import Indices
+from ray_deploy.parts import TOPOLOGIES
+from ray_deploy.search.state import NO_ELITES, Immigrants, IslandReport
+
+NO_NEWS = np.empty((0, 2))
+"""The `front` of immigrants that bring no news of the archive."""
+
+
+class Exchange(NamedTuple):
+    """What a topology has to go on, after an epoch has been merged."""
+
+    archive: Archive
+    reports: Sequence[IslandReport]  # of each island
+    migrants: int  # the most that an island may receive
+    elites: int  # likewise
+    random: np.random.Generator
+
+
+class Topology(NamedTuple):
+    migrate: Callable[[Exchange], Iterator[Immigrants]]  # for each island in turn
+    uses_emigrants: bool  # whether islands must offer members in their reports
+
+
+def topology_named(name: str) -> Topology:
+    topology: Topology = TOPOLOGIES.module(name).TOPOLOGY
+    return topology
+
+
+def nearest_elites(exchange: Exchange) -> Iterator[Indices]:
+    """For each island, elites of the nearest in number, whose directions are most alike."""
+    reports, count = exchange.reports, exchange.elites
+    givers = [island for island, report in enumerate(reports) if len(report.elites)]
+    if not givers:
+        yield from [NO_ELITES] * len(reports)
+        return
+    offered = np.concatenate([reports[island].elites for island in givers])
+    sources = np.repeat(givers, [len(reports[island].elites) for island in givers])
+    for island in range(len(reports)):
+        first, end = np.searchsorted(sources, [island, island + 1])
+        rows = np.r_[max(first - count, 0) : first, end : min(end + count, len(sources))]
+        yield offered[rows[np.argsort(abs(sources[rows] - island), kind="stable")[:count]]]

@@ -1,0 +1,35 @@
+"""The names of the parts that a config chooses from.
+
+A name is also that of the part's module in the registry's package. To add a part,
+write its module and add its name here. The order of the names changes no result.
+"""
+
+from importlib import import_module
+from types import ModuleType
+from typing import NamedTuple
+
+from ray_deploy.errors import quoted
+
+
+class Registry(NamedTuple):
+    package: str
+    names: tuple[str, ...]
+
+    def module(self, name: str) -> ModuleType:
+        """Imported only now, so that reading a config does not load Numba."""
+        return import_module(f"{self.package}.{name}")
+
+    def checked(self, name: str) -> str:
+        """The name, or a ValueError that lists the known ones."""
+        if name not in self.names:
+            *first, last = map(repr, self.names)
+            raise ValueError(f"expected {', '.join(first)} or {last}, got {quoted(name)}")
+        return name
+
+    def __str__(self) -> str:
+        return "|".join(self.names)
+
+
+REPRESENTATIONS = Registry("ray_deploy.search.representations", ("component", "ecu"))
+STRATEGIES = Registry("ray_deploy.search.constraints", ("dominance", "repair", "penalty"))
+TOPOLOGIES = Registry("ray_deploy.archipelago.topologies", ("archive", "ring", "full", "none"))

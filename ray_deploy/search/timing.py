@@ -1,0 +1,41 @@
+"""When each stage of an epoch is due, and how much work it gets. All is counted in generations."""
+
+from ray_deploy.search.settings import IslandSettings
+from ray_deploy.search.state import Immigrants, IslandState
+
+_STAGNATING = 20  # without a new point
+_PATIENCE = 80  # without a new point, after which an island restarts
+_CP_SAT_PERIOD = 10  # between its turns
+_CP_SAT_RARE_PERIOD = 80  # beside local search, which nearly always finds a packing sooner
+
+_WORK_PER_UNIT = 10_000  # of local search in a generation, in moves that are looked up
+_MAX_WORK = 2_000_000  # likewise
+_RAMP = 30  # until the full work is done: short first epochs give an early front
+_RAMP_DOUBLINGS = 3
+
+
+def is_stagnating(state: IslandState) -> bool:
+    return state.stagnation >= _STAGNATING
+
+
+def is_restart_due(settings: IslandSettings, state: IslandState, immigrants: Immigrants) -> bool:
+    """Local search that knows of nothing feasible restarts sooner."""
+    if not settings.restarts:
+        return False
+    if settings.local_search and not len(state.known) and not len(immigrants.placed):
+        return is_stagnating(state)
+    return state.stagnation >= _PATIENCE
+
+
+def cp_sat_turn(settings: IslandSettings, generation: int, generations: int) -> int | None:
+    """The number, from 1, of the turn that falls into some generations after `generation`."""
+    period = _CP_SAT_RARE_PERIOD if settings.local_search else _CP_SAT_PERIOD
+    turn = (generation + generations) // period
+    return turn if settings.cp_sat and turn > generation // period else None
+
+
+def local_search_work(units: int, generation: int, generations: int, effort: float) -> int:
+    """The work that goes with some generations after `generation`."""
+    full = min(_WORK_PER_UNIT * units, _MAX_WORK) * effort
+    share: float = 2 ** (_RAMP_DOUBLINGS * (min(generation, _RAMP) / _RAMP - 1))
+    return int(full * generations * share)

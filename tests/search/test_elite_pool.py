@@ -1,0 +1,99 @@
+import numpy as np
+import pytest
+
+from ray_deploy import read
+from ray_deploy.search.island import Island
+from ray_deploy.search.local.elite_pool import ElitePool, restricted
+from ray_deploy.search.scoring import scored
+from ray_deploy.search.settings import IslandSettings
+from ray_deploy.search.state import Immigrants, IslandState, Role
+from tests.support.instances import U35, link, prepared, simple
+
+
+def roomy():
+    """Ten components in a chain on three ECUs, where every deployment is feasible."""
+    links = [link(f"c{i}", f"c{i + 1}", frequency=2**i) for i in range(9)]
+    return prepared(simple([10] * 3, [1] * 10, links=links))[1]
+
+
+def deployments(seed, count, ecus=3):
+    return np.random.default_rng(seed).integers(0, ecus, (count, 10)).astype(np.uint16)
+
+
+def plain_draw(problem, elites, start, weights):
+    chosen = [start.tolist()]
+    for elite in sorted(elites, key=lambda d: scored(problem, d[None])[0, :2] @ weights):
+        if all(sum(a != b for a, b in zip(elite, other, strict=True)) >= 2 for other in chosen):
+            chosen.append(elite.tolist())
+    return chosen[1:15]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_draw_takes_the_best_elites_that_differ(seed):
+    problem, weights = roomy(), np.array([0.0, 1.0])
+    start, *elites = deployments(seed, 4 + 12 * seed, ecus=2)
+    drawn = ElitePool(problem, np.array(elites)).draw(start, weights)
+    assert drawn.tolist() == plain_draw(problem, elites, start, weights)
+
+
+def test_the_pool_keeps_what_was_used_or_added_last():
+    elites, (start, new) = deployments(0, 100), deployments(1, 2)
+    pool = ElitePool(roomy(), elites)
+    drawn = pool.draw(start, np.ones(2)).tolist()
+    pool.add(new, offer=False)
+    unused = [elite for elite in elites.tolist() if elite not in drawn]
+    assert pool.kept().tolist() == [new.tolist(), *drawn, *unused][:64]
+    assert not len(pool.offered)
+
+
+def test_only_feasible_deployments_become_elites():
+    pool = ElitePool(prepared(simple([2, 2], [2, 2]))[1])
+    for placed in ([0, 0], [0, 1]):
+        pool.add(np.array(placed, np.uint16), offer=True)
+    assert pool.kept().tolist() == pool.offered.tolist() == [[0, 1]]
+
+
+@pytest.mark.parametrize("count", [1, 2, 5])
+def test_recombination_may_use_exactly_its_parents_hosts(count):
+    elites = deployments(count, count)
+    options = restricted(roomy(), elites).options
+    hosts = [part.tolist() for part in np.split(options.item, options.start[1:-1])]
+    assert hosts == [sorted(set(column)) for column in elites.T.tolist()]
+
+
+def first_epoch(problem, island, generations, batch):
+    state = IslandState.first(problem, 1, island)
+    return Island(problem).run_epoch(Role(IslandSettings(), (0, 1), 0), state, batch, generations)
+
+
+def test_another_islands_elites_improve_a_front():
+    _, problem = prepared(read(U35))
+    alone = Immigrants.none(len(problem.demand))
+    given = np.concatenate([first_epoch(problem, i, 30, alone).report.elites for i in (8, 9)])
+    assert (scored(problem, given)[:, 2] == 0).all()
+    least = []
+    for batch in (alone, alone._replace(elites=given)):
+        epochs = [first_epoch(problem, island, 2, batch) for island in range(8)]
+        least.append(np.median([epoch.report.scores[:, 1].min() for epoch in epochs]))
+    assert least[1] < least[0]
+
+
+def test_elites_do_not_become_members_even_if_there_is_room():
+    _, problem = prepared(read(U35))
+    alone = Immigrants.none(len(problem.demand))
+    given = first_epoch(problem, 8, 1, alone).state.placed[-5:]
+    role = Role(IslandSettings(population=1000, effort=0.001), (0, 1), 0)
+    state, batch = IslandState.first(problem, 1, 0), alone._replace(elites=given)
+    after = Island(problem).run_epoch(role, state, batch, 0).state
+    assert len(after.placed) < 1000
+    assert {row.tobytes() for row in given} <= {row.tobytes() for row in after.elites}
+    assert {row.tobytes() for row in given}.isdisjoint(row.tobytes() for row in after.placed)
+
+
+def test_a_restart_leaves_the_old_elites_behind():
+    _, problem = prepared(read(U35))
+    alone = Immigrants.none(len(problem.demand))
+    state = first_epoch(problem, 0, 10, alone).state
+    role, island = Role(IslandSettings(), (0, 1), 0), Island(problem)
+    kept = [island.run_epoch(role, state._replace(stagnation=n), alone, 10).state for n in (0, 80)]
+    assert [len(later.elites) for later in kept] == [len(state.elites) + 10, 0]
