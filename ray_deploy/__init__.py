@@ -13,10 +13,12 @@ from ray_deploy.version import VERSION
 __version__ = VERSION
 __all__ = [
     "Bus",
+    "Chain",
     "Component",
     "Config",
     "Connection",
     "Ecu",
+    "Evaluation",
     "InfeasibleError",
     "InputError",
     "Instance",
@@ -26,25 +28,27 @@ __all__ = [
     "Result",
     "RunError",
     "Solution",
+    "evaluate",
     "load",
     "read",
     "solve",
 ]
 
 if TYPE_CHECKING:
-    from ray_deploy.api.functions import load, read, solve
-    from ray_deploy.api.result import Result
+    from ray_deploy.api.functions import evaluate, load, read, solve
+    from ray_deploy.api.result import Evaluation, Result
     from ray_deploy.archipelago.config import Config
     from ray_deploy.archipelago.progress import Progress
     from ray_deploy.formats.fronts import Solution
-    from ray_deploy.model.instance import Bus, Component, Connection, Ecu, Instance, Link
+    from ray_deploy.model.instance import Bus, Chain, Component, Connection, Ecu, Instance, Link
 else:
     _HOMES = {
-        **dict.fromkeys(("load", "read", "solve"), "api.functions"),
+        **dict.fromkeys(("evaluate", "load", "read", "solve"), "api.functions"),
         **dict.fromkeys(
-            ("Bus", "Component", "Connection", "Ecu", "Instance", "Link"), "model.instance"
+            ("Bus", "Chain", "Component", "Connection", "Ecu", "Instance", "Link"), "model.instance"
         ),
         "Config": "archipelago.config",
+        "Evaluation": "api.result",
         "Progress": "archipelago.progress",
         "Result": "api.result",
         "Solution": "formats.fronts",

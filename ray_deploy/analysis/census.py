@@ -11,6 +11,7 @@ from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import InputError
 from ray_deploy.formats.files import Note
 from ray_deploy.formats.run_folder import RunFolder, StoredRun
+from ray_deploy.model.goal import Goal
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
@@ -33,11 +34,12 @@ def take_census(instance: Instance, folder: RunFolder | None, note: Note) -> Cen
     stored = folder.load(note) if folder else None
     if folder and stored and (difference := first_difference(instance, stored.vehicle.instance)):
         raise InputError(f"the instance and that of {folder.path} differ: {difference}")
-    problem = build_problem(stored.vehicle if stored else Vehicle(instance))
+    vehicle, goal = (stored.vehicle, stored.front.goal) if stored else (Vehicle(instance), Goal())
+    problem = build_problem(vehicle, goal)
     region_map = chart(problem)
     if not isinstance(region_map, RegionMap):
         known = max(region_map, len(stored.front.hosts) if stored else 0)
-        exists = "yes" if known else verdict(problem, 5.0)
+        exists = "yes" if known else verdict(vehicle, goal, problem, 5.0)
         census = Census(max(known, int(exists == "yes")), int(exists == "yes"), exists == "no")
         if stored:
             return census._replace(

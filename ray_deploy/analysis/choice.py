@@ -1,62 +1,122 @@
 """Choosing one deployment from a front."""
 
 import math
+import sys
+from typing import NamedTuple
 
 import numpy as np
 
 from ray_deploy.analysis.usage import usage
-from ray_deploy.errors import InfeasibleError, InputError
-from ray_deploy.model.arrays import Floats
-from ray_deploy.model.front import Front, minimised
+from ray_deploy.errors import Fault, InfeasibleError, InputError
+from ray_deploy.model.arrays import Bools, Floats, Ints
+from ray_deploy.model.front import Front
+from ray_deploy.model.goal import (
+    DEFAULT_OBJECTIVES,
+    NO_LIMITS,
+    Goal,
+    Limits,
+    is_within,
+    unknown_measure,
+)
+from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.pareto import NOISE
 from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.model.violations import listed
 
-_SLACK = NOISE / 4
+_TOLERANCE = NOISE / 4
 """By which a limit may be passed. So a value that is shown with 14 digits serves as a limit that
 admits its own point, and no other: points of a front differ by more than the noise."""
 
 
-def choose(
-    vehicle: Vehicle,
-    front: Front,
-    min_dtr: float | None = None,
-    max_co: float | None = None,
-    fewest_ecus: bool = False,
-) -> tuple[int, str]:
-    """The number of a solution, and the reason for it."""
-    if any(limit is not None and math.isnan(limit) for limit in (min_dtr, max_co)):
-        raise InputError("--min-dtr and --max-co: expected a number, got nan")
+class Wish(NamedTuple):
+    """What is asked of a deployment. With nothing, it is the knee."""
+
+    limits: Limits = NO_LIMITS
+    best: str | None = None
+    number: int | None = None
+    fewest_ecus: bool = False
+
+    def with_bounds(self, min_dtr: float | None, max_co: float | None) -> "Wish":
+        """With these as limits. A negative one counts as 0, and an infinite one as none."""
+        bounds = {"dtr": min_dtr, "co": max_co}
+        given = {name: bound for name, bound in bounds.items() if bound is not None}
+        if any(math.isnan(bound) for bound in given.values()):
+            raise InputError("--min-dtr and --max-co: expected a number, got nan")
+        limits = {name: min(max(bound, 0.0), sys.float_info.max) for name, bound in given.items()}
+        return self._replace(limits={**self.limits, **limits})
+
+
+def choose(vehicle: Vehicle, front: Front, wish: Wish) -> tuple[int, str]:
+    """The row of a solution, and the reason for it."""
+    if wish.best is not None and wish.best not in MEASURES:
+        raise InputError(Fault(unknown_measure(wish.best), source="--best"))
+    limits = Goal.of(vehicle, [wish.best] if wish.best else DEFAULT_OBJECTIVES, wish.limits).limits
     if not len(front.hosts):
         raise InfeasibleError("The run has found no feasible deployment.")
-    dtr, co = front.objectives.T
-    reliable = dtr * (1 + _SLACK) >= (-math.inf if min_dtr is None else min_dtr)
-    cheap = co * (1 - _SLACK) <= (math.inf if max_co is None else max_co)
-    rows, among = np.flatnonzero(reliable & cheap), ""
+    if wish.number is not None:
+        return _numbered(front, wish), "by its number"
+    values = {name: front.measure(vehicle, name) for name in limits}
+    meets = {name: is_within(name, values[name], limits[name], _TOLERANCE) for name in limits}
+    rows = np.flatnonzero(np.all([np.ones(len(front.hosts), np.bool_), *meets.values()], axis=0))
     if not len(rows):
-        nearest = [
-            int(np.flatnonzero(reliable).max(initial=0)) if min_dtr is not None else None,
-            int(np.flatnonzero(cheap).min(initial=len(co) - 1)) if max_co is not None else None,
-        ]
-        offers = [f"DTR {float(dtr[n])!r} at CO {float(co[n])!r}" for n in nearest if n is not None]
-        raise InfeasibleError(
-            "No deployment of this front meets the limits. "
-            f"The nearest that can be had: {', or '.join(dict.fromkeys(offers))}."
-        )
-    if fewest_ecus:
+        raise InfeasibleError(_nearest(front, values, meets))
+    where = (
+        f" with {listed(_bound(name, limit) for name, limit in limits.items())}" if limits else ""
+    )
+    if wish.fewest_ecus:
         counts = np.array([usage(vehicle, front.hosts[row]).needed.sum() for row in rows])
-        rows, among = rows[counts == counts.min()], ", among those that need the fewest ECUs"
-    if min_dtr is None and max_co is not None:
-        return int(rows[0]), f"the best DTR with CO at most {max_co:.14g}{among}"
-    if max_co is None and min_dtr is not None:
-        return int(rows[-1]), f"the least CO with DTR at least {min_dtr:.14g}{among}"
-    within = "of the front" if min_dtr is None else "within the limits"
-    return int(rows[knee(front.objectives[rows])]), f"the knee {within}{among}"
+        rows, where = (
+            rows[counts == counts.min()],
+            f"{where}, among those that need the fewest ECUs",
+        )
+    free = [name for name in front.goal.objectives if name not in limits]
+    best = wish.best or (free[0] if len(free) == 1 else None)
+    if best is None:
+        return _knee_of(front, rows), f"the knee of the front{where}"
+    measure, found = MEASURES[best], front.measure(vehicle, best)[rows]
+    leading = found.max() if measure.is_maximised else found.min()
+    rows = rows[is_within(best, found, leading, _TOLERANCE)]
+    superlative = "best" if measure.is_maximised else "fewest" if measure.is_count else "least"
+    return _knee_of(front, rows), f"the {superlative} {measure.label}{where}"
 
 
-def knee(objectives: Floats) -> int:
-    """The point that bulges furthest from the line between the two ends, with both axes scaled."""
-    points = minimised(objectives)
+def knee(points: Floats) -> int:
+    """Of minimised points, the one that bulges furthest towards the ideal, with all axes scaled."""
     extent = np.ptp(points, axis=0)
-    return int(
-        ((points - points.min(axis=0)) / np.where(extent > 0, extent, 1)).sum(axis=1).argmin()
+    scaled = (points - points.min(axis=0)) / np.where(extent > 0, extent, 1)
+    return int(scaled.sum(axis=1).argmin())
+
+
+def _knee_of(front: Front, rows: Ints) -> int:
+    return int(rows[knee(front.goal.minimised(front.objectives[rows]))])
+
+
+def _numbered(front: Front, wish: Wish) -> int:
+    if wish.limits or wish.best or wish.fewest_ecus:
+        raise InputError("--number: it names one deployment, so give no other way to choose")
+    if wish.number not in range(1, len(front.hosts) + 1):
+        raise InputError(f"--number: expected 1 to {len(front.hosts)}, got {wish.number}")
+    return int(wish.number) - 1
+
+
+def _bound(name: str, limit: float) -> str:
+    measure = MEASURES[name]
+    return f"{measure.label} at {'least' if measure.is_maximised else 'most'} {limit:.14g}"
+
+
+def _nearest(front: Front, values: dict[str, Floats], meets: dict[str, Bools]) -> str:
+    """For each limit, the point that meets it and comes nearest to the others; or nearest to it."""
+    signs = {name: -1.0 if MEASURES[name].is_maximised else 1.0 for name in values}
+    scaled = {n: signs[n] * values[n] / (np.ptp(values[n]) or 1.0) for n in values}
+    misses = {n: np.where(meets[n], 0, scaled[n] - scaled[n].min() + 1) for n in values}
+    total, shown = np.sum(list(misses.values()), axis=0), front.values | values
+    names = [name for name in MEASURES if name in values or name in front.goal.objectives]
+    offers = []
+    for name in values:
+        row = np.lexsort((total, misses[name]))[0]
+        figures = [f"{MEASURES[n].label} {shown[n][row]:.14g}" for n in names]
+        offers.append(f"number {row + 1}, with {listed(figures)}")
+    return (
+        "No deployment of this front meets the limits. "
+        f"The nearest that can be had: {'; or '.join(dict.fromkeys(offers))}."
     )

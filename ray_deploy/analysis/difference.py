@@ -1,4 +1,4 @@
-"""How two instances differ. Their titles, and the order of their entries, do not count."""
+"""How two instances differ. Titles, assumptions and the order of entries do not count."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from typing import Any
 from ray_deploy.errors import quoted
 from ray_deploy.model.instance import Instance
 
-_NOUNS = {"ecus": "ECU", "buses": "bus", "components": "component"}
+_NOUNS = {"ecus": "ECU", "buses": "bus", "components": "component", "chains": "chain"}
 
 
 def first_difference(first: Instance, second: Instance) -> str | None:
@@ -23,7 +23,8 @@ def _differences(first: dict[str, Any], second: dict[str, Any]) -> Iterator[str]
                 continue
             for key in ours[name] | theirs[name]:
                 values = ours[name].get(key), theirs[name].get(key)
-                if _orderless(values[0]) != _orderless(values[1]):
+                is_ordered = section == "chains"
+                if values[0] != values[1] and (is_ordered or len({*map(_orderless, values)}) > 1):
                     shown = " in the first and ".join(map(quoted, values))
                     yield f"the {noun} {quoted(name)} has {key} {shown} in the second"
     for section in ("connections", "links", "together", "apart"):
@@ -40,5 +41,5 @@ def _side(is_first: bool) -> str:
 
 def _orderless(value: Any) -> Any:
     if isinstance(value, dict):
-        return frozenset(value.items())
+        return frozenset((key, _orderless(entry)) for key, entry in value.items())
     return frozenset(value) if isinstance(value, list) else value

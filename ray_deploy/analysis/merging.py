@@ -11,10 +11,9 @@ from ray_deploy.archipelago.progress import Source
 from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import InputError
 from ray_deploy.formats.files import Note
-from ray_deploy.formats.run_folder import RunFolder, StoredRun
-from ray_deploy.model.arrays import Bools, Floats
+from ray_deploy.formats.run_folder import BASELINE, RunFolder, StoredRun
 from ray_deploy.model.front import Assessor, Front
-from ray_deploy.model.pareto import NOISE
+from ray_deploy.model.pareto import holds
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 
@@ -28,7 +27,13 @@ def merge_runs(paths: Sequence[Path], note: Note) -> tuple[Run, Front]:
             raise InputError(
                 f"{first_label} and {label} are runs of different instances: {difference}"
             )
-    vehicle = first.vehicle
+        if first.front.goal != other.front.goal:
+            raise InputError(
+                f"{first_label} and {label} answer different questions: the first was run with "
+                f"{first.front.goal.describe()}, the second with {other.front.goal.describe()}. "
+                "To use one's deployments for the other's question, run that with --start-from."
+            )
+    vehicle, goal = first.vehicle.with_baseline(_common_baseline(runs)), first.front.goal
     fronts = {label: _translated(stored, vehicle, label) for label, stored in runs.items()}
     entries = sorted(
         (
@@ -39,18 +44,30 @@ def merge_runs(paths: Sequence[Path], note: Note) -> tuple[Run, Front]:
         key=lambda entry: (entry[0].tobytes(), str(entry[1])),
     )
     hosts = np.array([row for row, _ in entries], np.uint16).reshape(-1, len(vehicle.components))
-    merged = Assessor(vehicle).front(hosts, [origin for _, origin in entries])
+    merged = Assessor(vehicle, goal).front(hosts, [origin for _, origin in entries])
 
     config = first.account.config
     config = config.overridden(archive_size=min(max(config.archive_size, len(hosts)), 100_000))
-    run = Run.new(vehicle, build_problem(vehicle), config, given_archive(vehicle, merged.hosts))
-    holds = np.array([_holds(front.objectives, merged.objectives) for front in fronts.values()])
+    config = config.overridden(baseline=BASELINE if vehicle.has_baseline else None)
+    problem = build_problem(vehicle, goal)
+    run = Run.new(vehicle, problem, config, given_archive(vehicle, problem, merged.hosts))
+    has = np.array([holds(front.objectives, merged.objectives) for front in fronts.values()])
     run.statistics.sources = [
-        Source(label, len(front.hosts), int(own.sum()), int((own & (holds.sum(axis=0) == 1)).sum()))
-        for (label, front), own in zip(fronts.items(), holds, strict=True)
+        Source(label, len(front.hosts), int(own.sum()), int((own & (has.sum(axis=0) == 1)).sum()))
+        for (label, front), own in zip(fronts.items(), has, strict=True)
     ]
     run.ending = "merged"
     return run, merged
+
+
+def _common_baseline(runs: dict[str, StoredRun]) -> dict[str, str] | None:
+    """Of the runs that have one."""
+    named = {label: stored.vehicle.named_baseline() for label, stored in runs.items()}
+    given = [(label, baseline) for label, baseline in named.items() if baseline is not None]
+    for label, baseline in given[1:]:
+        if baseline != given[0][1]:
+            raise InputError(f"{given[0][0]} and {label} count changes from different baselines")
+    return given[0][1] if given else None
 
 
 def _labelled(paths: Sequence[Path]) -> dict[str, Path]:
@@ -69,12 +86,4 @@ def _translated(stored: StoredRun, vehicle: Vehicle, label: str) -> Front:
     columns = [stored.vehicle.component_number[name] for name in vehicle.components]
     numbers = np.array([vehicle.ecu_number[name] for name in stored.vehicle.ecus], np.uint16)
     origins = [origin._replace(run=origin.run or label) for origin in stored.front.origins]
-    return Front(numbers[stored.front.hosts[:, columns]], stored.front.objectives, origins)
-
-
-def _holds(front: Floats, points: Floats) -> Bools:
-    """For each point, whether the front has it, to within rounding."""
-    if not len(front):
-        return np.zeros(len(points), np.bool_)
-    nearest = np.searchsorted(-front[:-1, 1], -points[:, 1] * (1 + 4 * NOISE))
-    return np.asarray(np.isclose(front[nearest], points, rtol=4 * NOISE, atol=0).all(axis=1))
+    return stored.front._replace(hosts=numbers[stored.front.hosts[:, columns]], origins=origins)

@@ -12,7 +12,7 @@ from ray_deploy.archipelago.local import LocalBackend
 from ray_deploy.archipelago.loop import Listener, drive
 from ray_deploy.archipelago.run import Run
 from ray_deploy.model.arrays import Indices, Ints
-from ray_deploy.model.pareto import NOISE, nondominated
+from ray_deploy.model.pareto import holds, nondominated
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.enumeration import list_feasible
 from ray_deploy.search.scoring import scored
@@ -39,10 +39,8 @@ class RegionMap(NamedTuple):
 
     def front_regions(self, problem: Problem) -> Ints:
         """The regions that hold a deployment of the true front."""
-        scores = scored(problem, self.placed)[:, :2]
-        front = scores[nondominated(scores)]
-        nearest = np.searchsorted(front[:-1, 0], scores[:, 0] * (1 - NOISE))
-        is_on_front = np.isclose(scores, front[nearest], rtol=NOISE, atol=0).all(axis=1)
+        scores = scored(problem, self.placed)[:, problem.aims.objectives]
+        is_on_front = holds(scores[nondominated(scores)], scores)
         return np.unique(self.region[is_on_front])
 
 

@@ -7,8 +7,10 @@ import numpy as np
 
 from ray_deploy.archipelago.archive import GIVEN, Archive
 from ray_deploy.model.arrays import Indices
-from ray_deploy.model.problem import Problem
-from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.model.goal import Goal
+from ray_deploy.model.measures import COLUMNS
+from ray_deploy.model.problem import Problem, nearest_placed
+from ray_deploy.model.vehicle import NEW, Vehicle
 from ray_deploy.model.violations import is_feasible
 
 
@@ -23,21 +25,18 @@ class Salvage(NamedTuple):
 
 
 def salvage(
-    vehicle: Vehicle, problem: Problem, deployments: Sequence[Mapping[str, str]]
+    vehicle: Vehicle, goal: Goal, problem: Problem, deployments: Sequence[Mapping[str, str]]
 ) -> Salvage:
-    """`deployments` come by falling DTR. Names that no longer exist are passed over."""
+    """`deployments` come in the order of their front. Names that are gone are passed over."""
     valid, broken, along = [], [], []
     for index, deployment in enumerate(deployments):
-        known = [vehicle.ecu_number.get(deployment.get(c, ""), -1) for c in vehicle.components]
+        known = [vehicle.ecu_number.get(deployment.get(c, ""), NEW) for c in vehicle.components]
         hosts = np.array(known)
-        if hosts.min() >= 0 and is_feasible(vehicle, hosts.astype(np.uint16)):
+        if NEW not in known and is_feasible(vehicle, hosts.astype(np.uint16), goal):
             valid.append(hosts)
-            continue
-        placed = problem.options.item[problem.options.start[:-1]]
-        usable = (hosts >= 0) & problem.allowed[vehicle.unit_of, hosts]
-        placed[vehicle.unit_of[usable]] = hosts[usable]
-        broken.append(placed)
-        along.append((index + 0.5) / len(deployments))
+        else:
+            broken.append(nearest_placed(vehicle, problem, hosts))
+            along.append((index + 0.5) / len(deployments))
     repaired = []
     if broken:
         from ray_deploy.search.local.restoration import restore_feasibility
@@ -47,12 +46,13 @@ def salvage(
         ]
     rows = np.array(valid + repaired, np.uint16).reshape(-1, len(vehicle.components))
     dropped = len(broken) - len(repaired)
-    return Salvage(given_archive(vehicle, rows), len(valid), len(repaired), dropped)
+    return Salvage(given_archive(vehicle, problem, rows), len(valid), len(repaired), dropped)
 
 
-def given_archive(vehicle: Vehicle, hosts: Indices) -> Archive:
+def given_archive(vehicle: Vehicle, problem: Problem, hosts: Indices) -> Archive:
     """The best of some feasible deployments, in the form that a run starts with."""
-    scores = np.array([vehicle.loss_and_co(row) for row in hosts]).reshape(-1, 2)
-    placed = vehicle.placed(hosts)
-    found = Archive.found(placed, scores, GIVEN, 0)
-    return Archive.empty(placed.shape[1]).merged([found], len(hosts))
+    measures = [COLUMNS[column] for column in problem.aims.point]
+    points = np.array([[m.score(vehicle, row) for m in measures] for row in hosts], np.float64)
+    found = Archive.found(vehicle.placed(hosts), points.reshape(-1, len(measures)), GIVEN, 0)
+    empty = Archive.empty(len(problem.demand), len(measures))
+    return empty.merged([found], len(hosts), len(problem.aims.objectives))

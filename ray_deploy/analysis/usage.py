@@ -11,6 +11,7 @@ from ray_deploy.model.vehicle import Vehicle
 class Usage(NamedTuple):
     load: Floats  # [ecu, resource]
     bus_load: Floats  # [bus]: traffic as a share of the data rate
+    latency: Floats  # [chain]
     occupied: Bools  # [ecu]
     forwarding: Bools  # [ecu]: whether it passes traffic from one bus to another
 
@@ -21,20 +22,13 @@ class Usage(NamedTuple):
 
 
 def usage(vehicle: Vehicle, hosts: Indices) -> Usage:
-    routes, buses = vehicle.routes, vehicle.instance.buses
-    occupied = np.bincount(hosts, minlength=len(vehicle.ecus)) > 0
-    forwarding, traffic = np.zeros_like(occupied), np.zeros(len(buses))
-    remote = hosts[vehicle.sender] != hosts[vehicle.receiver]
-    source, target = hosts[vehicle.sender[remote]], hosts[vehicle.receiver[remote]]
-    keys = routes.zone[source] * len(routes.exists) + routes.zone[target]
-    _, examples, key_of = np.unique(keys, return_index=True, return_inverse=True)
-    gateways: set[int] = set()
-    for link, volume in zip(examples, np.bincount(key_of, vehicle.volume[remote]), strict=True):
-        path = routes.path(int(source[link]), int(target[link]))
-        traffic[list(path.buses)] += volume
-        gateways.update(path.gateways)
-    for gateway in gateways:  # of ECUs on the same buses, one that is needed anyway does the job
-        peers = np.flatnonzero(routes.zone == routes.zone[gateway])
+    routes, occupied = vehicle.routes, np.bincount(hosts, minlength=len(vehicle.ecus)) > 0
+    source, target = hosts[vehicle.sender], hosts[vehicle.receiver]
+    is_gateway, forwarding = np.zeros(len(routes.exists), np.bool_), np.zeros_like(occupied)
+    for links, _, zone in routes.crossings(source, target):
+        is_gateway[zone[zone != routes.zone[source[links]]]] = True
+    for gateway in np.flatnonzero(is_gateway):
+        peers = np.flatnonzero(routes.zone == gateway)  # one that is needed anyway does the job
         forwarding[peers[occupied[peers].argmax()]] = True
-    rates = np.array([bus.data_rate for bus in buses])
-    return Usage(vehicle.load(hosts), traffic / rates, occupied, forwarding)
+    loads = vehicle.load(hosts), vehicle.bus_loads(hosts)
+    return Usage(*loads, vehicle.latencies(hosts), occupied, forwarding)

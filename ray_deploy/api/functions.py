@@ -1,13 +1,14 @@
 """Reading an instance, solving it, and loading a stored run."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
 
+from ray_deploy.analysis.review import review
 from ray_deploy.api.launch import launch, require_solutions
-from ray_deploy.api.result import Result
+from ray_deploy.api.result import Evaluation, Result
 from ray_deploy.archipelago.config import BackendName, Config, Topology
 from ray_deploy.archipelago.loop import Listener, Stop
 from ray_deploy.archipelago.progress import Progress
@@ -16,13 +17,18 @@ from ray_deploy.errors import InputError, RunError, quoted
 from ray_deploy.formats.accounts import account_of
 from ray_deploy.formats.checkpoint import pack_checkpoint
 from ray_deploy.formats.configs import read_config
+from ray_deploy.formats.deployments import Entry, checked, read_baseline, read_deployment
 from ray_deploy.formats.documents import MAX_STORED_BYTES, dump_json
 from ray_deploy.formats.files import read_bytes
+from ray_deploy.formats.fronts import Solution
 from ray_deploy.formats.instances import read_instance
 from ray_deploy.formats.run_folder import CHECKPOINT, RunFolder, StoredRun
+from ray_deploy.model.goal import Goal, Limits
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.settings import Representation, Strategy
+
+Deployment = Mapping[str, str] | Solution | str | PathLike[str]
 
 _note = logging.getLogger("ray_deploy").info
 
@@ -44,6 +50,9 @@ def solve(
     *,
     generations: int | None = None,
     time: float | None = None,
+    objectives: Sequence[str] | None = None,
+    limits: Limits | None = None,
+    baseline: Deployment | None = None,
     islands: int | None = None,
     seed: int | None = None,
     representation: Representation | None = None,
@@ -58,9 +67,11 @@ def solve(
 ) -> Result:
     """Search for the front, as `ray-deploy run` does.
 
-    `config` is a Config or the path of a TOML file, and the keywords override it. `progress` is
-    called after each epoch, and stops the run by returning True. `verbose` shows the live view.
-    If the caller has connected to Ray, that connection is used and left open.
+    `config` is a Config or the path of a TOML file, and the keywords override it. `objectives` are
+    one to four measures, and `limits` bound any. `baseline` is today's deployment: a mapping of
+    components to ECUs, a Solution or a file. `progress` is called after each epoch, and stops the
+    run by returning True. `verbose` shows the live view. If the caller has connected to Ray,
+    that connection is used and left open.
 
     Raises InputError for bad settings, InfeasibleError if nothing feasible is found, and RunError
     if Ray or an island fails for good. That error, and the KeyboardInterrupt of Ctrl-C, have the
@@ -73,6 +84,8 @@ def solve(
     config = config.overridden(
         generations=generations,
         time=time,
+        objectives=objectives,
+        limits=limits,
         islands=islands,
         seed=seed,
         representation=representation,
@@ -81,6 +94,7 @@ def solve(
         backend=backend,
         wait=wait,
     )
+    vehicle = _with_baseline(Vehicle(instance), config.baseline if baseline is None else baseline)
     given = [found.deployment for found in start_from.solutions] if start_from else None
     caller = _Caller(progress)
     listeners: list[Listener] = [caller]
@@ -90,12 +104,52 @@ def solve(
 
             listeners.append(exits.enter_context(LiveView()))
         try:
-            run = launch(Vehicle(instance), config, address, listeners, given)
+            run = launch(vehicle, config, address, listeners, given)
         except (KeyboardInterrupt, RunError) as error:
             _attach_result(error, caller.run)
             raise
     require_solutions(run)
     return _result(run)
+
+
+def evaluate(
+    instance: Instance,
+    deployment: Deployment,
+    *,
+    baseline: Deployment | None = None,
+    limits: Limits | None = None,
+) -> Evaluation:
+    """Score one deployment, feasible or not, as `ray-deploy check --deployment` does."""
+    vehicle = _with_baseline(Vehicle(instance), baseline)
+    if isinstance(deployment, str | PathLike):
+        hosts = read_deployment(Path(deployment), vehicle, _note)
+    else:
+        hosts = vehicle.hosts(checked(_entries(deployment, "deployment"), vehicle, "deployment"))
+    found = review(vehicle, hosts, Goal.of(vehicle, limits=limits or {}))
+    loads = zip(instance.buses, found.usage.bus_load.tolist(), strict=True)
+    latencies = zip(instance.chains, found.usage.latency.tolist(), strict=True)
+    return Evaluation(
+        measures=found.measures,
+        violations=found.violations,
+        bus_loads={bus.name: load for bus, load in loads},
+        latencies={chain.name: latency for chain, latency in latencies},
+    )
+
+
+def _with_baseline(vehicle: Vehicle, baseline: Deployment | None) -> Vehicle:
+    if baseline is None:
+        return vehicle
+    if isinstance(baseline, str | PathLike):
+        return read_baseline(Path(baseline), vehicle, _note)
+    entries = _entries(baseline, "baseline")
+    return vehicle.with_baseline(checked(entries, vehicle, "baseline", is_whole=False))
+
+
+def _entries(deployment: Mapping[str, str] | Solution, source: str) -> list[Entry]:
+    named = deployment.deployment if isinstance(deployment, Solution) else deployment
+    if not isinstance(named, Mapping):
+        raise InputError(f"{source}: expected components and their ECUs, got {quoted(named)}")
+    return [(component, ecu, source) for component, ecu in named.items()]
 
 
 def _attach_result(error: BaseException, run: Run | None) -> None:

@@ -12,6 +12,7 @@ from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.loop import Listener, drive, open_backend
 from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import InfeasibleError, printable
+from ray_deploy.formats.run_folder import BASELINE
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import violations
@@ -29,14 +30,17 @@ def launch(
     start_from: Sequence[Mapping[str, str]] | None = None,
 ) -> Run:
     begun, say = time.monotonic(), _to_all(listeners)
-    problem = build_problem(vehicle)
-    if verdict(problem, _GLANCE_SECONDS) == "no":
-        raise InfeasibleError(str(explain(vehicle, problem)))
+    goal = config.goal(vehicle)
+    problem = build_problem(vehicle, goal)
+    if verdict(vehicle, goal, problem, _GLANCE_SECONDS) == "no":
+        raise InfeasibleError(str(explain(vehicle, goal, problem)))
+    stored = BASELINE if vehicle.has_baseline else None
+    config = config.overridden(limits=goal.limits, baseline=stored)
     given = None
     if start_from is not None:
-        saved = salvage(vehicle, problem, start_from)
+        saved = salvage(vehicle, goal, problem, start_from)
         say(f"Starting from {len(start_from)} deployments: {saved}")
-        given = saved.archive.cut(config.archive_size)
+        given = saved.archive.cut(config.archive_size, len(goal.objectives))
     with closing(open_backend(config.backend, address, say)) as backend:
         run = Run.new(vehicle, problem, backend.filled(problem, config), given)
         drive(run, backend, listeners, begun)
@@ -60,9 +64,9 @@ def require_solutions(run: Run) -> None:
     """Raise an InfeasibleError if a run ended by itself with nothing, saying why or how close."""
     if len(run.state.archive.placed) or run.ending == "stopped":
         return
-    if run.ending == "impossible" or verdict(run.problem, 3.0) == "no":
-        raise InfeasibleError(str(explain(run.vehicle, run.problem)))
-    broken = list(violations(run.vehicle, run.closest()))
+    if run.ending == "impossible" or verdict(run.vehicle, run.goal, run.problem, 3.0) == "no":
+        raise InfeasibleError(str(explain(run.vehicle, run.goal, run.problem)))
+    broken = list(violations(run.vehicle, run.closest(), run.goal))
     lines = [
         f"No feasible deployment was found in {run.state.generation:,} generations. "
         f"The closest one breaks {counted(len(broken), 'constraint')}:",

@@ -1,16 +1,28 @@
-"""What `solve` and `load` return."""
+"""What `solve`, `load` and `evaluate` return."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
-from ray_deploy.analysis.choice import choose
+from ray_deploy.analysis.choice import Wish, choose
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.progress import Progress
-from ray_deploy.formats.fronts import Solution, solutions_of
+from ray_deploy.formats.fronts import Solution, solution_of
 from ray_deploy.formats.run_folder import RunFolder, StoredRun
 from ray_deploy.model.arrays import Floats
+from ray_deploy.model.goal import Limits
 from ray_deploy.model.instance import Instance
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """What `evaluate` finds: each measure, broken constraint, bus's load and chain's latency."""
+
+    measures: dict[str, float]
+    violations: list[str]
+    bus_loads: dict[str, float]
+    latencies: dict[str, float]
 
 
 class Result:
@@ -26,13 +38,14 @@ class Result:
 
     @cached_property
     def solutions(self) -> list[Solution]:
-        """Feasible and mutually nondominated, by falling DTR."""
-        return solutions_of(self._stored.front, self._stored.vehicle)
+        """Feasible and mutually nondominated, best first by each objective in turn."""
+        vehicle, front, _ = self._stored
+        return [solution_of(front, vehicle, row) for row in range(len(front.hosts))]
 
     @property
     def objectives(self) -> Floats:
-        """A new array with a row for each solution: its DTR and its CO."""
-        return self._stored.front.objectives.copy()
+        """A new array with a row for each solution: its objectives, by default DTR and CO."""
+        return self._stored.front.objectives
 
     @property
     def instance(self) -> Instance:
@@ -55,10 +68,14 @@ class Result:
         min_dtr: float | None = None,
         max_co: float | None = None,
         fewest_ecus: bool = False,
+        limits: Limits | None = None,
+        best: str | None = None,
+        number: int | None = None,
     ) -> Solution:
         """The solution that `ray-deploy pick` chooses. Raises InfeasibleError if none qualifies."""
         vehicle, front, _ = self._stored
-        return self.solutions[choose(vehicle, front, min_dtr, max_co, fewest_ecus)[0]]
+        wish = Wish(limits or {}, best, number, fewest_ecus).with_bounds(min_dtr, max_co)
+        return solution_of(front, vehicle, choose(vehicle, front, wish)[0])
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write a run folder that all commands accept. Raises InputError if it holds a run."""

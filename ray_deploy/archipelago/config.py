@@ -1,13 +1,15 @@
 """The settings of a run."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
 from ray_deploy.errors import Fault
+from ray_deploy.model.goal import DEFAULT_OBJECTIVES, Goal, limit_faults, objective_faults
 from ray_deploy.model.limits import MAX_ISLANDS
 from ray_deploy.model.record import Document, Record
+from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.parts import TOPOLOGIES
 from ray_deploy.search.settings import IslandSettings
 
@@ -34,6 +36,9 @@ class Config(Document):
 
     version: Literal[1] = 1
     seed: int = Field(default=0, strict=True, ge=0, le=2**63 - 1)
+    objectives: tuple[str, ...] = DEFAULT_OBJECTIVES
+    limits: dict[str, float | str] = Field(default_factory=dict)
+    baseline: str | None = Field(default=None, strict=True)  # the path of a deployment
     generations: int | None = Field(default=None, strict=True, ge=1, le=10**15)
     time: float | None = Field(default=None, strict=True, gt=0)
     islands: int | None = Field(default=None, strict=True, ge=1, le=MAX_ISLANDS)
@@ -56,16 +61,23 @@ class Config(Document):
     def _joint_faults(cls, data: dict[str, Any]) -> Iterator[Fault]:
         if data.get("generations") is not None and data.get("time") is not None:
             yield Fault("give either generations or time, not both", ("time",))
+        if isinstance(objectives := data.get("objectives"), list | tuple):
+            yield from objective_faults(objectives)
+        if isinstance(limits := data.get("limits"), dict):
+            yield from limit_faults(limits)
 
     def overridden(self, **changes: Any) -> "Config":
         """A copy with the changes that are not None. Keys of any section may be given by name.
 
-        A new budget replaces the old one, and a key of an island holds for every island.
+        A new budget replaces the old one, new limits join the old, and a key of an island holds
+        for every island.
         """
         changes = {key: value for key, value in changes.items() if value is not None}
         data = self.model_dump()
         if changes.keys() & {"generations", "time"}:
             data |= {"generations": None, "time": None}
+        if isinstance(changes.get("limits"), Mapping):
+            changes["limits"] = data["limits"] | dict(changes["limits"])
         data["migration"] |= {k: changes.pop(k) for k in Migration.model_fields if k in changes}
         shared = {k: changes.pop(k) for k in IslandSettings.model_fields if k in changes}
         data["island"] = [kind | shared for kind in data["island"]]
@@ -83,6 +95,10 @@ class Config(Document):
         islands = max(min(room, MAX_ISLANDS), len(self.island))
         share = fitting_share(nodes, islands, self.cpus_per_island) or self.cpus_per_island
         return self.overridden(islands=islands, cpus_per_island=share)
+
+    def goal(self, vehicle: Vehicle) -> Goal:
+        """The objectives and limits, as they apply to a vehicle."""
+        return Goal.of(vehicle, self.objectives, self.limits)
 
     def kinds(self) -> list[IslandSettings]:
         """The settings of each island: the kinds take turns."""

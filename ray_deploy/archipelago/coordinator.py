@@ -33,7 +33,7 @@ class Coordinator:
                 for island, found in enumerate(reports)
                 if len(found.placed)
             ]
-            self._archive = self._archive.merged(new, config.archive_size)
+            self._archive = self._archive.merged(new, config.archive_size, len(config.objectives))
             random = np.random.default_rng([config.seed, generation, 1])
             exchange = Exchange(
                 self._archive, reports, migration.migrants, migration.donors, random

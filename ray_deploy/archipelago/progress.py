@@ -1,6 +1,6 @@
 """Plain records of how a run is going, for the live view, the run folder and callbacks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from ray_deploy.archipelago.config import Config
@@ -40,8 +40,11 @@ class Sample:
 
 @dataclass(frozen=True)
 class Point:
+    """Values that no deployment reaches. `others` has those of the further objectives."""
+
     dtr: float
     co: float
+    others: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ class Progress:
     config: Config
     islands: list[IslandStatistics]
     history: list[Sample]
-    front: list[tuple[float, float]]  # DTR and CO
+    front: list[tuple[float, ...]]  # the objectives of each point, in the config's order
 
 
 @dataclass(frozen=True)

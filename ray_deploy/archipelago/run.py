@@ -14,8 +14,10 @@ from ray_deploy.archipelago.plateau import Plateau
 from ray_deploy.archipelago.progress import Ending, Point, Progress, Sample
 from ray_deploy.archipelago.run_state import RunState
 from ray_deploy.archipelago.statistics import Statistics
-from ray_deploy.model.arrays import Indices
+from ray_deploy.model.arrays import Floats, Indices
 from ray_deploy.model.front import Assessor, Front, Origin
+from ray_deploy.model.goal import DEFAULT_OBJECTIVES, Goal
+from ray_deploy.model.measures import COLUMN, MEASURES
 from ray_deploy.model.pareto import hypervolume
 from ray_deploy.model.problem import Problem, worst_scores
 from ray_deploy.model.vehicle import Vehicle
@@ -38,7 +40,7 @@ class Run:
     def new(
         cls, vehicle: Vehicle, problem: Problem, config: Config, given: Archive | None = None
     ) -> "Run":
-        given = given or Archive.empty(len(problem.demand))
+        given = given or Archive.empty(len(problem.demand), len(problem.aims.point))
         state = RunState.first(problem, config, given)
         return cls(vehicle, problem, config, given, state, Statistics.new(config), Plateau())
 
@@ -50,7 +52,7 @@ class Run:
         statistics.add_epoch(state.generation, self.state.immigrants[0], epochs)
         self.state = state
         if config.generations is None and config.time is None:
-            self.plateau = self.plateau.updated(state.generation, state.archive.scores)
+            self.plateau = self.plateau.updated(state.generation, self._objective_scores())
         if any(epoch.impossible for epoch in epochs):
             self.ending = "impossible"
         if statistics.is_sample_due():
@@ -89,13 +91,16 @@ class Run:
         return state.closest[self.vehicle.unit_of]
 
     def progress(self) -> Progress:
-        statistics, archive, ideal = self.statistics, self.state.archive, self.vehicle.ideal_dtr
+        statistics, archive = self.statistics, self.state.archive
         points = np.bincount(archive.island[archive.island != GIVEN], None, len(statistics.islands))
         sent, accepted = statistics.migrants[0].sum(axis=1), statistics.migrants[1].sum(axis=0)
         counts = zip(
             statistics.islands, points.tolist(), sent.tolist(), accepted.tolist(), strict=True
         )
-        now, (worst_loss, worst_co) = self._sample(), worst_scores(self.problem).tolist()
+        now, names = self._sample(), self.goal.objectives
+        worst = {name: float(self._values(name, self._worst[COLUMN[name]])) for name in MEASURES}
+        others = {name: worst[name] for name in names if name not in DEFAULT_OBJECTIVES}
+        front = [self._values(name, archive.scores[:, n]).tolist() for n, name in enumerate(names)]
         return Progress(
             instance=self.vehicle.instance.name,
             ending=self.ending,
@@ -106,23 +111,37 @@ class Run:
             startup_seconds=statistics.startup_seconds,
             search_seconds=statistics.search_seconds,
             hypervolume=now.hypervolume,
-            reference_point=Point(ideal - worst_loss, worst_co),
+            reference_point=Point(worst["dtr"], worst["co"], others),
             config=self.config,
             islands=[replace(t, points=p, sent=s, accepted=a) for t, p, s, a in counts],
             history=[*(old for old in statistics.history if old.generation < now.generation), now],
-            front=[(ideal - loss, co) for loss, co in archive.scores.tolist()],
+            front=list(zip(*front, strict=True)),
         )
 
     def _sample(self) -> Sample:
-        scores = self.state.archive.scores
+        scores = self._objective_scores()
         return Sample(
             seconds=self.statistics.search_seconds,
             generation=self.state.generation,
             evaluations=sum(island.evaluations for island in self.statistics.islands),
-            hypervolume=hypervolume(scores, worst_scores(self.problem)),
+            hypervolume=hypervolume(scores, self._worst[self.problem.aims.objectives]),
             points=len(scores),
         )
 
+    def _objective_scores(self) -> Floats:
+        return self.state.archive.scores[:, : len(self.config.objectives)]
+
+    def _values(self, name: str, scores: Floats) -> Floats:
+        return MEASURES[name].from_score(self.vehicle, scores)
+
+    @cached_property
+    def goal(self) -> Goal:
+        return self.config.goal(self.vehicle)
+
+    @cached_property
+    def _worst(self) -> Floats:
+        return worst_scores(self.problem)
+
     @cached_property
     def _assessor(self) -> Assessor:
-        return Assessor(self.vehicle)
+        return Assessor(self.vehicle, self.goal)

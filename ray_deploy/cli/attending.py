@@ -30,5 +30,5 @@ def attend(folder: RunFolder, search: Callable[[Sequence[Listener]], Run]) -> No
             show(f"Stopped before the first epoch.{saved}")
             raise
         show(ending_line(run.progress()))
-        show_front(run.front(), folder.path, run.ending == "stopped")
+        show_front(run.vehicle, run.front(), folder.path, run.ending == "stopped")
     require_solutions(run)

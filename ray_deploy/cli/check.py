@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from ray_deploy.cli.options import InstancePath
+from ray_deploy.cli.options import Baseline, InstancePath, LimitFlags, parse_limits
 from ray_deploy.errors import InfeasibleError, InputError
 
 
@@ -14,26 +14,44 @@ def check(
     deployment: Annotated[
         Path | None, Option(metavar="FILE", help="Score this deployment.")
     ] = None,
+    limit: LimitFlags = None,
+    baseline: Baseline = None,
     time: Annotated[float, Option(metavar="SECONDS", help="The limit for the verdict.")] = 8.0,
 ) -> None:
     """List an instance's faults, and say whether it can be solved."""
     from ray_deploy.analysis.conflict import explain
     from ray_deploy.analysis.feasibility import verdict
     from ray_deploy.analysis.review import review
-    from ray_deploy.formats.deployments import read_deployment
+    from ray_deploy.formats.deployments import read_baseline, read_deployment
     from ray_deploy.formats.instances import read_instance
+    from ray_deploy.formats.run_folder import FRONT, RunFolder
+    from ray_deploy.model.goal import Goal
     from ray_deploy.model.problem import build_problem
     from ray_deploy.model.vehicle import Vehicle
-    from ray_deploy.ui.summaries import show_fill, show_review, size_line
+    from ray_deploy.ui.summaries import (
+        show_fill,
+        show_overloads,
+        show_review,
+        show_unlimited_buses,
+        size_line,
+    )
     from ray_deploy.ui.terminal import counted, note, show
 
     if not time > 0:
         raise InputError(f"--time: expected a number above 0, got {time:g}")
-    vehicle = Vehicle(read_instance(instance, note))
+    limits = parse_limits(limit)
+    if (instance / FRONT).is_file():  # a run folder keeps its limits and its baseline
+        vehicle, front, _ = RunFolder(instance).load(note)
+        limits = {**front.goal.limits, **limits}
+    else:
+        vehicle, front = Vehicle(read_instance(instance, note)), None
+    if baseline:
+        vehicle = read_baseline(baseline, vehicle, note)
+    goal = Goal.of(vehicle, limits=limits)
     hosts = read_deployment(deployment, vehicle, note) if deployment else None
     show(f"{vehicle.instance.name or instance}: {size_line(vehicle)}", "bold")
     if hosts is not None:
-        found = review(vehicle, hosts)
+        found = review(vehicle, hosts, goal)
         show_review(vehicle, found)
         show()
         if not found.violations:
@@ -47,8 +65,12 @@ def check(
             show(f"  - {violation}")
         raise Exit(InfeasibleError.exit_status)
     show_fill(vehicle)
-    problem = build_problem(vehicle)
-    match verdict(problem, time):
+    if front:
+        show_overloads(vehicle, front)
+    else:
+        show_unlimited_buses(vehicle, goal)
+    problem = build_problem(vehicle, goal)
+    match verdict(vehicle, goal, problem, time):
         case "yes":
             show("Feasible: yes, a feasible deployment exists.", "bold green")
         case "unknown":
@@ -58,6 +80,6 @@ def check(
             )
         case "no":
             show("Feasible: no.", "bold red")
-            for line in str(explain(vehicle, problem, max(time * 0.75, 6.0))).split("\n"):
+            for line in str(explain(vehicle, goal, problem, max(time * 0.75, 6.0))).split("\n"):
                 show(line)
             raise Exit(InfeasibleError.exit_status)

@@ -28,4 +28,4 @@ def merge(
     show_table(
         ("run", "deployments", "on the merged front", "added by it alone"), rows, range(1, 4)
     )
-    show_front(front, out)
+    show_front(run.vehicle, front, out)

@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ray_deploy.errors import Fault, InputError
+from ray_deploy.errors import Fault, InputError, quoted
+
+if TYPE_CHECKING:
+    from ray_deploy.model.goal import Limits
 
 InstancePath = Annotated[
     Path, Argument(metavar="INSTANCE", help="A JSON file, a workbook, or a folder of CSV files.")
@@ -28,7 +31,32 @@ CpusPerIsland = Annotated[
 Wait = Annotated[
     float | None, Option(metavar="SECONDS", help="How long to wait for a cluster's workers.")
 ]
-Baseline = Annotated[Path | None, Option(metavar="FILE", help="A deployment to compare with.")]
+Baseline = Annotated[
+    Path | None, Option(metavar="FILE", help="Today's deployment, from which changes count.")
+]
+LimitFlags = Annotated[
+    list[str] | None,
+    Option("--limit", metavar="NAME=VALUE", help="Such as bus_load=60%. May be repeated."),
+]
+
+
+def parse_limits(flags: list[str] | None) -> "Limits":
+    from ray_deploy.formats.typed_numbers import limit_value
+    from ray_deploy.model.goal import limit_faults
+
+    limits = {}
+    for flag in flags or ():
+        name, equals, value = (part.strip() for part in flag.partition("="))
+        if not equals:
+            raise InputError(
+                f"--limit: expected NAME=VALUE, such as bus_load=60%, got {quoted(flag)}"
+            )
+        if name in limits:
+            raise InputError(f"--limit: {quoted(name)} is given twice")
+        limits[name] = limit_value(value)
+    if faults := [Fault(fault.cause, source="--limit") for fault in limit_faults(limits)]:
+        raise InputError(*faults)
+    return limits
 
 
 @contextmanager

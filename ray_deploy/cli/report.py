@@ -16,9 +16,9 @@ def report(
     baseline: Baseline = None,
 ) -> None:
     """Write a run's front as one HTML file that works offline."""
-    from ray_deploy.analysis.choice import choose
-    from ray_deploy.analysis.review import placements, review
-    from ray_deploy.formats.deployments import read_deployment
+    from ray_deploy.analysis.choice import Wish, choose
+    from ray_deploy.analysis.review import baseline_review, placements, review
+    from ray_deploy.formats.deployments import read_baseline
     from ray_deploy.formats.outputs import Output
     from ray_deploy.formats.run_folder import RunFolder
     from ray_deploy.ui.report import report_html
@@ -27,9 +27,12 @@ def report(
     folder, out = RunFolder(run), out or run / "report.html"
     vehicle, front, _ = stored = folder.load(note)
     folder.protect(out)
-    before = review(vehicle, read_deployment(baseline, vehicle, note)) if baseline else None
-    knee, _ = choose(vehicle, front)
+    if baseline:
+        vehicle = read_baseline(baseline, vehicle, note)
+    before, (knee, _) = baseline_review(vehicle), choose(vehicle, front, Wish())
     reviews = [review(vehicle, hosts) for hosts in front.hosts]
-    page = report_html(stored, reviews, knee, placements(vehicle, front.hosts), before)
+    page = report_html(
+        stored._replace(vehicle=vehicle), reviews, knee, placements(vehicle, front.hosts), before
+    )
     Output("report", note).write(out, page)
     show(f"Wrote {out}")

@@ -9,16 +9,24 @@ from typer import Option
 from ray_deploy.cli.options import (
     Address,
     Backend,
+    Baseline,
     CpusPerIsland,
     InstancePath,
+    LimitFlags,
     Wait,
     blaming_flags,
+    parse_limits,
 )
 from ray_deploy.parts import REPRESENTATIONS, STRATEGIES, TOPOLOGIES
 
 
 def run(
     instance: InstancePath,
+    objectives: Annotated[
+        str | None, Option(metavar="NAME,NAME", help="One to four measures; by default dtr,co.")
+    ] = None,
+    limit: LimitFlags = None,
+    baseline: Baseline = None,
     config: Annotated[
         Path | None, Option(metavar="FILE", help="TOML, or a run's run.json.")
     ] = None,
@@ -49,11 +57,13 @@ def run(
     """Search for the front of an instance.
 
     With neither --generations nor --time, the run ends when the front has stopped improving.
+    The measures are dtr, co, cost, bus_load, ecu_load and changes.
     """
     from ray_deploy.api.launch import launch
     from ray_deploy.archipelago.config import Config
     from ray_deploy.cli.attending import attend
     from ray_deploy.formats.configs import read_config
+    from ray_deploy.formats.deployments import read_baseline
     from ray_deploy.formats.fronts import read_deployments
     from ray_deploy.formats.instances import read_instance
     from ray_deploy.formats.run_folder import FRONT, RunFolder
@@ -61,8 +71,12 @@ def run(
     from ray_deploy.ui.terminal import note
 
     settings = read_config(config, note) if config else Config()
+    limits = parse_limits(limit)
+    names = None if objectives is None else [name.strip() for name in objectives.split(",")]
     with blaming_flags():
         settings = settings.overridden(
+            objectives=names,
+            limits=limits,
             generations=generations,
             time=time,
             islands=islands,
@@ -75,8 +89,13 @@ def run(
             wait=wait,
         )
     vehicle, given = Vehicle(read_instance(instance, note)), None
+    if today := baseline or settings.baseline:
+        vehicle = read_baseline(Path(today), vehicle, note)
+    goal = settings.goal(vehicle)
     if start_from:
-        given = read_deployments(RunFolder(start_from).require(FRONT))
+        given, earlier = read_deployments(RunFolder(start_from).require(FRONT))
+        if earlier != goal:
+            note(f"{start_from} was run with {earlier.describe()}; this run has {goal.describe()}")
     folder = RunFolder(out or _new_folder(instance.resolve().stem))
     with folder.claimed(new=True):
         attend(folder, lambda listeners: launch(vehicle, settings, address, listeners, given))

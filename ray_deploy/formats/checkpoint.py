@@ -22,7 +22,9 @@ from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.state import Immigrants, IslandState
 
-VERSION = 2  # version 1 has no elites, and is read as if there were none
+VERSION = 3
+"""Version 1 has no elites, and 2 has no baseline, objectives or limits. They read as none."""
+
 _ARRAY = 1  # the code of our one extension type
 _KEYS = {"penalty_weights": "price", "stagnation": "idle", "elites": "donors", "islands": "tallies"}
 """The fields that the format stores under another key."""
@@ -34,6 +36,7 @@ def pack_checkpoint(run: Run, instance_json: str) -> bytes:
     content = {
         "instance": instance_json,
         "config": config.model_dump(mode="json"),
+        "baseline": run.vehicle.named_baseline(),
         "given": run.given._asdict(),
         "states": [_stored(state._asdict()) for state in run.state.states],
         "archive": run.state.archive._asdict(),
@@ -64,6 +67,7 @@ def read_checkpoint(path: Path) -> Run:
 
 def _run(content: dict[str, Any], path: Path) -> Run:
     vehicle = Vehicle(Instance(**parse_json(content["instance"], path, limited=False)))
+    vehicle, config = vehicle.with_baseline(content.get("baseline")), Config(**content["config"])
     state = RunState(
         states=[IslandState(**_fields(state)) for state in content["states"]],
         archive=Archive(**content["archive"]),
@@ -75,8 +79,8 @@ def _run(content: dict[str, Any], path: Path) -> Run:
         statistics[key] = [record(**fields) for fields in statistics[key]]
     return Run(
         vehicle=vehicle,
-        problem=build_problem(vehicle),
-        config=Config(**content["config"]),
+        problem=build_problem(vehicle, config.goal(vehicle)),
+        config=config,
         given=Archive(**content["given"]),
         state=state,
         statistics=Statistics(**statistics),

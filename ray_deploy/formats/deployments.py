@@ -18,24 +18,28 @@ from ray_deploy.formats.tables.workbook_writing import write_workbook
 from ray_deploy.formats.tables.writing import page_of
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.vehicle import Vehicle
-from ray_deploy.model.violations import listed
+from ray_deploy.model.violations import abridged
 
 Entry = tuple[Any, Any, str]
 """A component, its ECU, and where the file says so."""
 
 
 def read_deployment(path: Path, vehicle: Vehicle, note: Note = unheard) -> Indices:
-    if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm"):
-        return checked_hosts(_table_entries(path, note), vehicle, str(path))
-    deployment = read_json(path, note).get("deployment")
-    if not isinstance(deployment, dict):
-        raise bad_file(path, 'expected {"deployment": {"component": "ecu", ...}}')
-    entries = [(name, ecu, f"{path}: deployment.{name}") for name, ecu in deployment.items()]
-    return checked_hosts(entries, vehicle, str(path))
+    return vehicle.hosts(checked(_entries(path, note), vehicle, str(path)))
 
 
-def checked_hosts(entries: Iterable[Entry], vehicle: Vehicle, source: str) -> Indices:
-    """Every component must be placed once, on an ECU that exists."""
+def read_baseline(path: Path, vehicle: Vehicle, note: Note = unheard) -> Vehicle:
+    """The vehicle with this baseline. A component that it leaves out is new."""
+    named = checked(_entries(path, note), vehicle, str(path), is_whole=False)
+    if new := [quoted(name) for name in vehicle.components if name not in named]:
+        note(f"{path}: not named, and so new and never a change: {abridged(new)}")
+    return vehicle.with_baseline(named)
+
+
+def checked(
+    entries: Iterable[Entry], vehicle: Vehicle, source: str, is_whole: bool = True
+) -> dict[str, str]:
+    """Each component must be placed at most once, on an ECU that exists."""
     placed: dict[str, Any] = {}
     faults: list[Fault] = []
     for component, ecu, where in entries:
@@ -50,12 +54,12 @@ def checked_hosts(entries: Iterable[Entry], vehicle: Vehicle, source: str) -> In
             cause = f"unknown ECU {quoted(ecu)}{hint}"
         if cause and len(faults) <= MAX_FAULTS:
             faults.append(Fault(cause, source=where))
-    if missing := [quoted(name) for name in vehicle.components if name not in placed]:
-        names = missing if len(missing) <= 10 else [*missing[:9], f"{len(missing) - 9} more"]
-        faults.append(Fault(f"no ECU is given for {listed(names)}", source=source))
+    missing = [quoted(name) for name in vehicle.components if name not in placed]
+    if missing and is_whole:
+        faults.append(Fault(f"no ECU is given for {abridged(missing)}", source=source))
     if faults:
         raise InputError(*faults)
-    return vehicle.hosts(placed)
+    return placed
 
 
 def write_deployment(
@@ -77,6 +81,15 @@ def write_deployment(
             write_workbook({"deployment": page_of(rows, DEPLOYMENT, {}), **sheets}, path, write)
         case _:
             raise bad_file(path, "expected a name that ends in .json, .csv or .xlsx")
+
+
+def _entries(path: Path, note: Note) -> list[Entry]:
+    if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm"):
+        return _table_entries(path, note)
+    deployment = read_json(path, note).get("deployment")
+    if not isinstance(deployment, dict):
+        raise bad_file(path, 'expected {"deployment": {"component": "ecu", ...}}')
+    return [(name, ecu, f"{path}: deployment.{name}") for name, ecu in deployment.items()]
 
 
 def _table_entries(path: Path, note: Note) -> list[Entry]:

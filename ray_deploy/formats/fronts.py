@@ -3,20 +3,22 @@
 import json
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ray_deploy.formats.deployments import checked_hosts
+from ray_deploy.errors import InputError
+from ray_deploy.formats.deployments import checked
 from ray_deploy.formats.documents import json_pieces, read_stored
 from ray_deploy.formats.files import Note, bad_file
 from ray_deploy.formats.tables.csv_files import BYTE_ORDER_MARK, csv_line
 from ray_deploy.formats.tables.names import literal, name_cell
 from ray_deploy.formats.tables.sheet import number_text
 from ray_deploy.model.arrays import Indices
-from ray_deploy.model.front import Assessor, Front, Origin
+from ray_deploy.model.front import Assessor, Front, Origin, all_measures
+from ray_deploy.model.goal import DEFAULT_OBJECTIVES, Goal
 from ray_deploy.model.vehicle import Vehicle
 
 VERSION = 1
@@ -25,9 +27,10 @@ Compact = TypeVar("Compact")
 
 @dataclass(frozen=True)
 class Solution:
-    """A feasible deployment, its objectives, and who found it.
+    """A feasible deployment, its measures, and who found it.
 
     `island` is None for one that the run was started with. Only a merged front names the `run`.
+    `measures` has each measure by its name; `changes` only if the run has a baseline.
     """
 
     dtr: float
@@ -36,16 +39,21 @@ class Solution:
     island: int | None = None
     generation: int = 0
     run: str | None = None
+    measures: dict[str, float] = field(default_factory=dict, compare=False, repr=False)
 
 
 @dataclass
 class _FrontFile:
     solutions: list[Solution]
+    objectives: tuple[str, ...] = DEFAULT_OBJECTIVES
+    limits: dict[str, float] = field(default_factory=dict)
 
 
-def solutions_of(front: Front, vehicle: Vehicle) -> list[Solution]:
-    rows = zip(front.objectives.tolist(), front.hosts, front.origins, strict=True)
-    return [Solution(dtr, co, vehicle.named(hosts), *origin) for (dtr, co), hosts, origin in rows]
+def solution_of(front: Front, vehicle: Vehicle, row: int) -> Solution:
+    hosts, (island, generation, run) = front.hosts[row], front.origins[row]
+    measures = all_measures(vehicle, hosts)
+    named = vehicle.named(hosts)
+    return Solution(measures["dtr"], measures["co"], named, island, generation, run, measures)
 
 
 def front_json(front: Front, vehicle: Vehicle) -> Iterator[str]:
@@ -56,24 +64,24 @@ def front_json(front: Front, vehicle: Vehicle) -> Iterator[str]:
     entries[:, 0] = [f", {encode(name)}: " for name in vehicle.components]
 
     def lines() -> Iterator[str]:
-        for (dtr, co), hosts, origin in zip(
-            front.objectives.tolist(), front.hosts, front.origins, strict=True
-        ):
-            figures = {"dtr": dtr, "co": co, "island": origin.island}
-            figures["generation"] = origin.generation
+        for row, (hosts, origin) in enumerate(zip(front.hosts, front.origins, strict=True)):
+            figures = {name: values[row].item() for name, values in front.values.items()}
+            figures |= {"island": origin.island, "generation": origin.generation}
             if origin.run:
                 figures["run"] = origin.run
             entries[:, 1] = ecus[hosts]
             deployment = "".join(entries.ravel().tolist()).removeprefix(", ")
             yield f'{encode(figures).removesuffix("}")}, "deployment": {{{deployment}}}}}'
 
-    head = {"version": VERSION, "instance": vehicle.instance.name}
+    head: dict[str, Any] = {"version": VERSION, "instance": vehicle.instance.name}
+    if not front.goal.is_default:
+        head |= {"objectives": front.goal.objectives, "limits": front.goal.limits}
     return json_pieces(head, "solutions", lines())
 
 
 def front_csv(front: Front, vehicle: Vehicle) -> Iterator[str]:
     """In pieces. After the figures comes a column for each component, which holds its ECU."""
-    figures = ["dtr", "co", "island", "generation"]
+    figures = [*front.values, "island", "generation"]
     is_merged = any(origin.run for origin in front.origins)
     if is_merged:
         figures.append("run")
@@ -83,11 +91,10 @@ def front_csv(front: Front, vehicle: Vehicle) -> Iterator[str]:
 
     def rows() -> Iterator[list[str]]:
         yield figures + header
-        for scores, hosts, origin, run in zip(
-            front.objectives.tolist(), front.hosts, front.origins, runs, strict=True
-        ):
+        for row, (hosts, origin) in enumerate(zip(front.hosts, front.origins, strict=True)):
             island = "" if origin.island is None else str(origin.island)
-            cells = [*map(number_text, scores), island, str(origin.generation), run]
+            cells = [number_text(values[row].item()) for values in front.values.values()]
+            cells += [island, str(origin.generation), runs[row]]
             yield cells[: len(figures)] + ecus[hosts].tolist()
 
     if not "".join([*header, *ecus, *runs]).isascii():
@@ -95,10 +102,10 @@ def front_csv(front: Front, vehicle: Vehicle) -> Iterator[str]:
     yield from map(csv_line, rows())
 
 
-def read_deployments(path: Path) -> list[dict[str, str]]:
-    """As they are stored, unchecked. Equal names share their memory."""
-    _, deployments = _read(path, lambda _, named: {c: sys.intern(e) for c, e in named.items()})
-    return deployments
+def read_deployments(path: Path) -> tuple[list[dict[str, str]], Goal]:
+    """As they are stored, unchecked, and what they were sought for. Equal names share memory."""
+    stored, named = _read(path, lambda _, named: {c: sys.intern(e) for c, e in named.items()})
+    return named, Goal(stored.objectives, stored.limits)
 
 
 def read_front(path: Path, vehicle: Vehicle, note: Note) -> Front:
@@ -109,11 +116,17 @@ def read_front(path: Path, vehicle: Vehicle, note: Note) -> Front:
             return vehicle.hosts(deployment)
         except KeyError:
             where = f"{path}: solutions[{index}]"
-            return checked_hosts(((c, e, where) for c, e in deployment.items()), vehicle, where)
+            entries = ((component, ecu, where) for component, ecu in deployment.items())
+            return vehicle.hosts(checked(entries, vehicle, where))
 
-    origins, rows = _read(path, hosts_of)
+    stored, rows = _read(path, hosts_of)
+    try:
+        goal = Goal.of(vehicle, stored.objectives, stored.limits)
+    except InputError as error:
+        raise error.within(path) from error
+    origins = [Origin(s.island, s.generation, s.run) for s in stored.solutions]
     hosts = np.array(rows, np.uint16).reshape(-1, len(vehicle.components))
-    front = Assessor(vehicle).front(hosts, origins)
+    front = Assessor(vehicle, goal).front(hosts, origins)
     if dropped := len(rows) - len(front.hosts):
         note(f"{path}: left out {dropped} deployments that are infeasible or dominated")
     return front
@@ -121,7 +134,7 @@ def read_front(path: Path, vehicle: Vehicle, note: Note) -> Front:
 
 def _read(
     path: Path, compact: Callable[[int, dict[str, str]], Compact]
-) -> tuple[list[Origin], list[Compact]]:
+) -> tuple[_FrontFile, list[Compact]]:
     """Each deployment is made compact as soon as it is parsed, since all could take gigabytes."""
     deployments: list[Compact] = []
 
@@ -131,7 +144,7 @@ def _read(
             deployments.append(compact(len(deployments), named))
             content["deployment"] = {}
 
-    solutions = read_stored(path, _FrontFile, VERSION, take_deployment).solutions
-    if len(solutions) != len(deployments):
+    stored = read_stored(path, _FrontFile, VERSION, take_deployment)
+    if len(stored.solutions) != len(deployments):
         raise bad_file(path, "damaged: it has a deployment outside its solutions")
-    return [Origin(s.island, s.generation, s.run) for s in solutions], deployments
+    return stored, deployments

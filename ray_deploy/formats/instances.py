@@ -5,7 +5,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ray_deploy.errors import InputError
+from ray_deploy.errors import InputError, quoted, suggestion
 from ray_deploy.formats.documents import check_version, dump_json, parse_json
 from ray_deploy.formats.files import Note, Write, bad_file, read_text, unheard, write_file
 from ray_deploy.formats.tables.reading import read_tables
@@ -29,10 +29,18 @@ def read_instance(path: Path, note: Note = unheard, encoding: str | None = None)
         path /= "instance.json"
     suffix = path.suffix.lower()
     if path.is_dir() or suffix in (".xlsx", ".xlsm"):
-        return read_tables(path, note, encoding)
-    if suffix in _OTHER_FORMS and path.exists():
+        instance = read_tables(path, note, encoding)
+    elif suffix in _OTHER_FORMS and path.exists():
         raise bad_file(path, _OTHER_FORMS[suffix])
-    return parse_instance(read_text(path, note, encoding), path)
+    else:
+        instance = parse_instance(read_text(path, note, encoding), path)
+    types = {ecu.type for ecu in instance.ecus if ecu.type}
+    for kind in sorted(
+        {kind for part in instance.components for kind in part.resources_on} - types
+    ):
+        unused = f"no ECU has the type {quoted(kind)}, so the amounts for it are not used"
+        note(f"{path}: {unused}{suggestion(kind, types)}")
+    return instance
 
 
 def parse_instance(text: str, path: Path) -> Instance:

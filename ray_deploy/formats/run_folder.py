@@ -12,6 +12,7 @@ from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import InputError, RunError
 from ray_deploy.formats.accounts import Account, account_json, account_of, read_account, read_status
 from ray_deploy.formats.checkpoint import pack_checkpoint, read_checkpoint
+from ray_deploy.formats.deployments import read_baseline, write_deployment
 from ray_deploy.formats.documents import MAX_STORED_BYTES, dump_json
 from ray_deploy.formats.files import Note, bad_file, read_text, unheard, write_file
 from ray_deploy.formats.fronts import front_csv, front_json, read_front
@@ -22,12 +23,13 @@ from ray_deploy.model.instance import Instance
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 
-CHECKPOINT, INSTANCE, FRONT, FRONT_CSV, ACCOUNT = RUN_FILES = (
+CHECKPOINT, INSTANCE, FRONT, FRONT_CSV, ACCOUNT, BASELINE = RUN_FILES = (
     "checkpoint.msgpack",
     "instance.json",
     "front.json",
     "front.csv",
     "run.json",
+    "baseline.json",
 )
 STATUS = "status.json"
 _LOCK = ".lock"
@@ -94,12 +96,18 @@ class RunFolder:
         write_file(self.path / CHECKPOINT, pack_checkpoint(run, self._instance_json))
         if is_first:
             write_file(self.path / INSTANCE, self._instance_json)
+            self._save_baseline(run.vehicle)
 
     def save_copy(self, stored: StoredRun, checkpoint: bytes | None) -> None:
         if checkpoint:
             write_file(self.path / CHECKPOINT, checkpoint)
         write_file(self.path / INSTANCE, dump_json(stored.vehicle.instance.to_dict()))
+        self._save_baseline(stored.vehicle)
         self._save_results(stored)
+
+    def _save_baseline(self, vehicle: Vehicle) -> None:
+        if (baseline := vehicle.named_baseline()) is not None:
+            write_deployment(baseline, self.path / BASELINE, write_file)
 
     def _save_results(self, stored: StoredRun) -> None:
         write_file(self.path / FRONT_CSV, front_csv(stored.front, stored.vehicle))
@@ -120,12 +128,16 @@ class RunFolder:
     def load(self, note: Note = unheard) -> StoredRun:
         path = self.require(FRONT)
         vehicle = Vehicle(self._instance())
+        if (self.path / BASELINE).exists():
+            vehicle = read_baseline(self.path / BASELINE, vehicle)
+        front = read_front(path, vehicle, note)
         if (self.path / ACCOUNT).exists():
             account = read_account(self.path / ACCOUNT)
         else:
             note(f"{self.path} has no {ACCOUNT}, so nothing is known of how its front was found")
-            account = account_of(Run.new(vehicle, build_problem(vehicle), Config(islands=1)))
-        return StoredRun(vehicle, read_front(path, vehicle, note), account)
+            config = Config(islands=1, **front.goal._asdict())
+            account = account_of(Run.new(vehicle, build_problem(vehicle, front.goal), config))
+        return StoredRun(vehicle, front, account)
 
     def load_checkpoint(self) -> Run:
         run = read_checkpoint(self.require(CHECKPOINT))

@@ -11,6 +11,7 @@ from ray_deploy.formats.configs import read_config
 from ray_deploy.formats.documents import check_version, read_toml
 from ray_deploy.formats.files import Note, bad_file
 from ray_deploy.formats.instances import read_instance
+from ray_deploy.model.goal import DEFAULT_OBJECTIVES
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.record import Document
 
@@ -51,6 +52,8 @@ def read_study(path: Path, note: Note) -> Study:
             base = changes.pop("config", None)
             config = read_config(path.parent / str(base), note) if base else Config()
             variants[name] = config.overridden(**changes).filling(_DEFAULT_CPUS)
+            if variants[name].objectives != DEFAULT_OBJECTIVES or variants[name].baseline:
+                raise InputError("a study compares fronts of dtr and co, without a baseline")
         except InputError as error:
             raise error.within(f"{path}, variant {quoted(name)}") from error
     return Study(instances, variants, range(1, stated.seeds + 1))

@@ -41,6 +41,11 @@ def with_numerals_read(settings: Any) -> Any:
     return settings
 
 
+def limit_value(given: Any) -> Any:
+    """A number, if the text is one. A percentage stays text: it may be a share of an ideal."""
+    return given if isinstance(given, str) and "%" in given else with_numerals_read(given)
+
+
 def _texts(content: dict[str, Any]) -> Iterator[tuple[dict[Any, Any], Place, bool]]:
     """Each text where a number belongs: what holds it, its place, and whether it is a share."""
     if content.get("version") == "1":
@@ -53,6 +58,13 @@ def _texts(content: dict[str, Any]) -> Iterator[tuple[dict[Any, Any], Place, boo
                 for key, kind in kinds.items():
                     if isinstance(row.get(key), str):
                         yield row, (section, index, key), kind == "share"
-                if isinstance(resources := row.get("resources"), dict):
-                    for key in (k for k, amount in resources.items() if isinstance(amount, str)):
-                        yield resources, (section, index, "resources", key), False
+                yield from _amount_texts(row.get("resources"), (section, index, "resources"))
+                if isinstance(by_type := row.get("resources_on"), dict):
+                    for kind, amounts in by_type.items():
+                        yield from _amount_texts(amounts, (section, index, "resources_on", kind))
+
+
+def _amount_texts(amounts: Any, place: Place) -> Iterator[tuple[dict[Any, Any], Place, bool]]:
+    for key, amount in amounts.items() if isinstance(amounts, dict) else ():
+        if isinstance(amount, str):
+            yield amounts, (*place, key), False

@@ -33,6 +33,8 @@ class Ecu(Record):
     )
     speed: Amount | None = Field(default=None, description="Kept, but enters no objective.")
     failure_rate: Amount | None = Field(default=None, description="Kept, but enters no objective.")
+    type: Name | None = Field(default=None, description="Its kind, which `resources_on` refers to.")
+    cost: Amount = Field(default=1.0, description="What it costs if it hosts any component.")
 
 
 class Bus(Record):
@@ -43,6 +45,16 @@ class Bus(Record):
     delay: Amount = Field(description="The time that every message takes, such as seconds.")
     reliability: Reliability = Field(description="The share of messages that arrive, in (0, 1].")
     ecus: tuple[Name, ...] = Field(description="The ECUs on this bus.")
+    frame_payload: Rate | None = Field(
+        default=None, description="The most data in a frame. If absent, a message is one frame."
+    )
+    frame_overhead: Amount = Field(default=0.0, description="The data that each frame adds.")
+    base_load: Amount = Field(
+        default=0.0, description="The share of the data rate that other traffic takes."
+    )
+    max_load: Amount | None = Field(
+        default=None, description="The share of the data rate that may be used, such as 0.6."
+    )
 
 
 class Connection(Record):
@@ -63,6 +75,9 @@ class Component(Record):
     name: Name = Field(description="The component's name, unique among the components.")
     size: Amount = Field(description="The memory that it needs.")
     resources: dict[Name, Amount] = Field(default={}, description="What it needs beyond memory.")
+    resources_on: dict[Name, dict[Name, Amount]] = Field(
+        default={}, description="For a type of ECU, the amounts that it needs there instead."
+    )
     allowed_ecus: Annotated[tuple[Name, ...], Field(min_length=1)] | None = Field(
         default=None, description="The only ECUs that may host it. If absent, all may."
     )
@@ -76,6 +91,21 @@ class Link(Record):
     target: Name = Field(alias="to", description="The component that receives.")
     frequency: Amount = Field(description="Messages per time, such as hertz.")
     data_size: Amount = Field(description="The size of one message, such as bytes.")
+    message: Name | None = Field(
+        default=None, description="Links with one sender and this name cross a bus only once."
+    )
+
+
+class Chain(Record):
+    """Components in a row, such as sensor, controller and actuator, with a deadline."""
+
+    name: Name = Field(description="The chain's name, unique among the chains.")
+    components: Annotated[tuple[Name, ...], Field(min_length=2)] = Field(
+        description="In order. Each needs a link to the next."
+    )
+    max_latency: Amount = Field(
+        description="The most time that its steps may spend on the network."
+    )
 
 
 class Instance(Document):
@@ -83,11 +113,13 @@ class Instance(Document):
 
     version: Literal[1] = Field(default=1, description="The version of the format.")
     name: str = Field(default="", strict=True, description="A title for reports.")
+    assumptions: tuple[Name, ...] = Field(default=(), description="Sentences on what was guessed.")
     ecus: tuple[Ecu, ...]
     buses: tuple[Bus, ...] = ()
     connections: tuple[Connection, ...] = ()
     components: tuple[Component, ...]
     links: tuple[Link, ...]
+    chains: tuple[Chain, ...] = ()
     together: tuple[tuple[Name, ...], ...] = Field(
         default=(), description="Groups of components that must share an ECU."
     )

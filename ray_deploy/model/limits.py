@@ -4,6 +4,7 @@ from ray_deploy.errors import Fault, LimitError
 
 MAX_ROWS = {"ecus": 2_000, "components": 20_000, "links": 500_000}
 MAX_RESOURCES = 64
+MAX_TYPES = 64  # of ECU, that `resources_on` names
 MAX_FILE_BYTES = 100_000_000
 MAX_ISLANDS = 1_024
 MAX_NUMBER = 1e30

@@ -1,34 +1,64 @@
-"""The problem as the search sees it: plain arrays over units, with both objectives minimised.
+"""The problem as the search sees it: plain arrays over units, with every measure minimised.
 
 A unit is a together-group, or a component that is in none. A deployment is called `placed` here:
-the number of the ECU of each unit. In the place of DTR stands the loss, the expected number of
-lost messages, which is the ideal DTR minus DTR.
+the number of the ECU of each unit. A row of scores has a column for each measure, which holds its
+distance from the ideal, and one for the violation. A point is the part of it that archives compare.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ray_deploy.model.amounts import false_fits, whole_amounts
+from ray_deploy.model.amounts import whole_amounts
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Lists
-from ray_deploy.model.objectives import FREQUENCY, OBJECTIVES, VOLUME, route_costs
-from ray_deploy.model.vehicle import Vehicle
-
-VIOLATION = OBJECTIVES
-"""In a row of scores, the column that follows the objectives."""
+from ray_deploy.model.forms import FREQUENCY, VOLUME, PerHost, PerLink, PerPlacement
+from ray_deploy.model.goal import Goal
+from ray_deploy.model.measures import (
+    BUS_PEAK,
+    COLUMN,
+    COLUMNS,
+    ECU_PEAK,
+    HOST_END,
+    LINK_END,
+    VIOLATION,
+)
+from ray_deploy.model.network import SEARCH_TOLERANCE, Network, build_network
+from ray_deploy.model.vehicle import NEW, Vehicle
 
 LINKED = 2
-"""In `Problem.traffic`, the kind that follows frequency and volume: 1 if there is any link."""
+"""In `Problem.traffic`, the kind that follows frequency and volume: 1 if it needs a route."""
 
 OUT, IN = range(2)
 
 _PAST_THE_WORST = 1.01
 
 
-class Problem(NamedTuple):
-    """All that a kernel needs to know of an instance."""
+class Terms(NamedTuple):
+    """The measures that are sums over placements and over hosts, as far as they matter."""
 
-    demand: Ints  # [unit, resource]
+    placements: Lists  # for each unit, the ECUs on which it adds something; each is an entry
+    per_placement: Floats  # [entry, column]
+    constant: Floats  # [column]
+    per_host: Floats  # [ecu, column]
+
+
+class Aims(NamedTuple):
+    """The goal, by columns."""
+
+    objectives: Ints
+    point: Ints  # the objectives, and then `changes` if it breaks their ties
+    matters: Bools  # [column]: whether it is in the point or has a limit; else it is not scored
+    limits: Floats  # [column]: on the sums. Those on loads are part of the bounds and capacities.
+    scales: Floats  # [column]: a typical change by one move
+    load_share: Floats  # [ecu, resource]: the share of the stated capacity that a load of one is
+    is_plain: bool  # whether only sums over the links matter, and they have no limits
+
+
+class Problem(NamedTuple):
+    """All that a kernel needs to know of an instance and a goal."""
+
+    demand: Ints  # [unit, type, resource]
+    ecu_type: Indices  # [ecu]
     capacity: Ints  # [ecu, resource]
     weight: Floats  # [resource]: one over a unit's mean demand, which makes overloads comparable
     allowed: Bools  # [unit, ecu]
@@ -40,32 +70,37 @@ class Problem(NamedTuple):
     link_traffic: Floats  # [link, kind]
     apart_pairs: Indices  # [pair, one or the other]
     zone: Indices  # [ecu]
-    route_costs: Floats  # [zone, zone, 2 * objective + kind]: flat, which kernels read faster
+    route_costs: Floats  # [zone, zone, 2 * column + kind]: flat, which kernels read faster
     no_route: Bools  # [zone, zone]
     has_gaps: bool  # whether any route is missing
     grouped: Bools  # [unit]: whether it has several components
+    baseline: Indices  # [unit]: as near to today's deployment as the options allow; or empty
+    network: Network
+    terms: Terms
+    aims: Aims
 
 
-def build_problem(vehicle: Vehicle) -> Problem:
-    unit_of = vehicle.unit_of
+def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
+    unit_of, routes = vehicle.unit_of, vehicle.routes
     count = int(unit_of.max()) + 1
-    needs, capacity = whole_amounts(vehicle.demand, vehicle.capacity)
-    demand = np.zeros((count, needs.shape[1]), np.int64)
-    np.add.at(demand, unit_of, needs)
+    amounts = whole_amounts(vehicle, usable_share(goal))
+    demand = np.zeros((count, *amounts.demand.shape[1:]), np.int64)
+    np.add.at(demand, unit_of, amounts.demand)
     allowed = np.ones((count, len(vehicle.ecus)), np.bool_)
     for component, unit in enumerate(unit_of):
         allowed[unit] &= vehicle.allowed[component]
-    for components, ecu in false_fits(vehicle.demand, vehicle.capacity, needs, capacity):
+    for components, ecu in amounts.false_fits:
         allowed[unit_of[components], ecu] = False
-    apart = _apart_lists(vehicle, count)
-    partners, traffic = _traffic(vehicle, unit_of, count)
-    sends = traffic[:, OUT, LINKED] > 0
+    apart, (partners, traffic) = _apart_lists(vehicle, count), _traffic(vehicle, count)
     apart_pairs = np.column_stack([apart.owners().astype(np.uint16), apart.item])
-    routes = vehicle.routes
-    return Problem(
+    sends = traffic[:, OUT].any(axis=1)
+    forms = [measure.form for measure in COLUMNS if isinstance(measure.form, PerLink)]
+    aims = _aims(vehicle, goal, amounts.load_share)
+    problem = Problem(
         demand=demand,
-        capacity=capacity,
-        weight=count / np.maximum(demand.sum(axis=0), 1),
+        ecu_type=vehicle.ecu_type.astype(np.uint16),
+        capacity=amounts.capacity,
+        weight=count / np.maximum(demand.mean(axis=1).sum(axis=0), 1),
         allowed=allowed,
         options=Lists.where(allowed),
         apart=apart,
@@ -75,19 +110,43 @@ def build_problem(vehicle: Vehicle) -> Problem:
         link_traffic=np.ascontiguousarray(traffic[sends, OUT]),
         apart_pairs=apart_pairs[apart_pairs[:, 0] <= apart_pairs[:, 1]],
         zone=routes.zone.astype(np.uint16),
-        route_costs=route_costs(routes.table).reshape(*routes.exists.shape, -1),
+        route_costs=np.dstack([form.route_costs(routes.table) for form in forms]),
         no_route=~routes.exists,
         has_gaps=not routes.exists.all(),
         grouped=np.bincount(unit_of) > 1,
+        baseline=np.empty(0, np.uint16),
+        network=build_network(vehicle, goal),
+        terms=_terms(vehicle, aims.matters, count),
+        aims=aims,
     )
+    aims = aims._replace(is_plain=aims.is_plain and not len(problem.network.bound))
+    problem = problem._replace(aims=aims._replace(scales=_scales(problem)))
+    if vehicle.has_baseline and allowed.any(axis=1).all():
+        return problem._replace(baseline=nearest_placed(vehicle, problem, vehicle.baseline))
+    return problem
+
+
+def usable_share(goal: Goal) -> float:
+    """Of each capacity, under the limit on the ECUs' peak."""
+    return min(goal.limits.get(COLUMNS[ECU_PEAK].name, 1.0) * (1 + SEARCH_TOLERANCE), 1.0)
+
+
+def nearest_placed(vehicle: Vehicle, problem: Problem, hosts: Ints) -> Indices:
+    """Each unit on the ECU of a member, if it may be. `hosts` may be NEW for some."""
+    placed: Indices = problem.options.item[problem.options.start[:-1]]
+    usable = (hosts != NEW) & problem.allowed[vehicle.unit_of, hosts]
+    placed[vehicle.unit_of[usable]] = hosts[usable]
+    return placed
 
 
 def narrowed(problem: Problem) -> Problem:
     """The same problem, without the options that a unit is too large for even on its own."""
     allowed = problem.allowed.copy()
-    for need, room in zip(problem.demand.T, problem.capacity.T, strict=True):
-        if need.max() > room.min():
-            allowed &= need[:, None] <= room
+    for kind in range(problem.demand.shape[1]):
+        is_other = problem.ecu_type != kind
+        for need, room in zip(problem.demand[:, kind].T, problem.capacity.T, strict=True):
+            if (room[~is_other] < need.max()).any():
+                allowed &= (need[:, None] <= room) | is_other
     if np.count_nonzero(allowed) == len(problem.options.item):
         return problem
     return problem._replace(allowed=allowed, options=Lists.where(allowed))
@@ -95,24 +154,92 @@ def narrowed(problem: Problem) -> Problem:
 
 def hardest_first(problem: Problem) -> Ints:
     """The units in a good order for placing them: the large ones with few options first."""
-    urgency = (problem.demand @ problem.weight + 0.1) / problem.allowed.sum(axis=1)
-    return np.argsort(-urgency, kind="stable")
+    size = problem.demand.min(axis=1) @ problem.weight
+    return np.argsort(-(size + 0.1) / problem.allowed.sum(axis=1), kind="stable")
 
 
 def worst_scores(problem: Problem) -> Floats:
-    """A loss and a CO that no deployment reaches: a little past all traffic on the worst route."""
+    """For each column, a score that no feasible deployment reaches."""
+    worst, network, terms = np.zeros(VIOLATION), problem.network, problem.terms
     traffic = problem.traffic[:, OUT, [FREQUENCY, VOLUME]].sum(axis=0)
-    worst = problem.route_costs.max(axis=(0, 1)).reshape(-1, 2) @ traffic
+    worst[:LINK_END] = problem.route_costs.max(axis=(0, 1)).reshape(-1, 2) @ traffic
+    worst[:HOST_END] += terms.constant + terms.per_placement.clip(0).sum(axis=0)
+    worst[:HOST_END] += terms.per_host.sum(axis=0)
+    buses = len(network.slowness)
+    all_traffic = network.traffic.sum(axis=0)[network.frame_format] * network.slowness
+    loads = np.minimum(network.base[:buses] + all_traffic, network.bound[:buses])
+    worst[BUS_PEAK], worst[ECU_PEAK] = loads.max(initial=0.0), 1.0
     return np.where(worst > 0, worst * _PAST_THE_WORST, 1.0)
+
+
+def pair_scales(problem: Problem) -> Floats:
+    """For each pair, the sums over links of its traffic on an average route."""
+    traffic = problem.traffic.sum(axis=1)
+    share = np.bincount(problem.zone) / len(problem.zone)
+    costs = np.einsum("a,b,abk->k", share, share, problem.route_costs).reshape(-1, 2)
+    by_frequency = np.outer(traffic[:, FREQUENCY], costs[:, FREQUENCY])
+    scales: Floats = by_frequency + np.outer(traffic[:, VOLUME], costs[:, VOLUME])
+    return scales
 
 
 def is_plainly_impossible(problem: Problem) -> bool:
     """Whether a glance shows that nothing is feasible. The search must not be given such a case."""
+    needed = problem.demand.min(axis=1).sum(axis=0)
     return bool(
         not narrowed(problem).allowed.any(axis=1).all()
         or (problem.apart.owners() == problem.apart.item).any()
-        or (problem.demand.sum(axis=0) > problem.capacity.sum(axis=0, dtype=float) * 1.000001).any()
+        or (needed > problem.capacity.sum(axis=0, dtype=float) * 1.000001).any()
+        or (problem.network.base > problem.network.bound).any()
+        or (problem.aims.limits < 0).any()
     )
+
+
+def _aims(vehicle: Vehicle, goal: Goal, load_share: Floats) -> Aims:
+    objectives = [COLUMN[name] for name in goal.objectives]
+    point = objectives.copy()
+    if vehicle.has_baseline and "changes" not in goal.objectives:
+        point.append(COLUMN["changes"])
+    matters, limits = np.zeros(VIOLATION, np.bool_), np.full(VIOLATION, np.inf)
+    matters[point] = True
+    for name, limit in goal.limits.items():
+        if (column := COLUMN[name]) < HOST_END:
+            matters[column] = True
+            limits[column] = COLUMNS[column].to_score(vehicle, limit) + SEARCH_TOLERANCE * limit
+    is_plain = not matters[LINK_END:].any() and not np.isfinite(limits).any()
+    scales = np.ones(VIOLATION)
+    return Aims(
+        np.array(objectives), np.array(point), matters, limits, scales, load_share, is_plain
+    )
+
+
+def _scales(problem: Problem) -> Floats:
+    scales, terms, network = np.zeros(VIOLATION), problem.terms, problem.network
+    scales[:LINK_END] = pair_scales(problem).sum(axis=0) / max(len(problem.traffic), 1)
+    scales[:HOST_END] += np.abs(terms.per_placement).sum(axis=0) / max(len(terms.per_placement), 1)
+    scales[:HOST_END] += terms.per_host.mean(axis=0)
+    if buses := len(network.slowness):
+        scales[BUS_PEAK] = np.mean(1 / network.scale[:buses])
+    scales[ECU_PEAK] = (problem.aims.load_share / problem.weight).max(axis=1).mean()
+    return np.where(scales > 0, scales, 1.0)
+
+
+def _terms(vehicle: Vehicle, matters: Bools, count: int) -> Terms:
+    ecus = len(vehicle.ecus)
+    constant, per_host = np.zeros(HOST_END), np.zeros((ecus, HOST_END))
+    keys, amounts = [np.empty(0, np.int64)], [np.empty((0, HOST_END))]
+    for column in np.flatnonzero(matters[:HOST_END]):
+        form = COLUMNS[column].form
+        if isinstance(form, PerHost):
+            per_host[:, column] = form.amounts(vehicle)
+        elif isinstance(form, PerPlacement):
+            constant[column], component, ecu, amount = form.placements(vehicle)
+            keys.append(vehicle.unit_of[component] * ecus + ecu)
+            amounts.append(np.outer(amount, np.arange(HOST_END) == column))
+    entries, entry_of = np.unique(np.concatenate(keys), return_inverse=True)
+    per_placement = np.zeros((len(entries), HOST_END))
+    np.add.at(per_placement, entry_of, np.concatenate(amounts))
+    placements = Lists.from_sorted(entries // ecus, entries % ecus, count)
+    return Terms(placements, per_placement, constant, per_host)
 
 
 def _apart_lists(vehicle: Vehicle, count: int) -> Lists:
@@ -128,11 +255,11 @@ def _apart_lists(vehicle: Vehicle, count: int) -> Lists:
     return Lists(np.cumsum([0, *map(len, rows)], dtype=np.int64), np.concatenate(rows))
 
 
-def _traffic(vehicle: Vehicle, unit_of: Ints, count: int) -> tuple[Lists, Floats]:
-    sender, receiver = unit_of[vehicle.sender], unit_of[vehicle.receiver]
+def _traffic(vehicle: Vehicle, count: int) -> tuple[Lists, Floats]:
+    sender, receiver = vehicle.unit_of[vehicle.sender], vehicle.unit_of[vehicle.receiver]
     between = sender != receiver
     sender, receiver = sender[between], receiver[between]
-    amounts = np.column_stack([vehicle.frequency, vehicle.volume, between])[between]
+    amounts = np.column_stack([vehicle.frequency, vehicle.volume, vehicle.needs_route])[between]
     keys = np.concatenate([sender * count + receiver, receiver * count + sender])
     pairs, pair_of = np.unique(keys, return_inverse=True)
     traffic = np.zeros((len(pairs), 2, 3))

@@ -24,7 +24,7 @@ _EXPECTED = {
     "string_too_short": "a name",
     "string_type": "text",
     "string_unicode": "valid Unicode text",
-    "too_short": "at least {min_length} entry",
+    "too_short": "a list of at least {min_length}",
     "tuple_type": "a list",
 }
 

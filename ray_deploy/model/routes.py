@@ -6,12 +6,12 @@ zones. A vehicle has few zones, which keeps the tables of the search small.
 
 import heapq
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ray_deploy.model.arrays import Bools, Floats, Ints
+from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
 from ray_deploy.model.instance import Bus, Instance
 
 _DIGITS = 12
@@ -44,6 +44,7 @@ _Values = tuple[float, float, float]
 """A route's delay, reliability and data rate."""
 
 _NO_ROUTE: _Values = (math.inf, 1.0, math.inf)
+_NO_HOP = -1, -1
 
 
 class Route(NamedTuple):
@@ -54,12 +55,10 @@ class Route(NamedTuple):
     rate: Floats
 
 
-@dataclass(frozen=True)
-class Path:
-    """The buses that a route crosses, and the gateways between them, by their numbers."""
+WITHIN_AN_ECU = Route(delay=np.zeros(()), reliability=np.ones(()), rate=np.full((), np.inf))
 
-    buses: tuple[int, ...] = ()
-    gateways: tuple[int, ...] = ()
+LAST_BUS, PREVIOUS_ZONE = range(2)
+"""The last axis of `Routes.hops`: the last bus of a route, and the zone where it was entered."""
 
 
 class Routes:
@@ -68,7 +67,7 @@ class Routes:
     def __init__(self, instance: Instance) -> None:
         number = {ecu.name: index for index, ecu in enumerate(instance.ecus)}
         self._buses = instance.buses
-        self._stated = {
+        stated = {
             (number[ends[0]], number[ends[1]]): (link.delay, link.reliability, link.data_rate)
             for step in (-1, 1)  # a direction that is stated overrides the reverse of the other
             for link in instance.connections
@@ -78,7 +77,7 @@ class Routes:
         for index, bus in enumerate(instance.buses):
             for name in dict.fromkeys(bus.ecus):
                 self._on[number[name]].append(index)
-        connected = {source for source, _ in self._stated}
+        connected = {source for source, _ in stated}
         keys = [ecu if ecu in connected else tuple(on) for ecu, on in enumerate(self._on)]
         zones = {key: zone for zone, key in enumerate(dict.fromkeys(keys))}
         self.zone: Ints = np.array([zones[key] for key in keys], dtype=np.int64)
@@ -87,34 +86,44 @@ class Routes:
         for zone, ecu in enumerate(self._first):
             for index in self._on[ecu]:
                 self._zones_on[index].append(zone)
-        self._trees: dict[int, dict[int, tuple[int, int]]] = {}
 
-        table = np.array([np.array(self._explore(zone)[0]) for zone in range(len(zones))])
-        for (source, target), values in self._stated.items():
+        table = np.empty((len(zones), len(zones), 3))
+        self.hops: Ints = np.empty((len(zones), len(zones), 2), np.int64)
+        for zone in range(len(zones)):
+            table[zone], self.hops[zone] = self._explore(zone)
+        self.uses_buses: Bools = np.isfinite(table[..., 0])
+        for (source, target), values in stated.items():
             table[self.zone[source], self.zone[target]] = values
+            self.uses_buses[self.zone[source], self.zone[target]] = False
         self.exists: Bools = np.isfinite(table[..., 0])
         delay = np.where(self.exists, table[..., 0], 0.0)
         self.table = Route(delay, reliability=table[..., 1].copy(), rate=table[..., 2].copy())
 
-    def path(self, source: int, target: int) -> Path:
-        """What traffic between two ECUs crosses: nothing if a connection or no route joins them."""
-        start, zone = int(self.zone[source]), int(self.zone[target])
-        if source == target or (source, target) in self._stated or not self.exists[start, zone]:
-            return Path()
-        if start not in self._trees:
-            self._trees[start] = self._explore(start)[1]
-        buses, gateways = list[int](), list[int]()
-        while True:
-            bus, zone = self._trees[start][zone]
-            buses.append(bus)
-            if zone == start:
-                return Path(tuple(buses[::-1]), tuple(gateways[::-1]))
-            gateways.append(self._first[zone])
+    def between(self, source: Indices, target: Indices) -> tuple[Route, Bools]:
+        """The route between each pair of ECUs, and whether it exists."""
+        remote, cells = source != target, self.zone[source] * len(self.exists) + self.zone[target]
+        values = zip(self.table, WITHIN_AN_ECU, strict=True)
+        route = Route(*(np.where(remote, table.take(cells), local) for table, local in values))
+        return route, self.exists.take(cells) | ~remote
 
-    def _explore(self, start: int) -> tuple[list[_Values], dict[int, tuple[int, int]]]:
+    def crossings(self, source: Indices, target: Indices) -> Iterator[tuple[Ints, Ints, Ints]]:
+        """The buses between pairs of ECUs, hop by hop from the end.
+
+        Gives the numbers of the pairs that have a further bus, that bus, and the zone before it.
+        """
+        start, zone = self.zone[source], self.zone[target]
+        pairs = np.flatnonzero((source != target) & self.uses_buses[start, zone])
+        zone = zone[pairs]
+        while len(pairs):
+            bus, zone = self.hops[start[pairs], zone].T
+            yield pairs, bus, zone
+            goes_on = zone != start[pairs]
+            pairs, zone = pairs[goes_on], zone[goes_on]
+
+    def _explore(self, start: int) -> tuple[list[_Values], list[tuple[int, int]]]:
         """Dijkstra's search: each zone's route, its last bus and the zone before that bus."""
         routes = [_NO_ROUTE] * len(self._first)
-        tree: dict[int, tuple[int, int]] = {}
+        tree = [_NO_HOP] * len(self._first)
         heap: list[tuple[_Label, int, int]] = []
         entered = set()
 
@@ -129,7 +138,7 @@ class Routes:
             label, index, previous = heapq.heappop(heap)
             values = label.delay, label.reliability, -label.minus_rate
             for zone in self._zones_on[index]:
-                if zone not in tree:
+                if tree[zone] is _NO_HOP:
                     routes[zone], tree[zone] = values, (index, previous)
                     leave(zone, label)
         return routes, tree

@@ -1,6 +1,7 @@
-"""An instance with its names turned into numbers, and the worth of its deployments."""
+"""An instance with its names turned into numbers, and the loads of its deployments."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from itertools import chain
 
@@ -8,11 +9,14 @@ import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
 from ray_deploy.model.instance import Instance
-from ray_deploy.model.objectives import FREQUENCY, LOSS, link_co, link_dtr, route_costs
 from ray_deploy.model.routes import Route, Routes
+from ray_deploy.model.traffic import Messages, Steps
 
 FIT_TOLERANCE = 1e-12
 """A load may pass its capacity by this share, so that 0.1 + 0.2 fits into 0.3."""
+
+NEW = -1
+"""In a baseline, the ECU of a component that it does not name."""
 
 
 class Vehicle:
@@ -27,15 +31,25 @@ class Vehicle:
         self.components = [component.name for component in instance.components]
         self.ecu_number = {name: index for index, name in enumerate(self.ecus)}
         self.component_number = {name: index for index, name in enumerate(self.components)}
+        self.baseline: Ints = np.full(len(self.components), NEW)
+        self.has_baseline = False
 
+        special = {kind for part in instance.components for kind in part.resources_on}
+        kinds = [ecu.type if ecu.type in special else "" for ecu in instance.ecus]
+        types = list(dict.fromkeys(kinds))
+        self.ecu_type: Ints = np.array([types.index(kind) for kind in kinds])
         has = [{"memory": ecu.memory, **ecu.resources} for ecu in instance.ecus]
-        needs = [{"memory": part.size, **part.resources} for part in instance.components]
-        self.resources = [
-            "memory",
-            *sorted({key for row in has + needs for key in row} - {"memory"}),
+        needs = [
+            {"memory": part.size, **part.resources, **part.resources_on.get(kind or "", {})}
+            for part in instance.components
+            for kind in types
         ]
+        others = {key for row in has + needs for key in row} - {"memory"}
+        self.resources = ["memory", *sorted(others)]
         self.capacity: Floats = np.array([[row.get(k, 0.0) for k in self.resources] for row in has])
-        self.demand: Floats = np.array([[row.get(k, 0.0) for k in self.resources] for row in needs])
+        demand = np.array([[row.get(k, 0.0) for k in self.resources] for row in needs])
+        self.demand: Floats = demand.reshape(len(self.components), len(types), -1)
+        """[component, type, resource]. ECUs on which all needs are the same have one type."""
 
         self.allowed: Bools = np.ones((len(self.components), len(self.ecus)), dtype=np.bool_)
         for row, component in zip(self.allowed, instance.components, strict=True):
@@ -48,11 +62,34 @@ class Vehicle:
         self.receiver: Ints = np.array(self._numbers(x.target for x in instance.links), np.int64)
         self.frequency: Floats = np.array([link.frequency for link in instance.links], np.float64)
         self.volume: Floats = self.frequency * [link.data_size for link in instance.links]
-        self.ideal_dtr = float(self.frequency.sum())
-        self.together = [self._numbers(group) for group in instance.together]
-        self.apart = [self._numbers(group) for group in instance.apart]
-        self.unit_of = group_units(len(self.components), self.together)
-        self._together, self._apart = _memberships(self.together), _memberships(self.apart)
+        self.needs_route: Bools = np.ones(len(instance.links), np.bool_)
+        limits = [np.inf if bus.max_load is None else bus.max_load for bus in instance.buses]
+        self.max_load: Floats = np.array(limits, np.float64)
+        self.max_latency: Floats = np.array([chain.max_latency for chain in instance.chains])
+        self.steps = Steps.of(instance, self.component_number)
+        together, apart = (map(self._numbers, x) for x in (instance.together, instance.apart))
+        self.set_groups(list(together), list(apart))
+
+    def set_groups(self, together: list[list[int]], apart: list[list[int]]) -> None:
+        self.together, self.apart = together, apart
+        self.unit_of = group_units(len(self.components), together)
+        self._together, self._apart = _memberships(together), _memberships(apart)
+
+    def with_baseline(self, deployment: Mapping[str, str] | None) -> "Vehicle":
+        """A copy that knows today's deployment, which need not name every component."""
+        vehicle = copy(self)
+        vehicle.has_baseline = deployment is not None
+        ecus = map((deployment or {}).get, self.components)
+        vehicle.baseline = np.array([NEW if ecu is None else self.ecu_number[ecu] for ecu in ecus])
+        return vehicle
+
+    def named_baseline(self) -> dict[str, str] | None:
+        pairs = zip(self.components, self.baseline.tolist(), strict=True)
+        return (
+            {name: self.ecus[ecu] for name, ecu in pairs if ecu != NEW}
+            if self.has_baseline
+            else None
+        )
 
     def _numbers(self, components: Iterable[str]) -> list[int]:
         return [self.component_number[name] for name in components]
@@ -60,6 +97,16 @@ class Vehicle:
     @cached_property
     def routes(self) -> Routes:
         return Routes(self.instance)
+
+    @cached_property
+    def messages(self) -> Messages:
+        return Messages.of(self.instance)
+
+    @property
+    def least_demand(self) -> Floats:
+        """[component, resource]: on the type of ECU where it needs the least of it."""
+        least: Floats = self.demand.min(axis=1)
+        return least
 
     def hosts(self, deployment: Mapping[str, str]) -> Indices:
         return np.array([self.ecu_number[deployment[name]] for name in self.components], np.uint16)
@@ -71,24 +118,38 @@ class Vehicle:
         """Deployments that keep their together-groups, as the ECU of each unit."""
         return np.ascontiguousarray(hosts[..., np.unique(self.unit_of, return_index=True)[1]])
 
-    def objectives(self, hosts: Indices) -> tuple[float, float]:
-        """DTR and CO. A link with no route adds to neither."""
-        remote, zones = self._crossings(hosts)
-        route = Route(*(values[zones] for values in self.routes.table))
-        delivered = np.where(self.routes.exists[zones], link_dtr(self.frequency, route), 0.0)
-        dtr = np.where(remote, delivered, self.frequency).sum()
-        return float(dtr), float(link_co(self.frequency, self.volume, route)[remote].sum())
-
-    def loss_and_co(self, hosts: Indices) -> tuple[float, float]:
-        """The loss is the ideal DTR minus DTR, but summed directly, which keeps its late digits."""
-        remote, zones = self._crossings(hosts)
-        loss = self.frequency * route_costs(self.routes.table)[..., LOSS, FREQUENCY][zones]
-        return float(loss[remote].sum()), self.objectives(hosts)[1]
+    def link_routes(self, hosts: Indices) -> tuple[Route, Bools]:
+        """Each link's route, and whether it exists."""
+        return self.routes.between(hosts[self.sender], hosts[self.receiver])
 
     def unrouted(self, hosts: Indices) -> Ints:
         """The numbers of the links that have no route."""
-        remote, zones = self._crossings(hosts)
-        return np.flatnonzero(remote & ~self.routes.exists[zones])
+        if self.routes.exists.all():
+            return np.empty(0, np.int64)
+        return np.flatnonzero(~self.link_routes(hosts)[1] & self.needs_route)
+
+    def carried(self, hosts: Indices) -> tuple[Ints, Ints]:
+        """Pairs of a message and a bus that it crosses, each pair once."""
+        buses, keys = max(len(self.max_load), 1), [np.empty(0, np.int64)]
+        for links, bus, _ in self.routes.crossings(hosts[self.sender], hosts[self.receiver]):
+            keys.append(self.messages.of_link[links] * buses + bus)
+        pairs = np.concatenate(keys)
+        if len(self.messages.first_link) < len(self.sender):  # else none can repeat
+            pairs = np.unique(pairs)
+        return pairs // buses, pairs % buses
+
+    def bus_loads(self, hosts: Indices) -> Floats:
+        """As shares of the data rates."""
+        messages, buses = self.carried(hosts)
+        added = np.bincount(buses, self.messages.loads(messages, buses), len(self.max_load))
+        return self.messages.base_load + added
+
+    def latencies(self, hosts: Indices) -> Floats:
+        """Of the chains. A step that has no route adds nothing."""
+        chain, sender, receiver, size = self.steps
+        route, _ = self.routes.between(hosts[sender], hosts[receiver])
+        times = np.bincount(chain, route.delay + size / route.rate, len(self.max_latency))
+        return times.astype(np.float64)
 
     def split_groups(self, hosts: Indices) -> list[list[int]]:
         """The together-groups that are on several ECUs."""
@@ -105,12 +166,9 @@ class Vehicle:
 
     def load(self, hosts: Indices) -> Floats:
         """The use of each resource on each ECU."""
-        columns = [np.bincount(hosts, need, len(self.ecus)) for need in self.demand.T]
+        needs = self.demand[np.arange(len(hosts)), self.ecu_type[hosts]]
+        columns = [np.bincount(hosts, need, len(self.ecus)) for need in needs.T]
         return np.column_stack(columns).astype(np.float64)
-
-    def _crossings(self, hosts: Indices) -> tuple[Bools, tuple[Ints, Ints]]:
-        source, target = hosts[self.sender], hosts[self.receiver]
-        return source != target, (self.routes.zone[source], self.routes.zone[target])
 
 
 def _memberships(groups: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:

@@ -1,15 +1,17 @@
 """The constraints that a deployment breaks, in the user's names."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from ray_deploy.model.arrays import Indices
+from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal, is_within
+from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.vehicle import FIT_TOLERANCE, Vehicle
 
 
-def violations(vehicle: Vehicle, hosts: Indices) -> Iterator[str]:
+def violations(vehicle: Vehicle, hosts: Indices, goal: Goal = Goal()) -> Iterator[str]:
     """One sentence for each broken constraint; none if the deployment is feasible."""
     ecus, components = vehicle.ecus, vehicle.components
     load = vehicle.load(hosts)
@@ -38,13 +40,41 @@ def violations(vehicle: Vehicle, hosts: Indices) -> Iterator[str]:
             f"{components[sender]} sends to {components[receiver]}, but no route leads from "
             f"{ecus[host[sender]]} to {ecus[host[receiver]]}"
         )
+    yield from _passed_bounds(vehicle, hosts, goal)
 
 
-def is_feasible(vehicle: Vehicle, hosts: Indices) -> bool:
-    return next(violations(vehicle, hosts), None) is None
+def _passed_bounds(vehicle: Vehicle, hosts: Indices, goal: Goal) -> Iterator[str]:
+    instance, slack = vehicle.instance, 1 + LIMIT_TOLERANCE
+    if np.isfinite(vehicle.max_load).any():
+        loads, most = vehicle.bus_loads(hosts), vehicle.max_load
+        for bus in np.flatnonzero(loads > most * slack):
+            yield (
+                f"the bus {instance.buses[bus].name} is loaded to {100 * loads[bus]:.6g}%, "
+                f"past its max_load of {100 * most[bus]:.6g}%"
+            )
+    latencies, most = vehicle.latencies(hosts), vehicle.max_latency
+    for chain in np.flatnonzero(latencies > most * slack):
+        yield (
+            f"the chain {instance.chains[chain].name} takes {latencies[chain]:.6g}, "
+            f"past its max_latency of {most[chain]:.6g}"
+        )
+    for name, limit in goal.limits.items():
+        if not is_within(name, value := MEASURES[name].value(vehicle, hosts), limit):
+            yield f"{name} is {value:.10g}, past its limit of {limit:.10g}"
+
+
+def is_feasible(vehicle: Vehicle, hosts: Indices, goal: Goal = Goal()) -> bool:
+    return next(violations(vehicle, hosts, goal), None) is None
 
 
 def listed(names: Iterable[str], last: str = "and") -> str:
     """Names as a sentence lists them: `a, b and c`."""
     *first, final = names
     return f"{', '.join(first)} {last} {final}" if first else final
+
+
+def abridged(names: Sequence[str], most: int = 10) -> str:
+    """Like `listed`, but a long list ends in how many more there are."""
+    if len(names) > most:
+        return listed([*names[: most - 1], f"{len(names) - most + 1} more"])
+    return listed(names)

@@ -1,4 +1,7 @@
-"""Backtracking: a depth-first search for feasible places for some units among the others."""
+"""Backtracking: a depth-first search for feasible places for some units among the others.
+
+It keeps the capacities and the rules. Buses, chains and limits are left to the caller.
+"""
 
 from typing import NamedTuple
 
@@ -8,7 +11,8 @@ from ray_deploy.model.arrays import Indices, Ints, Stream
 from ray_deploy.model.problem import Problem, hardest_first
 from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.rng import randint, wrapped
-from ray_deploy.search.scoring import NOWHERE, apart_violations, fits, missing_routes
+from ray_deploy.search.scoring import NOWHERE, apart_violations, missing_routes
+from ray_deploy.search.usage import demand, fits
 
 DEPTH, COUNT, STEPS = range(3)
 
@@ -57,7 +61,7 @@ def next_solution(problem: Problem, search: Backtracking, stream: Stream) -> boo
             if fits(problem, search.slack, unit, ecu) and _keeps_rules(problem, search, unit, ecu):
                 placed[unit] = ecu
                 for resource in range(search.slack.shape[1]):
-                    search.slack[ecu, resource] -= problem.demand[unit, resource]
+                    search.slack[ecu, resource] -= demand(problem, unit, ecu, resource)
         if placed[unit] == NOWHERE:
             depth -= 1
         elif depth + 1 < counts[COUNT]:
@@ -70,8 +74,9 @@ def next_solution(problem: Problem, search: Backtracking, stream: Stream) -> boo
 
 @inline
 def unplace(problem: Problem, search: Backtracking, unit: int) -> None:
+    ecu = search.placed[unit]
     for resource in range(search.slack.shape[1]):
-        search.slack[search.placed[unit], resource] += problem.demand[unit, resource]
+        search.slack[ecu, resource] += demand(problem, unit, ecu, resource)
     search.placed[unit] = NOWHERE
 
 

@@ -3,12 +3,14 @@
 import numpy as np
 
 from ray_deploy.model.arrays import Indices, Stream
+from ray_deploy.model.measures import VIOLATION
 from ray_deploy.model.problem import Problem, is_plainly_impossible, narrowed
 from ray_deploy.search.backtracking import DEPTH, STEPS, Backtracking, next_solution
 from ray_deploy.search.jit import kernel
-from ray_deploy.search.scoring import copy
+from ray_deploy.search.scoring import copy, scored
 
 _STEPS_PER_CALL = 5_000_000
+_CALL = 10_000  # steps that take as long as one call
 
 
 def list_feasible(problem: Problem, most: int, steps: float) -> tuple[Indices, bool]:
@@ -20,8 +22,11 @@ def list_feasible(problem: Problem, most: int, steps: float) -> tuple[Indices, b
     search, stream = Backtracking.of_all(problem), np.zeros(1, np.uint64)
     while search.counts[DEPTH] >= 0 and count <= most and steps > 0:
         search.counts[STEPS] = _STEPS_PER_CALL
-        count += _collect(problem, search, stream, found[count:])
-        steps -= _STEPS_PER_CALL
+        packed = found[count : count + _collect(problem, search, stream, found[count:])]
+        feasible = packed[scored(problem, packed)[:, VIOLATION] == 0]
+        found[count : count + len(feasible)], count = feasible, count + len(feasible)
+        rejected = len(packed) - len(feasible)
+        steps -= _STEPS_PER_CALL - search.counts[STEPS] + rejected * len(problem.traffic) + _CALL
     return found[:count].copy(), bool(search.counts[DEPTH] < 0)
 
 

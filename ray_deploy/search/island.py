@@ -9,15 +9,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ray_deploy.model.arrays import Indices, Ints
-from ray_deploy.model.objectives import OBJECTIVES
+from ray_deploy.model.arrays import Floats, Indices, Ints
+from ray_deploy.model.measures import VIOLATION
 from ray_deploy.model.pareto import nondominated, thinned
-from ray_deploy.model.problem import VIOLATION, Problem, narrowed
+from ray_deploy.model.problem import Problem, narrowed
 from ray_deploy.search.archive import LocalArchive
+from ray_deploy.search.cpsat.size import model_size
 from ray_deploy.search.local.elite_pool import ElitePool
-from ray_deploy.search.local.local_search import Context, LocalSearch, Tables, Task
+from ray_deploy.search.local.local_search import Context, LocalSearch, Tables, Task, counts_changes
 from ray_deploy.search.nsga2 import Parameters, Workspace, evolve
 from ray_deploy.search.population import EVALUATIONS, SIZE, Population
+from ray_deploy.search.relabelling import Relabelling
 from ray_deploy.search.rng import fork
 from ray_deploy.search.scoring import scored
 from ray_deploy.search.state import (
@@ -33,7 +35,7 @@ from ray_deploy.search.visits import VisitLog, hashes_of
 
 _MAX_KNOWN = 3_000  # points of the front that an island remembers
 _GENERATIONS_PER_CALL = 10  # of the kernel, which cannot be interrupted
-_CP_SAT_MAX_OPTIONS = 100_000  # beyond this, building the model takes longer than many epochs
+_CP_SAT_MAX_SIZE = 100_000  # beyond this, building the model takes longer than many epochs
 
 
 class Island:
@@ -45,6 +47,10 @@ class Island:
     @cached_property
     def _tables(self) -> Tables:
         return Tables.of(self.problem)
+
+    @cached_property
+    def _relabelling(self) -> Relabelling:
+        return Relabelling(self.problem)
 
     def run_epoch(
         self,
@@ -64,12 +70,16 @@ class Island:
             epoch.restart()
         else:
             epoch.take_in_members_and_immigrants()
+        if state.generation == 0 and len(self.problem.baseline):
+            epoch.take_in_baseline()
         epoch.evolve()
         if role.settings.local_search:
             epoch.search_locally(self._tables)
         turn = cp_sat_turn(role.settings, state.generation, generations)
         if turn and epoch.archive.is_empty():
             epoch.seed_with_cp_sat(turn)
+        if len(self.problem.baseline):
+            epoch.relabel(self._relabelling)
         return epoch.result()
 
 
@@ -92,11 +102,14 @@ class _RunningEpoch:
         self.parameters, self.space = Parameters.of(role.settings), Workspace.of(problem)
         size, offspring = self.parameters.population, self.parameters.offspring
         rows = size + max(size, offspring) + len(immigrants.placed)
-        self.population = Population.empty(rows, before.closest, before.closest_violation)
-        arrived = scored(problem, immigrants.placed)[:, :OBJECTIVES]
-        known = np.concatenate([before.known, immigrants.front, arrived])
-        self.known = known[nondominated(known)]
-        self.archive = LocalArchive.knowing(self.known, len(problem.demand))
+        self.objectives = len(problem.aims.objectives)
+        self.population = Population.empty(
+            rows, self.objectives, before.closest, before.closest_violation
+        )
+        news = immigrants.front.reshape(-1, before.known.shape[1])
+        known = np.concatenate([before.known, news, self._points(immigrants.placed)])
+        self.known = known[nondominated(known, self.objectives)]
+        self.archive = LocalArchive.knowing(problem, self.known)
         self.pool = ElitePool(problem)
         self.accepted = np.zeros(len(immigrants.placed), np.bool_)
         self.moves, self.restarted, self.impossible = 0, False, False
@@ -111,6 +124,15 @@ class _RunningEpoch:
         self.accepted[self._compete(immigrants.placed)] = True
         if self.role.settings.local_search:
             self.pool = ElitePool(self.problem, immigrants.elites, immigrants.placed, before.elites)
+
+    def take_in_baseline(self) -> None:
+        """If changes count, the population grows from it, even if it is infeasible."""
+        baseline = self.problem.baseline[None]
+        scores = scored(self.problem, baseline)
+        if scores[0, VIOLATION] == 0:
+            self.archive.add(baseline, scores)
+        if counts_changes(self.problem):
+            self._compete(baseline)
 
     def evolve(self) -> None:
         for done in range(0, self.generations, _GENERATIONS_PER_CALL):
@@ -141,29 +163,36 @@ class _RunningEpoch:
 
     def seed_with_cp_sat(self, turn: int) -> None:
         problem = narrowed(self.problem)
-        if len(problem.options.item) <= _CP_SAT_MAX_OPTIONS:
-            from ray_deploy.search.cpsat import take_turn
+        if model_size(problem) <= _CP_SAT_MAX_SIZE:
+            from ray_deploy.search.cpsat.model import take_turn
 
             for answer in take_turn(problem, turn, fork(self.stream), self.poll):
                 self.impossible = answer.exists == "no"
                 if answer.placed is not None:
                     self._adopt(answer.placed[None])
 
+    def relabel(self, relabelling: Relabelling) -> None:
+        """Each new point that has a twin with fewer changes is joined by it."""
+        found = self.archive.placed[self.archive.new_rows()]
+        twins = np.array([relabelling.improved(placed) for placed in found]).reshape(found.shape)
+        if (differs := (twins != found).any(axis=1)).any():
+            self._adopt(twins[differs])
+
     def result(self) -> Epoch:
         population, before = self.population, self.before
         found = self.archive.placed[self.archive.new_rows()]
-        scores = scored(self.problem, found)[:, :OBJECTIVES]  # afresh, since running sums drift
+        scores = self._points(found)  # afresh, since running sums drift
         known = np.concatenate([self.known, scores])
-        front = nondominated(known)
+        front = nondominated(known, self.objectives)
         new = front[front >= len(self.known)] - len(self.known)
         members = population.members()
-        feasible = members[population.scores[members, VIOLATION] == 0]
+        feasible = members[population.scores[members, -1] == 0]
         report = IslandReport(found[new], scores[new], self._emigrants(feasible), self.pool.offered)
         state = IslandState(
             stream=self.stream,
             generation=before.generation + self.generations,
             placed=population.placed[members],
-            known=known[front][thinned(known[front], _MAX_KNOWN)],
+            known=known[front][thinned(known[front, : self.objectives], _MAX_KNOWN)],
             penalty_weights=self.penalty_weights,
             stagnation=0 if len(new) or self.restarted else before.stagnation + self.generations,
             closest=population.closest,
@@ -179,6 +208,9 @@ class _RunningEpoch:
             impossible=self.impossible,
         )
         return Epoch(state, report, statistics)
+
+    def _points(self, deployments: Indices) -> Floats:
+        return scored(self.problem, deployments)[:, self.problem.aims.point]
 
     def _run_nsga2(self, generations: int) -> None:
         evolve(
@@ -202,7 +234,8 @@ class _RunningEpoch:
         numbers, size = np.array(list(novel.values())), population.counts[SIZE]
         rows = population.order[size : size + len(numbers)].copy()
         population.placed[rows], population.hashes[rows] = newcomers[numbers], hashes[numbers]
-        population.scores[rows] = scored(self.problem, newcomers[numbers])
+        columns = [*self.problem.aims.objectives, VIOLATION]
+        population.scores[rows] = scored(self.problem, newcomers[numbers])[:, columns]
         population.counts[SIZE] += len(rows)
         self._run_nsga2(0)
         stays = np.zeros(len(population.order), np.bool_)
@@ -226,6 +259,6 @@ class _RunningEpoch:
         """A draw from the nondominated members."""
         population, rows = self.population, feasible[:0]
         if self.role.emigrants:
-            best = feasible[nondominated(population.scores[feasible, :OBJECTIVES])]
+            best = feasible[nondominated(population.scores[feasible, :-1])]
             rows = fork(self.stream).permutation(best)[: self.role.emigrants]
         return population.placed[rows]

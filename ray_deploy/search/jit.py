@@ -8,6 +8,7 @@ With NUMBA_DISABLE_JIT=1 all of it runs as plain Python, with the same results.
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 from unittest.mock import patch
 
@@ -15,6 +16,8 @@ import numba
 import numpy as np
 
 from ray_deploy.search.kernel_cache import digest, temporary_folder
+from ray_deploy.search.link_only import LinkOnlyCompiler
+from ray_deploy.search.references import by_reference
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -23,9 +26,10 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls. Its machine code is cached on disk, if possible."""
     if numba.config.DISABLE_JIT:
-        return np.errstate(over="ignore")(function)  # hashes and random numbers wrap around
-    function.__qualname__ += f"_{digest(function.__module__)}"
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+        return entry_point(function)
+    dispatcher: Any = entry_point(routine(function))
+    dispatcher.py_func.__qualname__ += f"_{digest(function.__module__)}"
+    dispatcher.__qualname__ = dispatcher.py_func.__qualname__
     try:
         dispatcher.enable_caching()
     except RuntimeError:  # none of Numba's own folders can be written to
@@ -33,6 +37,23 @@ def kernel(function: Function) -> Function:
             with patch.object(numba.config, "CACHE_DIR", str(folder)), suppress(RuntimeError):
                 dispatcher.enable_caching()
     return cast(Function, dispatcher)
+
+
+def entry_point(body: Function) -> Function:
+    """What lets Python call a routine."""
+    if numba.config.DISABLE_JIT:
+        return np.errstate(over="ignore")(body)  # hashes and random numbers wrap around
+    # Not a closure, since Numba would not find the cached code of one again.
+    code = _call_body.__code__.replace(co_name=body.__name__, co_qualname=body.__name__)
+    entry = FunctionType(code, {**globals(), "_body": body})
+    return cast(Function, numba.njit(nogil=True, **_OPTIONS)(entry))
+
+
+_body: Any = None
+
+
+def _call_body(*arguments: Any) -> Any:
+    return _body(*by_reference(arguments))
 
 
 def cache_folder(function: Any) -> Path | None:
@@ -54,7 +75,7 @@ def routine(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """A routine of an inner loop, where passing its named tuples would cost more than its work."""
+    """A routine of an inner loop, where a call would cost more than its work."""
     return _compiled_once(function, forceinline=True)
 
 
@@ -77,7 +98,12 @@ def _compiled_once(function: Function, forceinline: bool) -> Function:
     """Numba would compile a routine anew for each width of integer that it is called with."""
     if numba.config.DISABLE_JIT:
         return function
-    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
+    dispatcher = numba.njit(
+        no_cpython_wrapper=True,
+        forceinline=forceinline,
+        pipeline_class=LinkOnlyCompiler,
+        **_OPTIONS,
+    )(function)
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(_widened, args)), kws)
     return cast(Function, dispatcher)

@@ -36,7 +36,7 @@ def digest(module: str) -> str:
 def imported_files(module: str, root: Path = _ROOT) -> set[Path]:
     """The source of a module, and of all in this package that it imports, directly or not.
 
-    Parts are imported by name, so whoever imports their registry counts as importing them all.
+    Parts and measures are imported by name, so whoever imports their registry imports them all.
     """
     files, waiting = set[Path](), [module]
     while waiting:
@@ -47,6 +47,8 @@ def imported_files(module: str, root: Path = _ROOT) -> set[Path]:
             if file == root / "ray_deploy/parts.py":
                 for registry in (REPRESENTATIONS, STRATEGIES):
                     waiting += [f"{registry.package}.{name}" for name in registry.names]
+            if path == root / "ray_deploy/model/measures":
+                waiting += [f"ray_deploy.model.measures.{part.stem}" for part in path.glob("*.py")]
             for source, names, whole in _IMPORT.findall(file.read_text(encoding="utf-8")):
                 waiting += [source or whole, *(f"{source}.{n}" for n in re.findall(r"\w+", names))]
     return files

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ray_deploy.model.arrays import Indices, Ints, Stream
-from ray_deploy.model.objectives import CO, LOSS
-from ray_deploy.model.problem import VIOLATION, Problem
+from ray_deploy.model.arrays import Floats, Indices, Ints, Stream
+from ray_deploy.model.measures import VIOLATION
+from ray_deploy.model.problem import Problem
 from ray_deploy.parts import REPRESENTATIONS, STRATEGIES
 from ray_deploy.search.archive import LocalArchive, offer
 from ray_deploy.search.constraints import Strategy
@@ -17,6 +17,7 @@ from ray_deploy.search.ranking import rank, tournament
 from ray_deploy.search.rng import uniform
 from ray_deploy.search.scoring import copy, score
 from ray_deploy.search.settings import IslandSettings
+from ray_deploy.search.usage import Usage, is_overloaded
 from ray_deploy.search.visits import VisitLog, hash_of, visit
 
 _MATINGS_PER_CHILD = 3
@@ -62,13 +63,14 @@ class Workspace(NamedTuple):
 
     children: Indices  # [child, unit], for two
     crossover: Ints
-    slack: Ints
+    usage: Usage
+    scores: Floats
 
     @classmethod
     def of(cls, problem: Problem) -> "Workspace":
         units, ecus = problem.allowed.shape
         children, crossover = np.zeros((2, units), np.uint16), np.zeros(units + ecus, np.int64)
-        return cls(children, crossover, np.empty_like(problem.capacity))
+        return cls(children, crossover, Usage.of(problem), np.zeros(VIOLATION + 1))
 
 
 @kernel
@@ -156,7 +158,7 @@ def _is_new_once_repaired(
     key = hash_of(child)
     if holds(population, key):
         return False
-    if _repair(parameters.strategy, problem, child, space.slack, stream):
+    if _repair(parameters.strategy, problem, child, space.usage.slack, stream):
         key = hash_of(child)
         if holds(population, key):
             return False
@@ -173,17 +175,23 @@ def _admit(
     child: Indices,
     may_be_infeasible: bool,
 ) -> None:
-    """Score a child in the first free row, and keep it there unless it has to be discarded."""
+    """Score a child in the first free row, and keep it there unless it has to be discarded.
+
+    No repair sees to buses, chains and limits, so a child is never discarded for those.
+    """
     row = population.order[population.counts[SIZE]]
-    scores = population.scores[row]
-    score(problem, child, space.slack, scores)
+    scores, objectives = space.scores, problem.aims.objectives
+    broken = score(problem, child, space.usage, scores)
     population.counts[EVALUATIONS] += 1
     if scores[VIOLATION] < population.closest_violation[0]:
         population.closest_violation[0] = scores[VIOLATION]
         copy(child, population.closest)
     if scores[VIOLATION] == 0:
-        offer(archive, child, scores[LOSS], scores[CO])
-    if scores[VIOLATION] == 0 or may_be_infeasible:
+        offer(archive, child, scores)
+    if may_be_infeasible or not (broken or is_overloaded(space.usage.slack)):
+        for number in range(len(objectives)):
+            population.scores[row, number] = scores[objectives[number]]
+        population.scores[row, -1] = scores[VIOLATION]
         copy(child, population.placed[row])
         population.counts[SIZE] += 1
 

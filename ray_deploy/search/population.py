@@ -16,18 +16,18 @@ class Population(NamedTuple):
     counts: Ints  # the SIZE, and the EVALUATIONS made so far
     order: Ints
     placed: Indices  # [row, unit]
-    scores: Floats  # [row, LOSS or CO or VIOLATION]
+    scores: Floats  # [row, ...]: the objectives, then the violation
     hashes: Ints  # [row]
     fitness: Floats  # [row, ...]: the scores as the constraint strategy presents them
-    ranking: (
-        Floats  # [row, ...]: rank, minus crowding distance, and a random number that breaks ties
-    )
+    ranking: Floats  # [row, ...]: rank, minus crowding distance, and a random tie-breaker
     closest: Indices  # the deployment with the least violation that was ever scored
     closest_violation: Floats  # one number
 
     @classmethod
-    def empty(cls, rows: int, closest: Indices, closest_violation: float) -> "Population":
-        scores, fitness, ranking = np.zeros((3, rows, 3))
+    def empty(
+        cls, rows: int, objectives: int, closest: Indices, closest_violation: float
+    ) -> "Population":
+        scores, fitness = np.zeros((2, rows, objectives + 1))
         return cls(
             counts=np.zeros(2, np.int64),
             order=np.arange(rows),
@@ -35,7 +35,7 @@ class Population(NamedTuple):
             scores=scores,
             hashes=np.zeros(rows, np.int64),
             fitness=fitness,
-            ranking=ranking,
+            ranking=np.zeros((rows, 3)),
             closest=closest.copy(),
             closest_violation=np.array([closest_violation]),
         )

@@ -1,79 +1,113 @@
-"""Scoring a deployment from scratch, and the change that moving one unit makes."""
+"""Scoring a deployment from scratch, and the change that moving one unit makes to the sums."""
 
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Ints
-from ray_deploy.model.objectives import CO, FREQUENCY, LOSS, VOLUME
-from ray_deploy.model.problem import IN, LINKED, OUT, VIOLATION, Problem
+from ray_deploy.model.forms import FREQUENCY, VOLUME
+from ray_deploy.model.measures import (
+    BUS_PEAK,
+    ECU_PEAK,
+    HOST_END,
+    LINK_END,
+    PLACEMENT_END,
+    VIOLATION,
+)
+from ray_deploy.model.problem import IN, LINKED, OUT, Problem
 from ray_deploy.search.jit import inline, kernel, routine
+from ray_deploy.search.usage import (
+    Usage,
+    bus_peak,
+    ecu_peak,
+    measure_network,
+    measure_slack,
+    network_excess,
+    overload,
+)
 
 NOWHERE = 2**16 - 1
 """The ECU of a unit that has not been placed yet."""
 
 
 def scored(problem: Problem, deployments: Indices) -> Floats:
-    """Loss, CO and violation of each deployment. The violation is zero where it is feasible."""
+    """A row of scores for each deployment. The violation is zero where it is feasible."""
     scores = np.empty((len(deployments), VIOLATION + 1))
-    _score_all(problem, np.ascontiguousarray(deployments), np.empty_like(problem.capacity), scores)
+    if len(deployments):
+        _score_all(problem, np.ascontiguousarray(deployments), Usage.of(problem), scores)
     return scores
 
 
 @kernel
-def _score_all(problem: Problem, deployments: Indices, slack: Ints, scores: Floats) -> None:
+def _score_all(problem: Problem, deployments: Indices, usage: Usage, scores: Floats) -> None:
     for row in range(len(deployments)):
-        score(problem, deployments[row], slack, scores[row])
+        score(problem, deployments[row], usage, scores[row])
 
 
 @routine
-def score(problem: Problem, placed: Indices, slack: Ints, scores: Floats) -> None:
-    """Fill one row of scores, and `slack` with what each ECU has left.
+def score(problem: Problem, placed: Indices, usage: Usage, scores: Floats) -> int:
+    """Fill one row of scores, and the usage. Returns how many routes and apart rules are broken.
 
-    The violation adds up overloads, in mean demands of a unit, links without a route, and pairs
-    that must be apart and are not.
+    The violation adds to that number each excess over a capacity, bound or limit, in units of
+    the typical change by one move.
     """
-    loss = co = 0.0
-    links, traffic = problem.links, problem.link_traffic
-    for link in range(len(links)):
-        source, target = placed[links[link, 0]], placed[links[link, 1]]
-        if source != target:
-            costs = problem.route_costs[problem.zone[source], problem.zone[target]]
-            frequency, volume = traffic[link, FREQUENCY], traffic[link, VOLUME]
-            loss += _link_score(costs, LOSS, frequency, volume)
-            co += _link_score(costs, CO, frequency, volume)
-    violations = 0
-    for link in range(len(links) if problem.has_gaps else 0):
-        source, target = placed[links[link, 0]], placed[links[link, 1]]
-        if source != target and problem.no_route[problem.zone[source], problem.zone[target]]:
-            violations += 1
-    for pair in range(len(problem.apart_pairs)):
-        if placed[problem.apart_pairs[pair, 0]] == placed[problem.apart_pairs[pair, 1]]:
-            violations += 1
-    violation = float(violations)
-    measure_slack(problem, placed, slack)
-    for ecu in range(len(slack)):
-        violation += overload(problem, slack, ecu)
-    scores[LOSS], scores[CO], scores[VIOLATION] = loss, co, violation
+    for column in range(len(scores)):
+        scores[column] = 0.0
+    _add_link_sums(problem, placed, scores)
+    broken = _broken_rules(problem, placed)
+    violation = float(broken)
+    measure_slack(problem, placed, usage.capacity, usage.slack)
+    for ecu in range(len(usage.slack)):
+        violation += overload(problem, usage.slack, ecu)
+    if not problem.aims.is_plain:
+        _add_other_sums(problem, placed, usage.occupancy, scores)
+        measure_network(problem.network, usage, placed)
+        set_peaks(problem, usage, scores)
+        violation += network_excess(problem.network, usage) + limit_excess(problem, scores)
+    scores[VIOLATION] = violation
+    return broken
 
 
 @inline
-def _link_score(costs: Floats, objective: int, frequency: float, volume: float) -> float:
-    by_frequency: float = frequency * costs[2 * objective + FREQUENCY]
-    by_volume: float = volume * costs[2 * objective + VOLUME]
-    return by_frequency + by_volume
+def set_peaks(problem: Problem, usage: Usage, scores: Floats) -> None:
+    if problem.aims.matters[BUS_PEAK]:
+        scores[BUS_PEAK] = bus_peak(problem.network, usage)
+    if problem.aims.matters[ECU_PEAK]:
+        scores[ECU_PEAK] = ecu_peak(problem, usage)
 
 
 @inline
-def _pair_score(problem: Problem, pair: int, objective: int, ecu: int, other: int) -> float:
-    """One objective of the traffic both ways between two units on these ECUs."""
-    if ecu == other:
-        return 0.0
-    traffic, costs = problem.traffic, problem.route_costs
-    here, there = problem.zone[ecu], problem.zone[other]
-    total: float = traffic[pair, OUT, FREQUENCY] * costs[here, there, 2 * objective + FREQUENCY]
-    total += traffic[pair, IN, FREQUENCY] * costs[there, here, 2 * objective + FREQUENCY]
-    total += traffic[pair, OUT, VOLUME] * costs[here, there, 2 * objective + VOLUME]
-    total += traffic[pair, IN, VOLUME] * costs[there, here, 2 * objective + VOLUME]
-    return float(total)
+def limit_excess(problem: Problem, scores: Floats) -> float:
+    """By how much the sums pass their limits, in typical changes."""
+    total = 0.0
+    for column in range(HOST_END):
+        if scores[column] > problem.aims.limits[column]:
+            total += (scores[column] - problem.aims.limits[column]) / problem.aims.scales[column]
+    return total
+
+
+@inline
+def add_move_deltas(problem: Problem, placed: Indices, unit: int, to: int, scores: Floats) -> None:
+    """Add a move to the sums over links and placements, and to the number of broken rules."""
+    at = placed[unit]
+    broken = float(apart_violations(problem, placed, unit, to))
+    broken -= apart_violations(problem, placed, unit, at)
+    for pair in range(problem.partners.start[unit], problem.partners.start[unit + 1]):
+        other = placed[problem.partners.item[pair]]
+        for column in range(LINK_END):
+            after = _pair_score(problem, pair, column, to, other)
+            scores[column] += after - _pair_score(problem, pair, column, at, other)
+        if problem.has_gaps:
+            broken += missing_routes(problem, pair, to, other)
+            broken -= missing_routes(problem, pair, at, other)
+    scores[VIOLATION] += broken
+    _add_placement(problem, unit, to, 1.0, scores)
+    _add_placement(problem, unit, at, -1.0, scores)
+
+
+@inline
+def add_host(problem: Problem, ecu: int, sign: float, scores: Floats) -> None:
+    """Count an ECU as a host (sign 1), or no longer (sign -1)."""
+    for column in range(PLACEMENT_END, HOST_END):
+        scores[column] += sign * problem.terms.per_host[ecu, column]
 
 
 @inline
@@ -87,26 +121,6 @@ def missing_routes(problem: Problem, pair: int, ecu: int, other: int) -> float:
     return count
 
 
-@routine
-def move_deltas(
-    problem: Problem, placed: Indices, unit: int, to: int
-) -> tuple[float, float, float]:
-    """What moving a unit adds to the loss, CO, and the missing routes and apart violations."""
-    at, loss, co = placed[unit], 0.0, 0.0
-    violations = float(apart_violations(problem, placed, unit, to))
-    violations -= apart_violations(problem, placed, unit, at)
-    for pair in range(problem.partners.start[unit], problem.partners.start[unit + 1]):
-        other = placed[problem.partners.item[pair]]
-        loss += _pair_score(problem, pair, LOSS, to, other)
-        co += _pair_score(problem, pair, CO, to, other)
-        loss -= _pair_score(problem, pair, LOSS, at, other)
-        co -= _pair_score(problem, pair, CO, at, other)
-        if problem.has_gaps:
-            violations += missing_routes(problem, pair, to, other)
-            violations -= missing_routes(problem, pair, at, other)
-    return loss, co, violations
-
-
 @inline
 def apart_violations(problem: Problem, placed: Indices, unit: int, ecu: int) -> int:
     """How many of the units on an ECU a unit must be apart from."""
@@ -117,49 +131,70 @@ def apart_violations(problem: Problem, placed: Indices, unit: int, ecu: int) -> 
     return count
 
 
-@routine
-def measure_slack(problem: Problem, placed: Indices, slack: Ints) -> None:
-    for resource in range(slack.shape[1]):
-        for ecu in range(len(slack)):
-            slack[ecu, resource] = problem.capacity[ecu, resource]
-        for unit in range(len(placed)):
-            slack[placed[unit], resource] -= problem.demand[unit, resource]
+@inline
+def copy(source: Indices | Floats, target: Indices | Floats) -> None:
+    """Slice assignment would need an allocator."""
+    for index in range(len(source)):
+        target[index] = source[index]
 
 
 @inline
-def shift_load(problem: Problem, slack: Ints, unit: int, source: int, target: int) -> None:
-    for resource in range(slack.shape[1]):
-        slack[source, resource] += problem.demand[unit, resource]
-        slack[target, resource] -= problem.demand[unit, resource]
+def _add_link_sums(problem: Problem, placed: Indices, scores: Floats) -> None:
+    links, traffic = problem.links, problem.link_traffic
+    for link in range(len(links)):
+        source, target = placed[links[link, 0]], placed[links[link, 1]]
+        if source != target:
+            costs = problem.route_costs[problem.zone[source], problem.zone[target]]
+            frequency, volume = traffic[link, FREQUENCY], traffic[link, VOLUME]
+            for column in range(LINK_END):
+                by_frequency = frequency * costs[2 * column + FREQUENCY]
+                scores[column] += by_frequency + volume * costs[2 * column + VOLUME]
 
 
 @inline
-def overload(problem: Problem, slack: Ints, ecu: int) -> float:
-    total = 0.0
-    for resource in range(slack.shape[1]):
-        total += max(-slack[ecu, resource], 0) * problem.weight[resource]
-    return total
+def _broken_rules(problem: Problem, placed: Indices) -> int:
+    links, count = problem.links, 0
+    for link in range(len(links) if problem.has_gaps else 0):
+        source, target = placed[links[link, 0]], placed[links[link, 1]]
+        if source != target and problem.no_route[problem.zone[source], problem.zone[target]]:
+            count += int(problem.link_traffic[link, LINKED])
+    for pair in range(len(problem.apart_pairs)):
+        if placed[problem.apart_pairs[pair, 0]] == placed[problem.apart_pairs[pair, 1]]:
+            count += 1
+    return count
 
 
 @inline
-def is_overloaded(slack: Ints) -> bool:
-    least = 0
-    for resource in range(slack.shape[1]):
-        for ecu in range(len(slack)):
-            least = min(least, slack[ecu, resource])
-    return least < 0
+def _add_other_sums(problem: Problem, placed: Indices, occupancy: Ints, scores: Floats) -> None:
+    for column in range(LINK_END, PLACEMENT_END):
+        scores[column] = problem.terms.constant[column]
+    for ecu in range(len(occupancy)):
+        occupancy[ecu] = 0
+    for unit in range(len(placed)):
+        _add_placement(problem, unit, placed[unit], 1.0, scores)
+        occupancy[placed[unit]] += 1
+        if occupancy[placed[unit]] == 1:
+            add_host(problem, placed[unit], 1.0, scores)
 
 
 @inline
-def fits(problem: Problem, slack: Ints, unit: int, ecu: int) -> bool:
-    enough = True
-    for resource in range(slack.shape[1]):
-        enough &= problem.demand[unit, resource] <= slack[ecu, resource]
-    return enough
+def _add_placement(problem: Problem, unit: int, ecu: int, sign: float, scores: Floats) -> None:
+    terms = problem.terms
+    for entry in range(terms.placements.start[unit], terms.placements.start[unit + 1]):
+        if terms.placements.item[entry] == ecu:
+            for column in range(LINK_END, PLACEMENT_END):
+                scores[column] += sign * terms.per_placement[entry, column]
 
 
 @inline
-def copy(source: Indices, target: Indices) -> None:
-    """Copy a deployment. Slice assignment would need an allocator."""
-    for unit in range(len(source)):
-        target[unit] = source[unit]
+def _pair_score(problem: Problem, pair: int, column: int, ecu: int, other: int) -> float:
+    """One sum over the traffic both ways between two units on these ECUs."""
+    if ecu == other:
+        return 0.0
+    traffic, costs = problem.traffic, problem.route_costs
+    here, there = problem.zone[ecu], problem.zone[other]
+    total = traffic[pair, OUT, FREQUENCY] * costs[here, there, 2 * column + FREQUENCY]
+    total += traffic[pair, IN, FREQUENCY] * costs[there, here, 2 * column + FREQUENCY]
+    total += traffic[pair, OUT, VOLUME] * costs[here, there, 2 * column + VOLUME]
+    total += traffic[pair, IN, VOLUME] * costs[there, here, 2 * column + VOLUME]
+    return float(total)

@@ -11,13 +11,14 @@ from ray_deploy.search.settings import IslandSettings
 
 FIRST_PENALTY_WEIGHT = 10.0
 NO_ELITES: Indices = np.empty((0, 0), np.uint16)
+NO_NEWS: Floats = np.empty((0, 0))
 
 
 class Role(NamedTuple):
     """An island's part in the run, which never changes."""
 
     settings: IslandSettings
-    directions: tuple[float, float]  # that it searches in, from 0 (best DTR) to 1 (least CO)
+    directions: tuple[float, float]  # that it searches in, from 0 (the first objective) to 1
     emigrants: int  # how many members it offers to its neighbours
 
 
@@ -42,7 +43,7 @@ class IslandState(NamedTuple):
             stream=np.asarray(seeds.generate_state(1, np.uint64), np.uint64),
             generation=0,
             placed=np.empty((0, units), np.uint16),
-            known=np.empty((0, 2)),
+            known=np.empty((0, len(problem.aims.point))),
             penalty_weights=np.full(ecus, FIRST_PENALTY_WEIGHT),
             stagnation=0,
             closest=problem.options.item[problem.options.start[:-1]],
@@ -55,19 +56,19 @@ class Immigrants(NamedTuple):
 
     placed: Indices
     sources: Ints  # the island that each comes from
-    front: Floats
+    front: Floats  # its points
     elites: Indices = NO_ELITES  # for its elite pool; they do not compete with the members
 
     @classmethod
     def none(cls, units: int) -> "Immigrants":
-        return cls(np.empty((0, units), np.uint16), np.empty(0, np.int64), np.empty((0, 2)))
+        return cls(np.empty((0, units), np.uint16), np.empty(0, np.int64), NO_NEWS)
 
 
 class IslandReport(NamedTuple):
     """The part of an epoch's result that goes to the coordinator."""
 
     placed: Indices  # new, feasible and nondominated
-    scores: Floats  # their loss and CO
+    scores: Floats  # their points
     emigrants: Indices
     elites: Indices = NO_ELITES  # for other islands' elite pools
 

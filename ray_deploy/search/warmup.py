@@ -60,7 +60,7 @@ def _tiny_evolution(problem: Problem) -> None:
 def _tiny_local_search(problem: Problem) -> None:
     state = IslandState.first(problem, 0, 0)
     task = Task(work=100, directions=(0.0, 1.0), is_restart=False, is_stagnating=True)
-    archive, pool = LocalArchive.knowing(state.known, 2), ElitePool(problem)
+    archive, pool = LocalArchive.knowing(problem, state.known), ElitePool(problem)
     context = Context(state.penalty_weights, archive, pool, VisitLog.watching(), state.stream)
     starts = np.arange(2, dtype=np.uint16)[None]  # a unit on each ECU, which fills it
     list(LocalSearch(Tables.of(problem), task, context, starts).run())

@@ -7,6 +7,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 
 from ray_deploy.archipelago.progress import IslandStatistics, Progress
+from ray_deploy.model.measures import MEASURES
 from ray_deploy.ui.braille import plot
 from ray_deploy.ui.terminal import compact, counted, duration, text
 
@@ -122,13 +123,16 @@ def _shortened(node: str) -> str:
 
 
 def _plots(progress: Progress, size: tuple[int, int]) -> Table:
-    front = [(co, dtr) for dtr, co in progress.front]
+    labels = [MEASURES[name].label for name in progress.config.objectives]
+    across = min(1, len(labels) - 1)
+    front = [(point[across], point[0]) for point in progress.front]
+    title = f"Front: {' over '.join(labels[:2])}, {counted(len(front), 'point')}"
     history = [(round(s.seconds, 2), s.hypervolume) for s in progress.history if s.points]
     row = Table.grid(padding=(0, 3))
     row.add_column(width=size[0])
     row.add_column(width=size[0])
     row.add_row(
-        plot(f"Front: DTR over CO, {counted(len(front), 'point')}", front, size, "green", False),
+        plot(title, front, size, "green", False),
         plot("Hypervolume over seconds", history, size, "cyan", True),
     )
     return row

@@ -9,6 +9,8 @@ from ray_deploy.analysis.review import Placement, Review
 from ray_deploy.errors import printable
 from ray_deploy.formats.run_folder import StoredRun
 from ray_deploy.model.front import Origin
+from ray_deploy.model.measures import MEASURES
+from ray_deploy.ui.measures import short
 from ray_deploy.ui.summaries import ending_line, size_line
 
 _MAX_ROUTES = 24
@@ -30,8 +32,22 @@ def report_html(
         "resources": [printable(name) for name in vehicle.resources],
         "capacity": vehicle.capacity.tolist(),
         "demand": vehicle.demand.tolist(),
+        "types": vehicle.ecu_type.tolist(),
+        "objectives": front.goal.objectives,
+        "measures": {
+            m.name: {"label": m.label, "maximised": m.is_maximised, "share": m.is_share}
+            for m in MEASURES.values()
+        },
+        "chains": [
+            {"name": printable(chain.name), "most": chain.max_latency}
+            for chain in vehicle.instance.chains
+        ],
         "buses": [
-            {"name": printable(bus.name), "ecus": sorted({vehicle.ecu_number[e] for e in bus.ecus})}
+            {
+                "name": printable(bus.name),
+                "ecus": sorted({vehicle.ecu_number[e] for e in bus.ecus}),
+                "most": bus.max_load,
+            }
             for bus in vehicle.instance.buses
         ],
         "finders": [label for *_, label in finders],
@@ -56,6 +72,9 @@ def report_html(
         size=size_line(vehicle),
         ending=ending_line(account),
         data=data,
+        labels=[MEASURES[name].label for name in front.goal.objectives],
+        limits=[f"{MEASURES[n].label} {short(n, limit)}" for n, limit in front.goal.limits.items()],
+        assumptions=vehicle.instance.assumptions,
         account=account,
         settings=account.config.model_dump(exclude_none=True),
         fixed=[placement for placement in placements if placement.ecus == 1],
@@ -75,11 +94,11 @@ def _finder(origin: Origin) -> tuple[str, int, str]:
 
 def _solution(review: Review) -> dict[str, Any]:
     return {
-        "dtr": review.dtr,
-        "co": review.co,
+        **review.measures,
         "lost": review.lost,
         "share": review.share,
         "hosts": review.hosts.tolist(),
         "busLoad": review.usage.bus_load.round(5).tolist(),
+        "latency": review.usage.latency.tolist(),
         "forwarding": np.flatnonzero(review.usage.forwarding).tolist(),
     }

@@ -3,16 +3,16 @@
 from ray_deploy.analysis.review import Review
 from ray_deploy.formats.tables.names import name_cell
 from ray_deploy.formats.tables.sheet import Page
+from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.vehicle import Vehicle
 
 
 def review_sheets(vehicle: Vehicle, review: Review) -> dict[str, Page]:
     usage = review.usage
     figures = {
-        "DTR": review.dtr,
+        **{MEASURES[name].label: float(value) for name, value in review.measures.items()},
         "DTR as a share of the ideal": review.share,
         "expected lost messages": review.lost,
-        "CO": review.co,
         "ECUs needed": float(usage.needed.sum()),
     }
     amounts = [
@@ -22,12 +22,20 @@ def review_sheets(vehicle: Vehicle, review: Review) -> dict[str, Page]:
         )
         for resource, used, capacity in zip(vehicle.resources, loads, capacities, strict=True)
     ]
-    names = [name_cell(bus.name) for bus in vehicle.instance.buses]
-    loads = list(zip(names, usage.bus_load.tolist(), strict=True))
+    buses = zip(vehicle.instance.buses, usage.bus_load.tolist(), strict=True)
+    chains = zip(vehicle.instance.chains, usage.latency.tolist(), strict=True)
+    loads = [(name_cell(bus.name), load, bus.max_load) for bus, load in buses]
+    latencies = [(name_cell(chain.name), time, chain.max_latency) for chain, time in chains]
     return {
         "figures": Page(("figure", "value"), list(figures.items()), numeric={"value"}),
         "resource use": Page(
             ("ecu", "resource", "used", "capacity"), amounts, numeric={"used", "capacity"}
         ),
-        "bus load": Page(("bus", "load"), loads, numeric={"load"}),
+        "bus load": Page(("bus", "load", "max_load"), loads, numeric={"load", "max_load"}),
+        "latency": Page(
+            ("chain", "latency", "max_latency"), latencies, numeric={"latency", "max_latency"}
+        ),
+        "assumptions": Page(
+            ("assumption",), [[name_cell(x)] for x in vehicle.instance.assumptions]
+        ),
     }

@@ -6,10 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ray_deploy.analysis.review import Review
+from ray_deploy.analysis.review import Review, overloads
 from ray_deploy.archipelago.progress import Ending, Progress
 from ray_deploy.model.front import Front
+from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal
+from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.model.violations import abridged
+from ray_deploy.ui.measures import exact, short
 from ray_deploy.ui.terminal import counted, duration, show, show_table
 
 ENDINGS: dict[Ending | None, str] = {
@@ -22,6 +26,7 @@ ENDINGS: dict[Ending | None, str] = {
     "merged": "Merged",
     None: "Not finished",
 }
+_ADVICE = "To prevent that, run with --limit bus_load=100% or less, or give the buses a max_load."
 
 
 def ending_line(progress: Progress) -> str:
@@ -31,18 +36,19 @@ def ending_line(progress: Progress) -> str:
     return f"{ENDINGS[progress.ending]} after {spent} of search."
 
 
-def show_front(front: Front, folder: Path, is_stopped: bool = False) -> None:
+def show_front(vehicle: Vehicle, front: Front, folder: Path, is_stopped: bool = False) -> None:
     name = shlex.quote(str(folder))
-    if len(front.objectives):
-        (best_dtr, most_co), (worst_dtr, least_co) = front.objectives[[0, -1]]
-        show(
-            f"{counted(len(front.objectives), 'deployment')}: DTR {worst_dtr:.14g} to "
-            f"{best_dtr:.14g}, CO {least_co:.14g} to {most_co:.14g}"
-        )
+    if len(front.hosts):
+        spans = []
+        for measure, values in zip(front.goal.objectives, front.objectives.T, strict=True):
+            ends = dict.fromkeys(exact(measure, end) for end in (values.min(), values.max()))
+            spans.append(f"{MEASURES[measure].label} {' to '.join(ends)}")
+        show(f"{counted(len(front.hosts), 'deployment')}: {', '.join(spans)}")
+        show_overloads(vehicle, front)
     show(f"Run folder: {folder}")
     if is_stopped:
         show(f"Next: ray-deploy resume {name}", "bold")
-    elif len(front.objectives):
+    elif len(front.hosts):
         show(f"Next: ray-deploy pick {name}", "bold")
 
 
@@ -56,25 +62,28 @@ def size_line(vehicle: Vehicle) -> str:
     ]
     if instance.connections:
         parts.insert(2, counted(len(instance.connections), "connection"))
-    for noun, rows in (("together-group", instance.together), ("apart-group", instance.apart)):
+    optional = instance.chains, instance.together, instance.apart
+    for noun, rows in zip(("chain", "together-group", "apart-group"), optional, strict=True):
         if rows:
             parts.append(counted(len(rows), noun))
     return ", ".join(parts)
 
 
 def show_fill(vehicle: Vehicle) -> None:
-    totals = zip(vehicle.resources, vehicle.demand.sum(0), vehicle.capacity.sum(0), strict=True)
+    totals = zip(
+        vehicle.resources, vehicle.least_demand.sum(0), vehicle.capacity.sum(0), strict=True
+    )
     rows = [(name, f"{need:.10g}", f"{has:.10g}", _share(need, has)) for name, need, has in totals]
     show_table(("resource", "needed", "available", "full"), rows, range(1, 4))
 
 
 def show_review(vehicle: Vehicle, review: Review) -> None:
     usage = review.usage
-    show(
-        f"DTR {review.dtr:.14g}: {review.share:.4%} of the ideal, "
-        f"{review.lost:.4g} lost messages expected a second"
-    )
-    show(f"CO  {review.co:.14g}")
+    for name, value in review.measures.items():
+        remark = MEASURES[name].meaning
+        if name == "dtr":
+            remark = f"{review.share:.4%} of the ideal, {review.lost:.4g} lost messages a second"
+        show(f"{MEASURES[name].label} {exact(name, value)}: {remark}")
     show()
     rows = []
     for ecu in np.flatnonzero(usage.needed):
@@ -91,38 +100,73 @@ def show_review(vehicle: Vehicle, review: Review) -> None:
     if spare := [vehicle.ecus[ecu] for ecu in np.flatnonzero(~usage.needed)]:
         show(f"Empty, and could be removed: {', '.join(spare)}")
     show(f"{usage.needed.sum()} of {len(vehicle.ecus)} ECUs are needed.")
-    loads = [
-        (bus.name, load) for bus, load in zip(vehicle.instance.buses, usage.bus_load, strict=True)
+    if gateways := [vehicle.ecus[ecu] for ecu in np.flatnonzero(usage.needed & ~usage.occupied)]:
+        show(f"Not counted in the cost, but needed to forward traffic: {', '.join(gateways)}")
+    _show_network(vehicle, review)
+
+
+def _show_network(vehicle: Vehicle, review: Review) -> None:
+    instance, usage = vehicle.instance, review.usage
+    buses = [
+        (bus.name, f"{load:.1%}", "" if bus.max_load is None else f"{bus.max_load:.1%}")
+        for bus, load in zip(instance.buses, usage.bus_load, strict=True)
     ]
-    if loads:
+    chains = [
+        (chain.name, f"{latency:.6g}", f"{chain.max_latency:.6g}")
+        for chain, latency in zip(instance.chains, usage.latency, strict=True)
+    ]
+    tables = {("bus", "load", "max_load"): buses, ("chain", "latency", "max_latency"): chains}
+    for header, rows in tables.items():
+        if rows:
+            show()
+            show_table(header, rows, range(1, 3))
+    for bus, load in zip(instance.buses, usage.bus_load, strict=True):
+        if bus.max_load is None and load > 1 + LIMIT_TOLERANCE:
+            show(f"Warning: {bus.name} is loaded to {load:.1%}. {_ADVICE}", "bold red")
+
+
+def show_overloads(vehicle: Vehicle, front: Front) -> None:
+    peaks = overloads(vehicle, front.hosts)
+    if count := np.count_nonzero(peaks):
+        share = f"{count:,} of the front's {counted(len(peaks), 'deployment')}"
+        fact = f"a bus is loaded past 100% in {share}, up to {peaks.max():.1%}"
+        show(f"Warning: {fact}. {_ADVICE}", "bold red")
+
+
+def show_unlimited_buses(vehicle: Vehicle, goal: Goal) -> None:
+    """Those that all messages together would overload."""
+    _, _, traffic, frame_format, data_rate, base_load = vehicle.messages
+    most = base_load + traffic.sum(axis=0)[frame_format] / data_rate
+    at_risk = np.flatnonzero(np.isinf(vehicle.max_load) & (most > 1))
+    if len(at_risk) and "bus_load" not in goal.limits:
+        names = abridged([vehicle.instance.buses[bus].name for bus in at_risk])
+        show(f"Nothing keeps a deployment from loading {names} past 100%. {_ADVICE}", "yellow")
+
+
+def show_assumptions(vehicle: Vehicle) -> None:
+    if vehicle.instance.assumptions:
         show()
-        show_table(("bus", "load"), [(name, f"{load:.1%}") for name, load in loads], range(1, 2))
-    for name, load in loads:
-        if load > 1:
-            show(f"Warning: {name} is loaded to {load:.1%}, more than it can carry.", "bold red")
+        show("This rests on assumptions:", "bold")
+        for sentence in vehicle.instance.assumptions:
+            show(f"  - {sentence}")
 
 
-def show_gain(review: Review, baseline: Review, moves: Sequence[tuple[str, str, str]]) -> None:
-    show()
-    show("Against the baseline", "bold")
-    if baseline.violations:
-        show(f"The baseline is infeasible: {baseline.violations[0]}", "yellow")
-    figures = (
-        ("DTR", baseline.dtr, review.dtr, ".14g"),
-        ("lost messages", baseline.lost, review.lost, ".4g"),
-        ("CO", baseline.co, review.co, ".14g"),
-    )
-    rows = [
-        (
-            name,
-            f"{old:{form}}",
-            f"{new:{form}}",
-            f"{new - old:+.4g}",
-            f"{new / old - 1:+.2%}" if old else "",
-        )
-        for name, old, new, form in figures
-    ]
-    show_table(("", "baseline", "chosen", "change", ""), rows, range(1, 5))
+def show_gain(
+    review: Review, baseline: Review | None, moves: Sequence[tuple[str, str, str]]
+) -> None:
+    """Without `baseline`, as for one that leaves components out, it shows only the moves."""
+    if baseline:
+        show()
+        show("Against the baseline", "bold")
+        if baseline.violations:
+            show(f"The baseline is infeasible: {baseline.violations[0]}", "yellow")
+        rows = []
+        for name, old in baseline.measures.items():
+            new = review.measures[name]
+            if not MEASURES[name].needs_baseline:
+                change = f"{new / old - 1:+.2%}" if old else ""
+                rows.append((MEASURES[name].label, short(name, old), short(name, new), change))
+        show_table(("", "baseline", "chosen", "change"), rows, range(1, 4))
     show()
     show(f"{counted(len(moves), 'component moves', 'components move')}{':' if moves else '.'}")
     if moves:

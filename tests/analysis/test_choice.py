@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ray_deploy import InfeasibleError
-from ray_deploy.analysis.choice import choose
+from ray_deploy.analysis.choice import Wish, choose
 from ray_deploy.analysis.review import placements
 from ray_deploy.analysis.usage import usage
 from ray_deploy.model.front import Front
@@ -18,9 +18,13 @@ VEHICLE, _ = prepared(
 )
 FRONT = Front(
     np.array([[0, 1, 2], [0, 1, 3], [0, 3, 3], [0, 1, 1]], np.uint16),
-    np.array([[10.0, 100], [9, 30], [5, 20], [0, 10]]),
+    {"dtr": np.array([10.0, 9, 5, 0]), "co": np.array([100.0, 30, 20, 10])},
     [],
 )
+
+
+def chosen(min_dtr=None, max_co=None, **wish):
+    return choose(VEHICLE, FRONT, Wish(**wish).with_bounds(min_dtr, max_co))[0]
 
 
 @pytest.mark.parametrize(
@@ -32,25 +36,29 @@ FRONT = Front(
         ({"min_dtr": 5}, 2),
         ({"min_dtr": 0}, 3),
         ({"min_dtr": 0, "max_co": 30}, 2),
+        ({"number": 3}, 2),
+        ({"best": "dtr"}, 0),
+        ({"best": "co", "limits": {"dtr": "50%"}}, 1),
+        ({"best": "dtr", "limits": {"cost": 2}}, 2),
         ({"fewest_ecus": True}, 3),  # the third needs a gateway too
         ({"fewest_ecus": True, "min_dtr": 9.5}, 0),
     ],
 )
 def test_choices(limits, number):
-    assert choose(VEHICLE, FRONT, **limits)[0] == number
+    assert chosen(**limits) == number
 
 
 @pytest.mark.parametrize(
     ("limits", "nearest"),
     [
-        ({"max_co": 5}, "DTR 0.0 at CO 10.0"),
-        ({"min_dtr": 11}, "DTR 10.0 at CO 100.0"),
-        ({"min_dtr": 9, "max_co": 20}, "DTR 9.0 at CO 30.0, or DTR 5.0 at CO 20.0"),
+        ({"max_co": 5}, "number 4, with DTR 0 and CO 10"),
+        ({"min_dtr": 11}, "number 1, with DTR 10 and CO 100"),
+        ({"min_dtr": 9, "max_co": 20}, "DTR 9 and CO 30; or number 3, with DTR 5 and CO 20"),
     ],
 )
 def test_limits_that_nothing_meets(limits, nearest):
     with pytest.raises(InfeasibleError, match=nearest):
-        choose(VEHICLE, FRONT, **limits)
+        chosen(**limits)
 
 
 def test_traffic_loads_each_bus_that_it_crosses_and_keeps_one_gateway():

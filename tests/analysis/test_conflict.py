@@ -5,8 +5,8 @@ import pytest
 
 from ray_deploy.analysis.conflict import explain, minimal_conflict
 from ray_deploy.analysis.feasibility import verdict
-from ray_deploy.analysis.requirements import requirements
-from tests.support.instances import ROOT, link, prepared, simple, small
+from ray_deploy.analysis.requirements import Requirements
+from tests.support.instances import ROOT, link, networked, posed, simple, small, some_baseline
 from tests.support.plain import Plain
 
 TIGHT = {"ecus": 3, "components": 5, "room": (6, 14)}
@@ -44,14 +44,14 @@ def only(content, kept):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_verdict_is_that_of_brute_force(seed):
-    assert verdict(prepared(small(seed, **TIGHT))[1], 60) == ("no" if seed in HOPELESS else "yes")
+    assert verdict(*posed(small(seed, **TIGHT)), 60) == ("no" if seed in HOPELESS else "yes")
 
 
 @pytest.mark.parametrize("seed", HOPELESS)
 def test_a_conflict_conflicts_and_has_no_bystander(seed):
     content = small(seed, **TIGHT)
-    vehicle, _ = prepared(content)
-    conflict, is_minimal = minimal_conflict(vehicle, requirements(vehicle), 120)
+    stated = Requirements(*posed(content))
+    conflict, is_minimal = minimal_conflict(stated, stated.all, 120)
     assert is_minimal
     assert not Plain(only(content, conflict)).feasible()
     for spared in conflict:
@@ -61,7 +61,7 @@ def test_a_conflict_conflicts_and_has_no_bystander(seed):
 @pytest.mark.parametrize("seed", HOPELESS)
 def test_the_capacity_that_is_suggested_is_enough(seed):
     content = small(seed, **TIGHT)
-    relief = explain(*prepared(content), 120).relief
+    relief = explain(*posed(content), 120).relief
     additions = re.findall(r"([\d.]+) (memory|cpu) to e(\d)", relief)
     for amount, kind, number in additions:
         ecu = content["ecus"][int(number)]
@@ -75,7 +75,7 @@ def test_three_apart_on_two_ecus_among_many():
     for component in trio:
         component["allowed_ecus"] = ["u1", "u2"]
     content["apart"] = [[component["name"] for component in trio] + ["c100"]]
-    found = explain(*prepared(content), 120)
+    found = explain(*posed(content), 120)
     assert set(re.findall(r"\b[cu]\d+", str(found))) == {c["name"] for c in trio} | {"u1", "u2"}
     assert found.conflict[0].endswith("must be apart")
     assert found.conflict[1].endswith("may run only on u1 or u2")
@@ -115,6 +115,52 @@ def test_three_apart_on_two_ecus_among_many():
     ],
 )
 def test_the_words(content, conflict, relief):
-    found = explain(*prepared(content), 120)
+    found = explain(*posed(content), 120)
     assert found.conflict == conflict
     assert relief in found.relief
+
+
+def pinned(**more):
+    """c0 on e0 sends half of what the bus can carry to c1 on e1, and c2 is a bystander."""
+    content = simple([4, 2], [1, 1, 1], links=[link("c0", "c1"), link("c0", "c2", 1)], **more)
+    for number in range(2):
+        content["components"][number]["allowed_ecus"] = [f"e{number}"]
+    return content
+
+
+def test_a_bus_that_is_too_full():
+    content = pinned()
+    content["buses"][0] |= {"max_load": 0.55, "base_load": 0.1}
+    found = explain(*posed(content), 120)
+    assert found.conflict == [
+        "the bus bus has a max_load of 0.55, of which its base_load takes 0.1",
+        "c0 sends a message to c1, of size 5 at a frequency of 10",
+        "c0 may run only on e0",
+        "c1 may run only on e1",
+    ]
+    assert found.relief == "The smallest relief: raise the max_load of bus to 0.6."
+
+
+def test_a_chain_that_is_too_slow():
+    chain = {"name": "brake", "components": ["c0", "c1"], "max_latency": 0.5}
+    found = explain(*posed(pinned(chains=[chain])), 120)
+    assert found.conflict[0] == "the chain brake (c0 → c1) has a max_latency of 0.5"
+    assert "c2" not in str(found)
+    assert found.relief == "The smallest relief: raise the max_latency of brake to 0.55."
+
+
+@pytest.mark.parametrize("name", ["dtr", "co", "cost", "bus_load", "ecu_load", "changes"])
+@pytest.mark.parametrize("seed", [1, 2, 7])
+def test_a_limit_gives_way_to_the_best_value_of_brute_force(name, seed):
+    content = networked(seed, ecus=3, components=5, room=(10, 16)) | {"chains": []}
+    plain = Plain(content, baseline := some_baseline(content, seed))
+    values = [plain.measures(deployment)[name] for deployment in plain.feasible()]
+    best = max(values) if name == "dtr" else min(values)
+    limit = best * (1.001 if name == "dtr" else 0.999)
+    assert verdict(*posed(content, baseline, limits={name: best}), 60) == "yes"
+    if best:
+        assert verdict(*(case := posed(content, baseline, limits={name: limit})), 60) == "no"
+        found = explain(*case, 120)
+        assert any(f"the limit on {name} is" in line for line in found.conflict)
+        suggested = re.search(rf"the limit on {name} to ([\d.]*\d)", found.relief)[1]
+        assert float(suggested) == pytest.approx(best, rel=1e-5)

@@ -5,9 +5,11 @@ from ray_deploy import Config, InputError
 from ray_deploy.archipelago.archive import Archive
 from ray_deploy.archipelago.coordinator import Coordinator
 from ray_deploy.archipelago.plateau import Plateau
-from ray_deploy.archipelago.run_state import epoch_lengths, roles
+from ray_deploy.archipelago.run_state import RunState, epoch_lengths, roles
+from ray_deploy.archipelago.statistics import Statistics
 from ray_deploy.parts import TOPOLOGIES
-from ray_deploy.search.state import NO_ELITES, IslandReport
+from ray_deploy.search.state import NO_ELITES, EpochStatistics, IslandReport
+from tests.support.instances import prepared, simple
 
 
 def reports(island):
@@ -118,3 +120,21 @@ def test_a_topology_is_repeatable_and_sends_only_what_others_reported(topology, 
         assert len(batch.elites) <= 4
         assert (batch.placed[:, 0] // 3).tolist() == batch.sources.tolist()
         assert island not in {*batch.sources, *batch.elites.ravel() // 3}
+
+
+def test_immigrants_arrive_lag_epochs_late():
+    config = Config(islands=3).overridden(lag=2)
+    state = RunState.first(prepared(simple([1], [1]))[1], config, Archive.empty(1))
+    state = state.after(state.states, merged()[1])
+    assert [len(epoch[0].placed) for epoch in state.immigrants] == [0, 0, 6]
+
+
+def test_the_statistics_count_the_migrants_sent_and_accepted():
+    statistics, immigrants = (
+        Statistics.new(Config(islands=3)),
+        merged(topology="ring")[1].immigrants,
+    )
+    epochs = [EpochStatistics(0, 0, 1.0, np.arange(3) < taken, False, False) for taken in range(3)]
+    statistics.add_epoch(20, immigrants, epochs)
+    edges = [(edge.source, edge.target, edge.sent, edge.accepted) for edge in statistics.totals()]
+    assert edges == [(0, 1, 3, 1), (1, 2, 3, 2), (2, 0, 3, 0)]

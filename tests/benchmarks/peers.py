@@ -11,6 +11,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.ux import UniformCrossover
+from ray_deploy.search.local.directions import objective_scales
 
 import ray_deploy
 from ray_deploy.model.front import minimised
@@ -18,7 +19,6 @@ from ray_deploy.model.pareto import nondominated
 from ray_deploy.model.problem import build_problem, narrowed
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.cpsat import Model
-from ray_deploy.search.local.directions import objective_scales
 
 LOST, _, DELAY, TRANSFER, MISSING = range(5)
 

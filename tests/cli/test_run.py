@@ -132,7 +132,7 @@ def test_a_run_is_never_overwritten_or_shared(run, cli):
         (lambda packed: packed[:999] + bytes([packed[999] ^ 1]) + packed[1000:], "checksum"),
         (lambda packed: b"", "is damaged"),
         (lambda packed: msgpack.packb([1]), "is damaged"),
-        (lambda packed: msgpack.packb({"version": 3}), "newer than this release"),
+        (lambda packed: msgpack.packb({"version": 99}), "newer than this release"),
     ],
 )
 def test_a_bad_checkpoint_is_refused_and_nothing_is_touched(damage, message, run, cli):

@@ -9,7 +9,7 @@ import pytest
 
 from ray_deploy.analysis import conflict
 from ray_deploy.analysis.feasibility import verdict
-from tests.support.instances import CAR, ROOT, link, prepared, simple, stored, written
+from tests.support.instances import CAR, ROOT, link, posed, simple, stored, written
 
 FAULTS = ROOT / "tests/samples/faults"
 RUN = "--generations", 30, "--backend", "local", "--out", "run"
@@ -25,7 +25,7 @@ def test_the_relief_is_the_smallest_whatever_the_digits_of_the_sizes(factor):
         )
         for hosts in product(range(3), repeat=len(sizes))
     )
-    relief = conflict.explain(*prepared(simple([100 * factor] * 3, sizes)), 60).relief
+    relief = conflict.explain(*posed(simple([100 * factor] * 3, sizes)), 60).relief
     assert least / factor == pytest.approx(6.447, abs=1e-3)
     assert sum(map(float, re.findall(r"(\S+) memory", relief))) == pytest.approx(
         least, abs=0, rel=1e-6
@@ -50,7 +50,7 @@ def test_small_sizes_beside_huge_ones(memory, sizes, expected):
     content = simple([memory, 8e9], [*sizes, 4e9])
     for component in content["components"][:-1]:
         component["allowed_ecus"] = ["e0"]
-    assert verdict(prepared(content)[1], 60) == expected
+    assert verdict(*posed(content), 60) == expected
 
 
 @pytest.mark.parametrize("seconds", [0, 60])
@@ -58,7 +58,7 @@ def test_an_oversized_component_is_named_beside_a_resource_that_it_does_not_use(
     content = simple([5] * 3, [9, 1, 1])
     for part in (*content["ecus"], *content["components"][1:]):
         part["resources"] = {"cpu": 1}
-    found = conflict.explain(*prepared(content), seconds)
+    found = conflict.explain(*posed(content), seconds)
     assert found.conflict == ["c0 needs 9 memory", "e0 has 5 memory, e1 5 and e2 5"]
     assert "add 4 memory to e" in found.relief
 

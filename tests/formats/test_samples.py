@@ -40,8 +40,10 @@ def test_deployments(form, cli):
 def test_run_folders_open_whole_and_resume(name, cli):
     shutil.copytree(SAMPLES / name, "run")
     before = stored("run")["solutions"]
-    assert [vars(s) for s in ray_deploy.load("run").solutions] == [
-        {"run": None} | s | {"dtr": pytest.approx(s["dtr"]), "co": pytest.approx(s["co"])}
+    assert [vars(s) | {"measures": None} for s in ray_deploy.load("run").solutions] == [
+        {"run": None, "measures": None}
+        | s
+        | {"dtr": pytest.approx(s["dtr"]), "co": pytest.approx(s["co"])}
         for s in before
     ]
     for command in ("pick", "report", "watch"):

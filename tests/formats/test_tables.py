@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from ray_deploy import InputError, Instance, read
 from ray_deploy.formats.instances import read_instance, write_instance
 from ray_deploy.formats.tables.numerals import Numerals
-from tests.support.instances import HOSTILE, named, small
+from tests.support.instances import HOSTILE, named, networked
 
 TABLES = {
     "ecus": [["name", "memory", "resource:cpu"], ["Tür", "10.5", "4"], ["007", "2000", ""]],
@@ -208,7 +208,7 @@ def round_trip(instance, folder):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_round_trip_changes_nothing(seed, tmp_path):
-    round_trip(Instance(**small(seed)), tmp_path)
+    round_trip(Instance(**networked(seed), assumptions=["=Guessed, all of it."]), tmp_path)
 
 
 @given(

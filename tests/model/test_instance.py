@@ -46,6 +46,14 @@ def test_reliability_is_above_zero_and_at_most_one(reliability):
         ),
         ({"apart": [["c0", "c0"]]}, "apart[0][1]: 'c0' is listed twice"),
         ({"ecus": [{}] * 2001}, "ecus: more than the limit of 2,000 ecus"),
+        (
+            {"chains": [{"name": "a", "components": ["c0", "c0"], "max_latency": 1}]},
+            "chains[0].components[1]: there is no link from 'c0' to 'c0'",
+        ),
+        (
+            {"links": [link("c0", "c0", frequency) | {"message": "m"} for frequency in (1, 2)]},
+            "links[1].frequency: links of the message 'm' from 'c0' must agree",
+        ),
         ({"links": 3}, "links: expected a list, got 3"),
     ],
 )

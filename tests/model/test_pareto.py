@@ -9,7 +9,9 @@ from ray_deploy.model.pareto import hypervolume, nondominated, reference_beyond,
 grids = st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=1, max_size=30)
 
 
-@given(grids)
+@given(
+    st.integers(1, 4).flatmap(lambda n: st.lists(st.tuples(*[st.integers(0, 5)] * n), min_size=1))
+)
 def test_the_front_is_pymoos(points):
     points = np.array(points, float)
     theirs = NonDominatedSorting().do(points, only_non_dominated_front=True)
@@ -36,6 +38,15 @@ def test_thinning_drops_the_least_contribution_each_time(seed):
             max(rows[1:-1], key=lambda r: hypervolume(front[np.setdiff1d(rows, r)], corner))
         )
     assert thinned(front, 6).tolist() == rows
+
+
+@pytest.mark.parametrize("objectives", [3, 4])
+def test_thinning_a_surface_keeps_its_extremes_and_beats_a_draw(objectives):
+    front = np.random.default_rng(0).dirichlet(np.ones(objectives), 400)
+    kept, corner = front[thinned(front, 40)], reference_beyond(front)
+    assert len(kept) == 40
+    assert (kept.min(axis=0) == front.min(axis=0)).all()
+    assert hypervolume(kept, corner) > hypervolume(front[:40], corner)
 
 
 def test_no_points_and_one_point():

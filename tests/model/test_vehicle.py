@@ -4,34 +4,49 @@ import numpy as np
 import pytest
 
 from ray_deploy.analysis.feasibility import verdict
+from ray_deploy.model.front import all_measures
 from ray_deploy.model.generator import generate
+from ray_deploy.model.measures import COLUMN, COLUMNS, VIOLATION
 from ray_deploy.model.violations import is_feasible, violations
 from ray_deploy.search.scoring import scored
-from tests.support.instances import link, prepared, simple, small
+from tests.support.instances import link, networked, posed, prepared, simple, small, some_baseline
 from tests.support.plain import Plain
 
 
 def test_a_worked_example():
     vehicle, _ = prepared(simple([1, 1], [1, 1], links=[link("c0", "c1"), link("c0", "c0")]))
-    assert vehicle.objectives(np.array([0, 1])) == (10 * 0.5 + 10, 10 * (0.5 + 5 / (100 * 0.5)))
-    assert vehicle.objectives(np.array([1, 1])) == (20, 0)
+    apart, together = (all_measures(vehicle, np.array(hosts)) for hosts in ([0, 1], [1, 1]))
+    co = 10 * (0.5 + 5 / (100 * 0.5))
+    assert apart == {"dtr": 10 * 0.5 + 10, "co": co, "cost": 2, "bus_load": 0.5, "ecu_load": 1}
+    assert together == {"dtr": 20, "co": 0, "cost": 1, "bus_load": 0, "ecu_load": 2}
+
+
+def test_a_bus_carries_a_message_once_in_whole_frames():
+    links = [link("c0", to, 2, 9) | {"message": "speed"} for to in ("c1", "c2")]
+    content = simple([1] * 3, [1] * 3, links=links)
+    content["buses"][0] |= {"frame_payload": 8, "frame_overhead": 3, "base_load": 0.25}
+    assert prepared(content)[0].bus_loads(np.arange(3)) == 0.25 + 2 * (9 + 2 * 3) / 100
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_model_and_the_kernel_agree_with_the_plain_twin(seed):
-    content = small(seed, room=(12, 30))
-    plain, (vehicle, problem) = Plain(content), prepared(content)
-    sample = random.Random(seed).sample(list(plain.deployments()), 60) + plain.feasible()[:40]
-    for deployment in sample:
+    content = networked(seed) if seed % 4 else small(seed, room=(12, 30))
+    baseline, limits = some_baseline(content, seed), {"changes": 4, "co": 300, "ecu_load": 0.95}
+    objectives = "dtr", "cost", "bus_load", "ecu_load"
+    plain = Plain(content, baseline, limits)
+    vehicle, goal, problem = posed(content, baseline, objectives=objectives, limits=limits)
+    for deployment in filter(
+        plain.keeps_rules, random.Random(seed).sample([*plain.deployments()], 900)
+    ):
         hosts, expected = vehicle.hosts(deployment), plain.is_feasible(deployment)
-        assert is_feasible(vehicle, hosts) == expected
-        placed = vehicle.placed(hosts)
-        if (placed[vehicle.unit_of] == hosts).all() and vehicle.allowed[range(6), hosts].all():
-            loss, co, violation = scored(problem, placed[None])[0]
-            assert (violation == 0) == expected
+        scores = scored(problem, vehicle.placed(hosts)[None])[0]
+        assert is_feasible(vehicle, hosts, goal) == (scores[VIOLATION] == 0) == expected
+        assert all_measures(vehicle, hosts) == pytest.approx(plain.measures(deployment))
+        assert vehicle.bus_loads(hosts) == pytest.approx([*plain.bus_loads(deployment).values()])
+        assert vehicle.latencies(hosts) == pytest.approx([*plain.latencies(deployment).values()])
         if expected:
-            assert vehicle.objectives(hosts) == pytest.approx(plain.objectives(deployment))
-            assert (vehicle.ideal_dtr - loss, co) == pytest.approx(plain.objectives(deployment))
+            values = {m.name: m.from_score(vehicle, scores[COLUMN[m.name]]) for m in COLUMNS}
+            assert values == pytest.approx(plain.measures(deployment))
 
 
 @pytest.mark.parametrize(("memory", "fits"), [(0.3, True), (0.2999999, False)])
@@ -39,7 +54,7 @@ def test_fractional_sizes_fit_as_decimals_do(memory, fits):
     vehicle, problem = prepared(simple([memory], [0.1, 0.2]))
     hosts = np.zeros(2, np.uint16)
     assert is_feasible(vehicle, hosts) == fits
-    assert (scored(problem, hosts[None])[0, 2] == 0) == fits
+    assert (scored(problem, hosts[None])[0, VIOLATION] == 0) == fits
 
 
 def test_each_violation_is_named():
@@ -72,7 +87,7 @@ def test_exactly_the_broken_groups_are_found(seed):
 )
 def test_generated_instances_are_feasible_and_as_full_as_asked(ecus, components, fill):
     instance = generate(ecus, components, fill=fill, colocation=True, seed=3)
-    vehicle, problem = prepared(instance)
+    vehicle, goal, problem = posed(instance)
     assert instance == generate(ecus, components, fill=fill, colocation=True, seed=3)
     assert vehicle.demand.sum() / vehicle.capacity.sum() == pytest.approx(fill, abs=0.01)
-    assert verdict(problem, 60) == "yes"
+    assert verdict(vehicle, goal, problem, 60) == "yes"

@@ -7,32 +7,48 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from ray_deploy.model.measures import COLUMN, VIOLATION
 from ray_deploy.search.local.chains import try_ejection_chain
 from ray_deploy.search.local.clusters import try_cluster_move
-from ray_deploy.search.local.compound_move import LENGTH, CompoundMove, add_step, apply, undo
+from ray_deploy.search.local.compound_move import (
+    LENGTH,
+    CompoundMove,
+    add_step,
+    apply,
+    is_accepted,
+    undo,
+)
 from ray_deploy.search.local.penalties import penalty_delta
 from ray_deploy.search.local.search_state import SearchState, initialise, move_cost
-from ray_deploy.search.scoring import move_deltas
-from tests.support.instances import prepared, small
+from ray_deploy.search.local.subproblems import Subproblem
+from tests.support.instances import networked, prepared, some_baseline
 from tests.support.plain import Plain
 
 SEEDS = st.integers(0, 10_000)
 UNITS, ECUS = st.integers(0, 5), st.integers(0, 3)
-WEIGHTS = np.array([0.3, 0.02])
+WEIGHTS = {"dtr": 0.3, "co": 0.02, "changes": 0.7}
 
 
 class Twin:
     """A search state, and its cost worked out the slow way."""
 
-    def __init__(self, seed, call):
-        self.content = small(seed) | {"together": []}
-        self.plain, (self.vehicle, self.problem) = Plain(self.content), prepared(self.content)
+    def __init__(self, seed, call, objectives=("dtr", "co", "bus_load", "changes")):
+        self.content, self.call = networked(seed, room=(8, 20)) | {"together": []}, call
+        baseline = some_baseline(self.content, seed)
+        self.plain = Plain(self.content, baseline)
+        self.vehicle, self.problem = prepared(self.content, baseline, objectives=objectives)
         random = np.random.default_rng(seed)
-        self.state, self.move = SearchState.on(self.problem), CompoundMove.on(self.problem)
         self.placed = np.array([random.choice(np.flatnonzero(row)) for row in self.problem.allowed])
-        self.state.reset(self.problem, self.placed, WEIGHTS)
+        self.state, self.move = self.state_at(self.placed), CompoundMove.on(self.problem)
         self.state.penalty_weights[:] = random.uniform(1, 9, 4)
-        call(initialise)(self.problem, self.state)
+
+    def state_at(self, placed):
+        weights = np.zeros(VIOLATION)
+        weights[[COLUMN[name] for name in WEIGHTS]] = list(WEIGHTS.values())
+        subproblem = Subproblem(weights, self.problem.aims.limits)
+        state = SearchState.on(self.problem).reset(self.problem, placed, subproblem)
+        self.call(initialise)(self.problem, state)
+        return state
 
     def after(self, steps):
         placed = self.placed.copy()
@@ -41,26 +57,25 @@ class Twin:
         return placed
 
     def scores(self, placed):
-        """Loss, CO, and the number of missing routes and of pairs that are not apart."""
-        hosts, loss, co, missing = self.vehicle.named(placed), 0.0, 0.0, set()
-        for link in self.content["links"]:
-            if route := self.plain.routes[hosts[link["from"]], hosts[link["to"]]]:
-                delay, reliability, rate = route
-                loss += link["frequency"] * (1 - reliability)
-                co += link["frequency"] * (delay + link["data_size"] / (rate * reliability))
-            else:
-                missing.add((link["from"], link["to"]))
+        """The sums, and the number of missing routes and of pairs that are not apart."""
+        hosts = self.vehicle.named(placed)
+        routed, values = (
+            [link for _, link, _ in self.plain.routed(hosts)],
+            self.plain.measures(hosts),
+        )
+        values["dtr"] = sum(link["frequency"] for link in routed) - values["dtr"]
+        missing = {(x["from"], x["to"]) for x in self.content["links"] if x not in routed}
         pairs = {pair for group in self.content["apart"] for pair in combinations(sorted(group), 2)}
-        return np.array([loss, co, len(missing) + sum(hosts[a] == hosts[b] for a, b in pairs)])
+        return values | {"broken": len(missing) + sum(hosts[a] == hosts[b] for a, b in pairs)}
 
     def cost(self, placed):
-        return self.scores(placed) @ [*WEIGHTS, 1000]
+        scores = self.scores(placed)
+        return sum(scores[name] * weight for name, weight in (WEIGHTS | {"broken": 1000}).items())
 
     def penalties(self, placed):
-        demand, excess = self.vehicle.demand, np.zeros(4)
-        for ecu, capacity in enumerate(self.vehicle.capacity):
-            over = np.maximum(demand[placed == ecu].sum(axis=0) - capacity, 0).round(9)
-            excess[ecu] = sum(o / mean for o, mean in zip(over, demand.mean(0), strict=True) if o)
+        means = self.vehicle.demand.mean(axis=(0, 1))
+        over = np.maximum(self.vehicle.load(placed) - self.vehicle.capacity, 0).round(9)
+        excess = (over / np.where(means > 0, means, 1)).sum(axis=1)
         return self.state.penalty_weights * np.where(excess > 0, excess + 0.25, 0)
 
     def delta(self, steps):
@@ -74,9 +89,7 @@ def test_a_single_move(callable_from_python, seed, unit, ecu):
     twin, call = Twin(seed, callable_from_python), callable_from_python
     problem, state, source = twin.problem, twin.state, twin.placed[unit]
     before, after = twin.placed, twin.after([(unit, ecu)])
-    assume(source != ecu)
-    scores = call(move_deltas)(problem, state.placed, unit, ecu)
-    assert scores == pytest.approx(twin.scores(after) - twin.scores(before), abs=1e-7)
+    assume(source != ecu and problem.allowed[unit, ecu])
     cost = call(move_cost)(problem, state, unit, source, ecu)
     assert cost == pytest.approx(twin.cost(after) - twin.cost(before), abs=1e-7)
     penalties = [
@@ -90,30 +103,35 @@ def test_a_single_move(callable_from_python, seed, unit, ecu):
 def test_a_compound_move_that_is_applied_or_undone(callable_from_python, seed, steps, is_applied):
     twin, call = Twin(seed, callable_from_python), callable_from_python
     problem, state, move = twin.problem, twin.state, twin.move
-    steps = [(unit, ecu) for unit, ecu in steps.items() if problem.allowed[unit, ecu]]
+    steps = [(u, e) for u, e in steps.items() if problem.allowed[u, e] and e != twin.placed[u]]
     for unit, ecu in steps:
         call(add_step)(problem, state, move, unit, ecu)
     assert move.delta.tolist() == twin.delta(steps)
-    if is_applied:
-        call(apply)(problem, state, move)
-    call(undo)(problem, state, move)
-    fresh = SearchState.on(problem)
-    fresh.reset(problem, twin.after(steps if is_applied else []), WEIGHTS)
-    call(initialise)(problem, fresh)
-    assert state.scores == pytest.approx(twin.scores(fresh.placed), abs=1e-7)
-    for name in ("placed", "slack", "occupancy", "by_zone", "by_ecu"):
+    assert call(is_accepted)(problem, state, move, np.inf)
+    call(apply if is_applied else undo)(problem, state, move)
+    placed = twin.after(steps if is_applied else [])
+    fresh, scores, hosts = twin.state_at(placed), twin.scores(placed), twin.vehicle.named(placed)
+    for name in WEIGHTS:
+        assert state.scores[COLUMN[name]] == pytest.approx(scores[name], abs=1e-7)
+    assert state.scores[VIOLATION] == scores["broken"]
+    loads = twin.plain.bus_loads(hosts) | twin.plain.latencies(hosts)
+    assert state.usage.loads == pytest.approx(list(loads.values()), abs=1e-9)
+    for name in ("placed", "hosted_count", "by_zone", "by_ecu"):
         assert getattr(state, name) == pytest.approx(getattr(fresh, name), abs=1e-7)
+    for name in ("slack", "receivers"):
+        assert (getattr(state.usage, name) == getattr(fresh.usage, name)).all()
 
 
 @pytest.mark.parametrize(("propose", "size"), [(try_ejection_chain, 5), (try_cluster_move, 0.01)])
 @given(seed=SEEDS)
 def test_a_move_is_accepted_only_within_its_threshold(callable_from_python, propose, size, seed):
     twin, call = Twin(seed, callable_from_python), callable_from_python
-    problem, state, move, stream = twin.problem, twin.state, twin.move, np.array([seed], np.uint64)
+    state = twin.state._replace(has_trials=False)
+    problem, move, stream = twin.problem, twin.move, np.array([seed], np.uint64)
     for _ in range(10):
-        is_accepted = call(propose)(problem, state, move, stream, 2.0, size)
+        is_taken = call(propose)(problem, state, move, stream, 2.0, size)
         steps = list(zip(move.units, move.targets, strict=True))[: move.counts[LENGTH]]
         assert all(problem.allowed[step] for step in steps)
         assert move.delta.tolist() == twin.delta(steps)
-        assert is_accepted == (bool(steps) and move.delta.sum() <= 2.0)
+        assert is_taken == (bool(steps) and move.delta.sum() <= 2.0)
         call(undo)(problem, state, move)

@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 from ray_deploy import read
+from ray_deploy.model.measures import VIOLATION
 from ray_deploy.search.island import Island
 from ray_deploy.search.local.elite_pool import ElitePool, restricted
+from ray_deploy.search.local.subproblems import Subproblem
 from ray_deploy.search.scoring import scored
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
@@ -20,6 +22,10 @@ def deployments(seed, count, ecus=3):
     return np.random.default_rng(seed).integers(0, ecus, (count, 10)).astype(np.uint16)
 
 
+def weighing(problem, *weights):
+    return Subproblem(np.pad(weights, (0, VIOLATION - 2)), problem.aims.limits)
+
+
 def plain_draw(problem, elites, start, weights):
     chosen = [start.tolist()]
     for elite in sorted(elites, key=lambda d: scored(problem, d[None])[0, :2] @ weights):
@@ -32,14 +38,14 @@ def plain_draw(problem, elites, start, weights):
 def test_a_draw_takes_the_best_elites_that_differ(seed):
     problem, weights = roomy(), np.array([0.0, 1.0])
     start, *elites = deployments(seed, 4 + 12 * seed, ecus=2)
-    drawn = ElitePool(problem, np.array(elites)).draw(start, weights)
+    drawn = ElitePool(problem, np.array(elites)).draw(start, weighing(problem, *weights))
     assert drawn.tolist() == plain_draw(problem, elites, start, weights)
 
 
 def test_the_pool_keeps_what_was_used_or_added_last():
     elites, (start, new) = deployments(0, 100), deployments(1, 2)
     pool = ElitePool(roomy(), elites)
-    drawn = pool.draw(start, np.ones(2)).tolist()
+    drawn = pool.draw(start, weighing(roomy(), 1.0, 1.0)).tolist()
     pool.add(new, offer=False)
     unused = [elite for elite in elites.tolist() if elite not in drawn]
     assert pool.kept().tolist() == [new.tolist(), *drawn, *unused][:64]
@@ -70,7 +76,7 @@ def test_another_islands_elites_improve_a_front():
     _, problem = prepared(read(U35))
     alone = Immigrants.none(len(problem.demand))
     given = np.concatenate([first_epoch(problem, i, 30, alone).report.elites for i in (8, 9)])
-    assert (scored(problem, given)[:, 2] == 0).all()
+    assert (scored(problem, given)[:, VIOLATION] == 0).all()
     least = []
     for batch in (alone, alone._replace(elites=given)):
         epochs = [first_epoch(problem, island, 2, batch) for island in range(8)]

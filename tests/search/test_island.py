@@ -5,15 +5,16 @@ import pytest
 
 from ray_deploy import read
 from ray_deploy.model.generator import generate
+from ray_deploy.model.measures import VIOLATION
 from ray_deploy.model.problem import is_plainly_impossible, narrowed
 from ray_deploy.parts import REPRESENTATIONS, STRATEGIES
-from ray_deploy.search.cpsat import TACTICS, Model
+from ray_deploy.search.cpsat.model import TACTICS, Model
 from ray_deploy.search.island import Island
 from ray_deploy.search.scoring import scored
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
-from tests.support.instances import U35, prepared, simple, small
-from tests.support.plain import Plain
+from tests.support.instances import U35, networked, prepared, simple, small, some_baseline
+from tests.support.plain import Plain, nondominated
 
 BARE = {"local_search": False, "cp_sat": False, "restarts": False}
 KINDS = [
@@ -21,6 +22,7 @@ KINDS = [
     for representation in REPRESENTATIONS.names
     for strategy in STRATEGIES.names
 ]
+LIMITS = {"dtr": 300, "co": 40, "cost": 9, "bus_load": 0.4, "ecu_load": 0.7, "changes": 2}
 REPAIR = IslandSettings(representation="ecu", constraints="repair", **BARE)
 
 
@@ -39,7 +41,7 @@ def test_every_kind_of_island_improves_and_keeps_no_duplicates(settings):
     later = epoch(problem, settings, 40, first.state)
     assert len(np.unique(later.state.placed, axis=0)) == 50
     assert len(later.report.placed)
-    assert (scored(problem, later.report.placed)[:, 2] == 0).all()
+    assert (scored(problem, later.report.placed)[:, VIOLATION] == 0).all()
     assert vehicle.allowed[np.arange(60), later.state.placed[:, vehicle.unit_of]].all()
     assert not any((first.report.scores <= new).all(axis=1).any() for new in later.report.scores)
 
@@ -75,7 +77,9 @@ def test_cp_sat_seeds_an_island_that_repair_cannot():
 @pytest.mark.parametrize(("local_search", "turns"), [(True, [1, 2]), (False, [*range(1, 17)])])
 def test_cp_sat_leaves_most_of_the_time_to_local_search(monkeypatch, local_search, turns):
     taken = []
-    monkeypatch.setattr("ray_deploy.search.cpsat.take_turn", lambda *a: taken.append(a[1]) or [])
+    monkeypatch.setattr(
+        "ray_deploy.search.cpsat.model.take_turn", lambda *a: taken.append(a[1]) or []
+    )
     _, problem = prepared(simple([3, 3], [2, 2, 2]))
     state = None
     for _ in range(16):
@@ -102,11 +106,16 @@ def test_cp_sat_tells_an_island_that_nothing_is_feasible():
     assert epochs[-1].statistics.impossible
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(42))
 def test_cp_sat_agrees_with_brute_force(seed):
-    plain, (vehicle, problem) = Plain(small(seed)), prepared(small(seed))
-    feasible = plain.feasible()
-    for tactic in TACTICS[0 if feasible else 1 :] * (not is_plainly_impossible(problem)):
+    content, name = networked(seed) if seed % 4 else small(seed), list(LIMITS)[seed % 7 - 1]
+    baseline, limits = some_baseline(content, seed), {name: LIMITS[name]}
+    feasible = Plain(content, baseline, limits).feasible()
+    vehicle, problem = prepared(content, baseline, limits=limits)
+    if is_plainly_impossible(problem):
+        assert not feasible
+        return
+    for tactic in TACTICS[0 if feasible else 1 :]:
         answer = Model(narrowed(problem)).find(tactic, seed, 5.0, lambda: None)
         assert answer.exists == ("yes" if feasible else "no")
         assert not feasible or vehicle.named(answer.placed[vehicle.unit_of]) in feasible
@@ -136,3 +145,45 @@ def test_an_island_reports_nothing_that_the_news_of_the_front_beats():
     news = Immigrants.none(len(problem.demand))._replace(front=np.zeros((1, 2)))
     assert len(epoch(problem, IslandSettings(), 5).report.placed)
     assert not len(epoch(problem, IslandSettings(), 5, batch=news).report.placed)
+
+
+@pytest.mark.parametrize("change", [{"crowding": False}, {"mutation": 0.0}, {"crossover": 0.0}])
+def test_each_setting_of_nsga2_has_an_effect(change):
+    _, problem = prepared(generate(12, 30, fill=0.5, allowed=0.6))
+    usual, changed = (epoch(problem, IslandSettings(**BARE, **c), 20) for c in ({}, change))
+    assert usual.state.placed.tobytes() != changed.state.placed.tobytes()
+
+
+def test_offspring_and_effort_set_the_work():
+    _, problem = prepared(generate(12, 30, fill=0.5, allowed=0.6))
+    little, much = (
+        epoch(problem, IslandSettings(offspring=share, effort=share), 10).statistics
+        for share in (0.2, 2.0)
+    )
+    assert (little.evaluations, much.evaluations) == (50 + 9 * 10, 50 + 9 * 100)
+    assert much.moves > 5 * little.moves
+
+
+def test_stagnation_counts_from_the_last_new_point():
+    _, problem = prepared(read(U35))
+    state = IslandState.first(problem, 1, 0)._replace(stagnation=7)
+    assert epoch(problem, REPAIR, 5, state).state.stagnation == 0
+    assert epoch(problem, REPAIR, 5, state._replace(known=np.zeros((1, 2)))).state.stagnation == 12
+
+
+def test_emigrants_are_nondominated_members():
+    _, problem = prepared(read(U35))
+    after = epoch(problem, REPAIR, 2)
+    members, emigrants = (
+        list(map(tuple, scored(problem, placed)[:, :2]))
+        for placed in (after.state.placed, after.report.emigrants)
+    )
+    assert emigrants
+    assert set(emigrants) <= set(nondominated(members)) != set(members)
+
+
+def test_penalty_weights_are_carried_on_and_islands_differ():
+    _, problem = prepared(read(U35))
+    first, second = (IslandState.first(problem, 1, island) for island in range(2))
+    assert first.stream != second.stream
+    assert np.ptp(epoch(problem, IslandSettings(), 1, first).state.penalty_weights) > 0

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ray_deploy.model.generator import generate
+from ray_deploy.model.measures import HOST_END, VIOLATION
 from ray_deploy.model.problem import is_plainly_impossible, narrowed
 from ray_deploy.search.archive import LocalArchive
 from ray_deploy.search.backtracking import Backtracking
@@ -11,46 +12,64 @@ from ray_deploy.search.enumeration import list_feasible
 from ray_deploy.search.local import schedules
 from ray_deploy.search.local.anneal import anneal
 from ray_deploy.search.local.compound_move import CompoundMove
-from ray_deploy.search.local.directions import temperature_ratio
-from ray_deploy.search.local.pareto_search import pareto_local_search
+from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
 from ray_deploy.search.local.ruin_recreate import ruin_and_recreate
 from ray_deploy.search.local.search_state import SearchState
+from ray_deploy.search.local.subproblems import draw_subproblem, lightness
 from ray_deploy.search.scoring import scored
+from ray_deploy.search.usage import Usage
 from ray_deploy.search.visits import VisitLog, hashes_of
-from tests.support.instances import link, prepared, simple, small
-from tests.support.plain import Plain, front_of
+from tests.support.instances import link, networked, prepared, simple, small, some_baseline
+from tests.support.plain import Plain, nondominated
 
-SOLVABLE = [
-    seed for seed in range(30) if len(list_feasible(prepared(small(seed))[1], 9, 1e6)[0]) > 3
+GOALS = [
+    {},
+    {"objectives": ["cost", "bus_load"], "limits": {"changes": 4}},
+    {"objectives": ["co", "ecu_load", "changes"], "limits": {"cost": 20}},
 ]
 
 
+def problem_of(seed):
+    content = networked(seed) if seed % 3 else small(seed)
+    baseline = some_baseline(content, seed) if seed % 3 else None
+    return narrowed(prepared(content, baseline, **GOALS[seed % 3])[1])
+
+
+SOLVABLE = [seed for seed in range(30) if len(list_feasible(problem_of(seed), 9, 1e6)[0]) > 3]
+
+
 def empty_archive(problem):
-    return LocalArchive.knowing(np.empty((0, 2)), len(problem.demand))
+    return LocalArchive.knowing(problem, np.empty((0, len(problem.aims.point))))
 
 
 def assert_honest(archive, problem):
     rows = archive.new_rows()
+    scores = scored(problem, archive.placed[rows])
     assert len(rows)
-    expected = np.column_stack([archive.scores[rows], np.zeros(len(rows))])
-    assert scored(problem, archive.placed[rows]) == pytest.approx(expected, abs=1e-6)
+    assert (scores[:, VIOLATION] == 0).all()
+    assert scores[:, problem.aims.point] == pytest.approx(archive.points[rows], abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_the_archive_keeps_what_is_nondominated(seed):
-    points = np.random.default_rng(seed).integers(0, 30, (300, 2)).astype(float)
-    points[:, 1] += 30 - points[:, 0]
-    archive = LocalArchive.knowing(np.empty((0, 2)), 1)
-    archive.add(np.arange(300, dtype=np.uint16)[:, None], points)
-    assert [(-a, b) for a, b in archive.points()] == front_of((-a, b) for a, b in points)
-    assert (points[archive.placed[archive.new_rows(), 0]] == archive.points()).all()
+@pytest.mark.parametrize("seed", range(12))
+def test_the_archive_keeps_what_is_nondominated_with_the_fewest_changes(seed):
+    objectives = ["dtr", "co", "cost", "bus_load"][: 1 + seed % 4]
+    _, problem = prepared(simple([1], [1]), {}, objectives=objectives)
+    columns, archive = problem.aims.point, empty_archive(problem)
+    scores = np.random.default_rng(seed).integers(0, 9, (300, VIOLATION + 1)).astype(float)
+    scores[:, columns[0]] += 30 - scores[:, columns[1:-1]].sum(axis=1)
+    archive.add(np.arange(300, dtype=np.uint16)[:, None], scores)
+    points, kept = list(map(tuple, scores[:, columns])), archive.placed[archive.new_rows(), 0]
+    front = nondominated(point[:-1] for point in points)
+    expected = [min(point for point in points if point[:-1] == best) for best in front]
+    assert sorted(points[row] for row in kept) == expected
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_enumeration_finds_what_brute_force_finds(seed):
-    vehicle, problem = prepared(small(seed))
+    content = networked(seed) if seed % 2 else small(seed)
+    vehicle, problem = prepared(content)
     placed, is_complete = list_feasible(problem, 10_000, 1e9)
-    expected = [tuple(vehicle.hosts(found)) for found in Plain(small(seed)).feasible()]
+    expected = [tuple(vehicle.hosts(found)) for found in Plain(content).feasible()]
     assert is_complete
     assert sorted(map(tuple, placed[:, vehicle.unit_of])) == expected
     assert not (expected and is_plainly_impossible(problem))
@@ -58,30 +77,36 @@ def test_enumeration_finds_what_brute_force_finds(seed):
 
 @pytest.mark.parametrize("seed", SOLVABLE)
 def test_a_walks_running_scores_and_tables_do_not_drift(seed):
-    problem = narrowed(prepared(small(seed))[1])
-    state, archive, weights = (
-        SearchState.on(problem),
-        empty_archive(problem),
-        np.array([0.05, 0.01]),
-    )
-    state.placed[:] = problem.options.item[problem.options.start[:-1]]
-    best, stream, move = state.placed.copy(), np.ones(1, np.uint64), CompoundMove.on(problem)
-    for target in (state, fresh := SearchState.on(problem)):
-        target.reset(problem, state.placed, weights)
-        schedule = schedules.diversifying(200_000 if target is state else 0, ecus=4)
-        anneal(problem, target, move, schedule, archive, VisitLog.watching(), stream, best)
-    for name in ("scores", "slack", "by_zone", "by_ecu", "occupancy"):
-        assert getattr(state, name) == pytest.approx(getattr(fresh, name), abs=1e-6)
+    problem, stream = problem_of(seed), np.ones(1, np.uint64)
+    archive, move, states = empty_archive(problem), CompoundMove.on(problem), []
+    subproblem = draw_subproblem(np.random.default_rng(seed), problem, archive.front(), (0, 0.5), 1)
+    placed = problem.options.item[problem.options.start[:-1]]
+    for work in (200_000, 0):
+        state = SearchState.on(problem).reset(problem, placed, subproblem)
+        schedule = schedules.diversifying(work, ecus=4)
+        anneal(problem, state, move, schedule, archive, VisitLog.watching(), stream, placed.copy())
+        usage, placed = state.usage, state.placed
+        sums = state.scores[:HOST_END], state.scores[VIOLATION]
+        states.append(
+            (*sums, state.by_zone, state.by_ecu, usage.slack, usage.loads, usage.receivers)
+        )
+    for running, fresh in zip(*states, strict=True):
+        assert running == pytest.approx(fresh, abs=1e-6)
     assert_honest(archive, problem)
+
+
+def test_schedules_cool_down():
+    for seed in range(20):
+        drawn = schedules.draw(np.random.default_rng(seed), 1000, 10, 1.0)
+        for schedule in (drawn, *schedules.recombining(drawn), schedules.diversifying(1000, 10)):
+            assert schedule.first_temperature >= schedule.last_temperature > 0
 
 
 def test_pareto_local_search_leaves_no_better_neighbour():
     problem = narrowed(prepared(generate(6, 12, colocation=True, allowed=0.7, seed=2))[1])
     start, archive = list_feasible(problem, 0, 1e9)[0], empty_archive(problem)
     archive.add(start, scored(problem, start))
-    pareto_local_search(
-        problem, archive, start[0].copy(), problem.capacity.copy(), np.ones(1, np.uint64), 10**9
-    )
+    pareto_local_search(problem, archive, Neighbourhood.of(problem), np.ones(1, np.uint64), 10**9)
     assert_honest(archive, problem)
     units, neighbours = np.arange(start.shape[1]), []
     for placed in archive.placed[archive.new_rows()]:
@@ -93,15 +118,15 @@ def test_pareto_local_search_leaves_no_better_neighbour():
     scores = scored(
         problem, np.array([n for n in neighbours if problem.allowed[units, n].all()], np.uint16)
     )
-    assert all((archive.points() <= s[:2] + 1e-9).all(axis=1).any() for s in scores if s[2] == 0)
+    assert all((archive.front() <= s[:2] + 1e-9).all(axis=1).any() for s in scores if s[-1] == 0)
 
 
 @pytest.mark.parametrize("seed", SOLVABLE)
 def test_ruin_and_recreate_stays_feasible_and_gets_everywhere(seed):
-    problem = narrowed(prepared(small(seed))[1])
+    problem = problem_of(seed)
     feasible, archive = list_feasible(problem, 10_000, 1e9)[0], empty_archive(problem)
     visits, placed = VisitLog.watching(np.sort(hashes_of(feasible))), feasible[0].copy()
-    scratch = np.empty(4, np.bool_), np.empty(3)
+    scratch = np.empty(4, np.bool_), Usage.of(problem), np.empty(VIOLATION + 1)
     ruin_and_recreate(
         problem,
         Backtracking.of_all(problem),
@@ -119,7 +144,7 @@ def test_ruin_and_recreate_stays_feasible_and_gets_everywhere(seed):
 def test_uneven_traffic_calls_for_a_colder_walk():
     def of(*frequencies):
         links = [link(f"c{i}", f"c{i + 1}", frequency) for i, frequency in enumerate(frequencies)]
-        return temperature_ratio(prepared(simple([9, 9], [1] * 5, links=links))[1])
+        return lightness(prepared(simple([9, 9], [1] * 5, links=links))[1])
 
     assert of(5, 5, 5, 5) == of() == of(0, 0) == 1
     assert of(1, 1, 999, 999) == pytest.approx(0.01)

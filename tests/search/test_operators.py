@@ -74,9 +74,9 @@ def test_repair_fixes_most_and_leaves_the_feasible_alone(parents, stream, callab
     assert repaired > 50
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(6))
 def test_ranks_and_crowding_are_pymoos(seed, stream, callable_from_python):
-    objectives = np.random.default_rng(seed).random((60, 2))
+    objectives = np.random.default_rng(seed).random((60, count := 2 + seed % 3))
     violation = np.concatenate([np.zeros(57), [2, 1, 1]])
     rows, ranking = np.arange(60), np.zeros((60, 3))
     callable_from_python(rank)(
@@ -87,7 +87,7 @@ def test_ranks_and_crowding_are_pymoos(seed, stream, callable_from_python):
         assert (ranking[front, 0] == level).all()
         if len(front) > 2:
             assert -ranking[front, 1] == pytest.approx(
-                2 * calc_crowding_distance(objectives[front])
+                count * calc_crowding_distance(objectives[front])
             )
     assert ranking[57:, 0].tolist() == [len(fronts) + 1, len(fronts), len(fronts)]
     assert ranking[rows].tolist() == sorted(ranking.tolist())

@@ -5,6 +5,7 @@ import random
 from pathlib import Path
 
 from ray_deploy import Instance
+from ray_deploy.model.goal import Goal
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 
@@ -89,6 +90,36 @@ def small(seed, ecus=4, components=6, room=(8, 20)):
     }
 
 
+def networked(seed, **size):
+    """Like `small`, with messages, frames, bus limits, chains, types and costs."""
+    content, draw = small(seed, **{"room": (12, 30)} | size), random.Random(-seed)
+    parts = [component["name"] for component in content["components"]]
+    for ecu in content["ecus"]:
+        ecu |= {"cost": draw.randint(0, 9), "type": draw.choice(["fast", "slow"])}
+    for component in draw.sample(content["components"], 2):
+        component["resources_on"] = {"fast": {"cpu": draw.randint(0, 2)}}
+    for bus in content["buses"]:
+        bus["data_rate"] = draw.choice([2000, 5000])
+        bus |= draw.choice([{}, {"frame_payload": 8, "frame_overhead": 5.875}])
+        bus |= draw.choice([{}, {"max_load": 0.9}, {"base_load": 0.1, "max_load": 0.7}])
+    for stated in content["connections"][:1]:
+        content["connections"] = [stated, stated | {"delay": 0.9}]
+        content["connections"][1] |= {"from": stated["to"], "to": stated["from"]}
+    for first in content["links"][:3]:
+        first["message"] = f"m{len(content['links'])}"
+        content["links"] += [first | {"to": other} for other in draw.sample(parts, 2)]
+    course = draw.sample(parts, 3)
+    content["links"] += [link(*course[:2], 1, 20), link(*course[1:], 2, 30)]
+    chain = {"name": "chain", "components": course, "max_latency": draw.choice([0.3, 0.6, 9])}
+    return content | {"chains": [chain]}
+
+
+def some_baseline(content, seed):
+    """It need not be feasible, and does not name the last component."""
+    draw = random.Random(seed)
+    return {c["name"]: draw.choice(content["ecus"])["name"] for c in content["components"][:-1]}
+
+
 def simple(memories, sizes, **more):
     """ECUs e0, e1, ... on one bus, and components c0, c1, ... with no links."""
     ecus = [{"name": f"e{i}", "memory": memory} for i, memory in enumerate(memories)]
@@ -120,9 +151,17 @@ def named(names):
     }
 
 
-def prepared(content):
+def posed(content, baseline=None, **goal):
+    """The vehicle, the goal and the problem."""
     vehicle = Vehicle(content if isinstance(content, Instance) else Instance(**content))
-    return vehicle, build_problem(vehicle)
+    vehicle = vehicle.with_baseline(baseline)
+    goal = Goal.of(vehicle, **goal)
+    return vehicle, goal, build_problem(vehicle, goal)
+
+
+def prepared(content, baseline=None, **goal):
+    vehicle, _, problem = posed(content, baseline, **goal)
+    return vehicle, problem
 
 
 def written(path, content):

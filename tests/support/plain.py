@@ -1,42 +1,106 @@
 """The model once more, slow and obvious. It shares no code with the product."""
 
 import math
-from itertools import combinations, permutations, product
+from collections import Counter
+from itertools import combinations, pairwise, permutations, product
+from typing import NamedTuple
+
+SLACK = 1 + 1e-9
+
+
+class Route(NamedTuple):
+    delay: float
+    reliability: float
+    rate: float
+    buses: tuple = ()
 
 
 def route(instance, source, target):
-    """Delay, reliability and rate, from trying every chain of buses; or None."""
+    """From trying every chain of buses; or None."""
     if source == target:
-        return 0.0, 1.0, math.inf
+        return Route(0.0, 1.0, math.inf)
     for ends in ((source, target), (target, source)):
         for stated in instance.get("connections", ()):
             if (stated["from"], stated["to"]) == ends:
-                return stated["delay"], stated["reliability"], stated["data_rate"]
+                return Route(stated["delay"], stated["reliability"], stated["data_rate"])
     buses, found = instance.get("buses", ()), []
     for length in range(1, len(buses) + 1):
         for chain in permutations(buses, length):
             stops = [{source}, *(set(bus["ecus"]) for bus in chain), {target}]
-            if all(stops[i] & stops[i + 1] for i in range(len(stops) - 1)):
+            if all(here & there for here, there in pairwise(stops)):
                 delay = sum(bus["delay"] for bus in chain)
                 reliability = math.prod(bus["reliability"] for bus in chain)
-                found.append((delay, reliability, min(bus["data_rate"] for bus in chain)))
-    return min(found, key=lambda r: (r[0], -r[1], -r[2]), default=None)
+                found.append(Route(delay, reliability, min(b["data_rate"] for b in chain), chain))
+    return min(found, key=lambda r: (r.delay, -r.reliability, -r.rate), default=None)
 
 
 class Plain:
-    def __init__(self, instance):
+    def __init__(self, instance, baseline=None, limits=None):
         self.instance = instance if isinstance(instance, dict) else instance.to_dict()
-        self.ecus = [ecu["name"] for ecu in self.instance["ecus"]]
+        self.baseline, self.limits = baseline or {}, limits or {}
+        self.ecus = {ecu["name"]: ecu for ecu in self.instance["ecus"]}
+        self.buses = {bus["name"]: bus for bus in self.instance.get("buses", ())}
         self.components = [component["name"] for component in self.instance["components"]]
         self.routes = {pair: route(self.instance, *pair) for pair in product(self.ecus, repeat=2)}
 
+    def routed(self, deployment):
+        """Each link that has a route, with its number and the route."""
+        for number, link in enumerate(self.instance["links"]):
+            if found := self.routes[deployment[link["from"]], deployment[link["to"]]]:
+                yield number, link, found
+
     def objectives(self, deployment):
         dtr = co = 0.0
-        for link in self.instance["links"]:
-            delay, reliability, rate = self.routes[deployment[link["from"]], deployment[link["to"]]]
+        for _, link, (delay, reliability, rate, _) in self.routed(deployment):
             dtr += link["frequency"] * reliability
             co += link["frequency"] * (delay + link["data_size"] / (rate * reliability))
         return dtr, co
+
+    def bus_loads(self, deployment):
+        carried = {
+            (bus["name"], link["from"], link.get("message", number)): link
+            for number, link, found in self.routed(deployment)
+            for bus in found.buses
+        }
+        loads = {name: bus.get("base_load", 0) for name, bus in self.buses.items()}
+        for (name, _, _), link in carried.items():
+            bus, size = self.buses[name], link["data_size"]
+            frames = max(1, math.ceil(size / bus.get("frame_payload", math.inf)))
+            data = size + frames * bus.get("frame_overhead", 0)
+            loads[name] += link["frequency"] * data / bus["data_rate"]
+        return loads
+
+    def latencies(self, deployment):
+        times = {}
+        for _, link, found in self.routed(deployment):
+            step, time = (link["from"], link["to"]), found.delay + link["data_size"] / found.rate
+            times[step] = max(times.get(step, 0), time)
+        return {
+            chain["name"]: sum(times.get(step, 0) for step in pairwise(chain["components"]))
+            for chain in self.instance.get("chains", ())
+        }
+
+    def uses(self, deployment):
+        """Pairs of the use and the capacity of each resource on each ECU."""
+        used = Counter()
+        for component in self.instance["components"]:
+            ecu = self.ecus[deployment[component["name"]]]
+            instead = component.get("resources_on", {}).get(ecu.get("type"), {})
+            needs = {"memory": component["size"], **component.get("resources", {}), **instead}
+            used.update({(ecu["name"], kind): amount for kind, amount in needs.items()})
+        has = {n: {"memory": e["memory"], **e.get("resources", {})} for n, e in self.ecus.items()}
+        return [(amount, has[ecu].get(kind, 0)) for (ecu, kind), amount in used.items()]
+
+    def measures(self, deployment):
+        dtr, co = self.objectives(deployment)
+        return {
+            "dtr": dtr,
+            "co": co,
+            "cost": sum(self.ecus[name].get("cost", 1) for name in set(deployment.values())),
+            "bus_load": max(self.bus_loads(deployment).values(), default=0),
+            "ecu_load": max((used / has for used, has in self.uses(deployment) if has), default=0),
+            "changes": sum(deployment[name] != ecu for name, ecu in self.baseline.items()),
+        }
 
     def keeps_rules(self, deployment):
         """Location, together and apart."""
@@ -54,25 +118,22 @@ class Plain:
             len(set(h)) == len(h) for h in hosts["apart"]
         )
 
+    def keeps_bounds(self, deployment):
+        """Of the buses, the chains and the run."""
+        loads, latencies = self.bus_loads(deployment), self.latencies(deployment)
+        pairs = [(loads[name], bus.get("max_load", math.inf)) for name, bus in self.buses.items()]
+        pairs += [(latencies[c["name"]], c["max_latency"]) for c in self.instance.get("chains", ())]
+        for name, limit in self.limits.items():
+            value = self.measures(deployment)[name]
+            pairs.append((limit, value) if name == "dtr" else (value, limit))
+        return all(less <= more * SLACK for less, more in pairs)
+
     def is_feasible(self, deployment):
-        room = {
-            e["name"]: {"memory": e["memory"], **e.get("resources", {})}
-            for e in self.instance["ecus"]
-        }
-        for component in self.instance["components"]:
-            left = room[deployment[component["name"]]]
-            for kind, amount in {
-                "memory": component["size"],
-                **component.get("resources", {}),
-            }.items():
-                left[kind] = left.get(kind, 0) - amount
         return (
-            all(amount > -1e-9 for left in room.values() for amount in left.values())
-            and self.keeps_rules(deployment)
-            and all(
-                self.routes[deployment[x["from"]], deployment[x["to"]]]
-                for x in self.instance["links"]
-            )
+            self.keeps_rules(deployment)
+            and all(used < has + 1e-9 for used, has in self.uses(deployment))
+            and len(list(self.routed(deployment))) == len(self.instance["links"])
+            and self.keeps_bounds(deployment)
         )
 
     def deployments(self):
@@ -84,6 +145,22 @@ class Plain:
 
     def true_front(self):
         return front_of(map(self.objectives, self.feasible()))
+
+    def point(self, deployment, objectives):
+        """Minimised and rounded."""
+        values = self.measures(deployment)
+        return tuple(float(f"{-values[n] if n == 'dtr' else values[n]:.11g}") for n in objectives)
+
+    def fewest_changes(self, deployments, objectives):
+        """For each nondominated point of some deployments, the fewest changes that reach it."""
+        fewest = {}
+        for deployment in deployments:
+            point, changes = (
+                self.point(deployment, objectives),
+                self.measures(deployment)["changes"],
+            )
+            fewest[point] = min(fewest.get(point, changes), changes)
+        return {point: fewest[point] for point in nondominated(fewest)}
 
     def region_sizes(self):
         units = [{name} for name in self.components]
@@ -114,11 +191,16 @@ class Plain:
         return points
 
 
+def nondominated(points):
+    """Of minimised points, sorted."""
+    front = []
+    for point in sorted(set(points)):
+        if not any(all(a <= b for a, b in zip(other, point, strict=True)) for other in front):
+            front.append(point)
+    return front
+
+
 def front_of(points, digits=11):
     """The nondominated (DTR, CO) points, by falling DTR."""
-    front = []
-    rounded = {tuple(float(f"{value:.{digits}g}") for value in point) for point in points}
-    for dtr, co in sorted(rounded, key=lambda point: (-point[0], point[1])):
-        if not front or co < front[-1][1]:
-            front.append((dtr, co))
-    return front
+    rounded = (tuple(float(f"{value:.{digits}g}") for value in (-dtr, co)) for dtr, co in points)
+    return [(-loss, co) for loss, co in nondominated(rounded)]

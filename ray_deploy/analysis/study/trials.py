@@ -20,6 +20,7 @@ from ray_deploy.formats.studies import Study
 from ray_deploy.model.arrays import Floats
 from ray_deploy.model.front import minimised
 from ray_deploy.model.instance import Instance
+from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.model.problem import build_problem, is_plainly_impossible
 from ray_deploy.model.vehicle import Vehicle
@@ -95,7 +96,7 @@ def run_trial(trial: Trial) -> tuple[str, Outcome]:
     from ray_deploy.archipelago.local import LocalBackend
 
     vehicle = Vehicle(trial.instance)
-    problem = build_problem(vehicle)
+    problem = build_problem(vehicle, trial.config.goal(vehicle))
     if is_plainly_impossible(problem):
         return trial.digest, Outcome(0, 0, 0, 0.0, [])
     run, births = Run.new(vehicle, problem, trial.config), _Births()
@@ -114,5 +115,6 @@ class _Births(Listener):
 
     def merged(self, run: Run) -> None:
         archive, now = run.state.archive, run.state.generation
+        ideal = MEASURES["dtr"].ideal(run.vehicle)
         for loss, co in archive.scores[archive.generation == now].tolist():
-            self.points.append((now, run.vehicle.ideal_dtr - loss, co))
+            self.points.append((now, ideal - loss, co))

@@ -10,9 +10,6 @@ from ray_deploy.model.arrays import Indices
 from ray_deploy.parts import TOPOLOGIES
 from ray_deploy.search.state import NO_ELITES, Immigrants, IslandReport
 
-NO_NEWS = np.empty((0, 2))
-"""The `front` of immigrants that bring no news of the archive."""
-
 
 class Exchange(NamedTuple):
     """What a topology has to go on, after an epoch has been merged."""

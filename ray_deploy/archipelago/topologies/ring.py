@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ray_deploy.archipelago.topologies import NO_NEWS, Exchange, Topology
-from ray_deploy.search.state import Immigrants
+from ray_deploy.archipelago.topologies import Exchange, Topology
+from ray_deploy.search.state import NO_NEWS, Immigrants
 
 
 def migrate(exchange: Exchange) -> Iterator[Immigrants]:

@@ -2,15 +2,15 @@
 
 from typing import Literal, NamedTuple
 
-from ray_deploy.model.instance import Bus, Component, Connection, Ecu, Link
+from ray_deploy.model.instance import Bus, Chain, Component, Connection, Ecu, Link
 from ray_deploy.model.record import Record
 
 Kind = Literal["name", "list", "number", "share"]
 
 _KINDS: dict[str, Kind] = {
-    **dict.fromkeys(("name", "from", "to"), "name"),
-    **dict.fromkeys(("ecus", "allowed_ecus", "forbidden_ecus"), "list"),
-    **dict.fromkeys(("reliability", "failure_rate"), "share"),
+    **dict.fromkeys(("name", "from", "to", "type", "message"), "name"),
+    **dict.fromkeys(("ecus", "components", "allowed_ecus", "forbidden_ecus"), "list"),
+    **dict.fromkeys(("reliability", "failure_rate", "base_load", "max_load"), "share"),
 }
 
 
@@ -23,6 +23,7 @@ class Column(NamedTuple):
 class Layout(NamedTuple):
     columns: dict[str, Column]
     has_resources: bool = False
+    has_types: bool = False  # whether a resource's column may be for one type of ECU
 
     @classmethod
     def of(cls, record: type[Record]) -> "Layout":
@@ -30,9 +31,9 @@ class Layout(NamedTuple):
         columns = {
             key: Column(_KINDS.get(key, "number"), field.is_required(), field.description or "")
             for key, field in fields.items()
-            if key != "resources"
+            if key not in ("resources", "resources_on")
         }
-        return cls(columns, "resources" in fields)
+        return cls(columns, "resources" in fields, "resources_on" in fields)
 
     @property
     def required(self) -> list[str]:
@@ -47,8 +48,10 @@ LAYOUTS = {
     "connections": Layout.of(Connection),
     "components": Layout.of(Component),
     "links": Layout.of(Link),
+    "chains": Layout.of(Chain),
     "together": Layout({"components": Column("list", True, "Components that must share an ECU.")}),
     "apart": Layout({"components": Column("list", True, "No two of these may share an ECU.")}),
+    "assumptions": Layout({"assumption": Column("name", True, "Something that was guessed.")}),
     "about": Layout({"instance_name": Column("name", True, "A title for reports.")}),
 }
 DEPLOYMENT = Layout(

@@ -11,8 +11,8 @@ from collections.abc import Iterable
 TOTAL = re.compile(r"\s*(grand )?(totals?|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE)
 """The label of a row that adds up the rows above it."""
 
-_LITERAL = r'"(?:[^"\\]|\\.)*"'
-_ITEM = re.compile(rf"\s*({_LITERAL})[^\S\r\n]*(?=[,;\r\n]|\Z)|([^,;\r\n]+)")
+LITERAL = r'"(?:[^"\\]|\\.)*"'
+_ITEM = re.compile(rf"\s*({LITERAL})[^\S\r\n]*(?=[,;\r\n]|\Z)|([^,;\r\n]+)")
 _ESCAPE_OF_EXCEL = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 _RISKY_STARTS = tuple("=+-@\"'#＝＋－＠")  # noqa: RUF001
 

@@ -10,11 +10,16 @@ from ray_deploy.errors import Fault, InputError, LimitError, nearest, quoted
 from ray_deploy.formats.files import Note, bad_file
 from ray_deploy.formats.tables.csv_files import read_csv
 from ray_deploy.formats.tables.layout import GROUPS, LAYOUTS, REQUIRED_TABLES
+from ray_deploy.formats.tables.names import parse_list
 from ray_deploy.formats.tables.numerals import Numerals
 from ray_deploy.formats.tables.records import TYPO, Records
 from ray_deploy.formats.tables.sheet import MissingColumnError, Sheet, Table, folded
 from ray_deploy.formats.tables.workbook_reading import Workbook
 from ray_deploy.model.instance import Instance
+from ray_deploy.model.limits import check_rows
+
+_REMARKS = "about", "assumptions"
+"""A sheet of such a name may also be the user's own, and is then ignored."""
 
 
 def read_tables(path: Path, note: Note, encoding: str | None) -> Instance:
@@ -29,11 +34,15 @@ def read_tables(path: Path, note: Note, encoding: str | None) -> Instance:
         except LimitError:
             raise
         except InputError as error:
-            is_users_own = name == "about" and isinstance(error, MissingColumnError)
+            is_users_own = name in _REMARKS and isinstance(error, MissingColumnError)
             if not is_users_own:
                 faults += error.faults
     numerals = Numerals.seen_in(chain(*(records.numeral_texts() for records in tables.values())))
-    content = _content({name: records.read(numerals) for name, records in tables.items()}, path)
+    rows = {name: records.read(numerals) for name, records in tables.items()}
+    if "links" in rows:
+        rows["links"] = _one_receiver_each(rows, tables["links"])
+    _match_types(rows)
+    content = _content(rows, path)
     faults += chain(*(records.faults for records in tables.values()))
     try:
         instance = Instance(**content)
@@ -74,7 +83,7 @@ def _choose(titles: dict[str, str], path: Path, note: Note) -> tuple[dict[str, s
     for title, stem in titles.items():
         if (name := folded(stem)) in LAYOUTS and chosen.setdefault(name, title) != title:
             causes.append(f"{quoted(chosen[name])} and {quoted(title)} both hold the {name}")
-    absent = [name for name in LAYOUTS if name not in chosen and name != "about"]
+    absent = [name for name in LAYOUTS if name not in chosen and name not in _REMARKS]
     for title, stem in titles.items():
         if folded(stem) not in LAYOUTS:
             if meant := nearest(folded(stem), absent, TYPO - 0.1):
@@ -88,12 +97,46 @@ def _choose(titles: dict[str, str], path: Path, note: Note) -> tuple[dict[str, s
     return ordered, [Fault(cause, source=str(path)) for cause in causes]
 
 
+def _one_receiver_each(
+    rows: dict[str, list[dict[str, Any]]], links: Records
+) -> list[dict[str, Any]]:
+    """Several names under `to` are one message. Its table's rows are repeated to match."""
+    components = {row.get("name") for row in rows.get("components", ())}
+    taken = {link.get("message") for link in rows["links"]}
+    records, sources = [], []
+    for link, source in zip(rows["links"], links.table.rows, strict=True):
+        receivers = [] if link.get("to") in components else parse_list(link.get("to", ""))
+        if len(receivers) > 1:
+            name = f"row {source[0]}"
+            while name in taken:
+                name += "'"
+            records += [{"message": name} | link | {"to": receiver} for receiver in receivers]
+            check_rows("links", len(records))
+        else:
+            records.append(link)
+        sources += [source] * (len(records) - len(sources))
+    links.table.rows = sources
+    return records
+
+
+def _match_types(rows: dict[str, list[dict[str, Any]]]) -> None:
+    """A header may differ in case from the type that it names."""
+    types = {row["type"] for row in rows.get("ecus", ()) if "type" in row}
+    spelling = {kind.casefold(): kind for kind in sorted(types)}
+    for row in rows.get("components", ()):
+        by_type = row.get("resources_on", {})
+        for kind in [kind for kind in by_type if kind not in types]:
+            meant = spelling.get(kind.casefold(), kind)
+            by_type[meant] = by_type.pop(kind) | by_type.get(meant, {})
+
+
 def _content(rows: dict[str, list[dict[str, Any]]], path: Path) -> dict[str, Any]:
     own_name = path.resolve().name if path.is_dir() else path.stem
     about: Iterable[dict[str, Any]] = rows.pop("about", [{"instance_name": own_name}])
     content: dict[str, Any] = {"name": next(iter(about), {}).get("instance_name", ""), **rows}
     for name in GROUPS:
         content[name] = [row.get("components", []) for row in rows.get(name, ())]
+    content["assumptions"] = [text for row in rows.get("assumptions", ()) for text in row.values()]
     content["buses"] = [{"ecus": [], **bus} for bus in rows.get("buses", ())]
     return content
 

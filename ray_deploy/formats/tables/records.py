@@ -7,17 +7,20 @@ from typing import Any
 from ray_deploy.errors import MAX_FAULTS, Fault, nearest, quoted
 from ray_deploy.formats.files import Note
 from ray_deploy.formats.tables.layout import Kind, Layout
-from ray_deploy.formats.tables.names import TOTAL, parse_list, parse_name
+from ray_deploy.formats.tables.names import LITERAL, TOTAL, parse_list, parse_name
 from ray_deploy.formats.tables.numerals import Numerals
 from ray_deploy.formats.tables.sheet import Cell, Table, cell_text, column_letters, folded, is_blank
 
 Key = tuple[str, ...]
-"""`("size",)`, or `("resources", "cpu")`."""
+"""`("size",)`, `("resources", "cpu")` or `("resources_on", "m7", "cpu")`."""
 
 TYPO = 0.85
 """How like a missing column or sheet an unknown one must be to count as a typo, not as a note."""
 
 _RESOURCE = re.compile(r"\s*(resources?)\s*:(.+)", re.IGNORECASE | re.DOTALL)
+_FOR_A_TYPE = re.compile(rf'\s*({LITERAL}|[^"@]+)\s*@(.+)', re.DOTALL)
+_EVERYDAY_WORDS = "type", "cost", "message"
+"""Columns of notes are often named like these, so a near miss is not taken for a typo."""
 
 
 class Records:
@@ -31,7 +34,7 @@ class Records:
         for column, label in enumerate(table.header):
             resource = layout.has_resources and isinstance(label, str) and _RESOURCE.match(label)
             if resource:
-                self._claim(("resources", _resource_name(resource, spellings)), column)
+                self._claim(_resource_key(resource, spellings, layout.has_types), column)
             elif folded(label) in known:
                 self._claim((known[folded(label)],), column)
             else:
@@ -57,7 +60,9 @@ class Records:
                 if column < len(row) and not is_blank(row[column]):
                     try:
                         value = self._value(row[column], kind, numerals)
-                        holder = record.setdefault(key[0], {}) if len(key) > 1 else record
+                        holder = record
+                        for part in key[:-1]:
+                            holder = holder.setdefault(part, {})
                         holder[key[-1]] = value
                     except ValueError as error:
                         self._fault(str(error), number, column)
@@ -115,6 +120,7 @@ class Records:
     def _ignore(self, columns: list[int], note: Note) -> None:
         table, names = self.table, []
         absent = [key for key in self._layout.columns if (key,) not in self.columns]
+        absent = [key for key in absent if key not in _EVERYDAY_WORDS]
         width = 0 if table.delimiter else max((len(row) for _, row in table.rows), default=0)
         for column in (*columns, *range(len(table.header), width)):
             label = table.header[column] if column < len(table.header) else None
@@ -135,9 +141,18 @@ class Records:
             self.faults.append(Fault(cause, source=self.table.where(row, column)))
 
 
-def _resource_name(header: re.Match[str], spellings: dict[str, str]) -> str:
+def _resource_key(header: re.Match[str], spellings: dict[str, str], has_types: bool) -> Key:
+    """`NAME@TYPE` is for a type of ECU, unless the ECUs have a resource of that whole name."""
+    typed, is_lower = header[2].strip(), header[1].islower()
+    parts = _FOR_A_TYPE.fullmatch(typed)
+    if has_types and parts and typed.casefold() not in spellings:
+        name = _resource_name(parts[1].strip(), is_lower, spellings)
+        return "resources_on", parse_name(parts[2]), name
+    return "resources", _resource_name(typed, is_lower, spellings)
+
+
+def _resource_name(typed: str, is_lower: bool, spellings: dict[str, str]) -> str:
     """In quotes a name is exact. A header with a changed case gives a lower-case one."""
-    typed = header[2].strip()
     if (name := parse_name(typed)) != typed:
         return name
-    return spellings.setdefault(name.casefold(), name if header[1].islower() else name.lower())
+    return spellings.setdefault(name.casefold(), name if is_lower else name.lower())

@@ -8,11 +8,17 @@ from ray_deploy.formats.files import Write
 from ray_deploy.formats.tables.csv_files import csv_text
 from ray_deploy.formats.tables.layout import GROUPS, LAYOUTS, Column, Layout
 from ray_deploy.formats.tables.names import list_cell, literal, name_cell
+from ray_deploy.formats.tables.records import Key
 from ray_deploy.formats.tables.sheet import Page
 from ray_deploy.formats.tables.workbook_writing import write_workbook
 from ray_deploy.model.instance import Instance
 
-_RESOURCE = Column("number", False, "A resource beyond memory. An empty cell means none of it.")
+_RESOURCES = {
+    "resources": Column("number", False, "A resource beyond memory. An empty cell means none."),
+    "resources_on": Column(
+        "number", False, "The amount that it needs instead, on this type of ECU."
+    ),
+}
 
 
 def write_tables(instance: Instance, path: Path, write: Write) -> None:
@@ -20,6 +26,7 @@ def write_tables(instance: Instance, path: Path, write: Write) -> None:
     content["about"] = [{"instance_name": instance.name}]
     for name in GROUPS:
         content[name] = [{"components": group} for group in content.get(name, ())]
+    content["assumptions"] = [{"assumption": text} for text in instance.assumptions]
     labels = _resource_labels(instance)
     pages = {name: page_of(content.get(name, []), LAYOUTS[name], labels) for name in LAYOUTS}
     if path.suffix.lower() == ".xlsx":
@@ -29,13 +36,14 @@ def write_tables(instance: Instance, path: Path, write: Write) -> None:
             write(path / f"{name}.csv", csv_text(page))
 
 
-def page_of(records: list[dict[str, Any]], layout: Layout, labels: dict[str, str]) -> Page:
+def page_of(records: list[dict[str, Any]], layout: Layout, labels: dict[Key, str]) -> Page:
     """`labels` has the header of each resource."""
-    labels = labels if layout.has_resources else {}
-    columns = layout.columns | dict.fromkeys(labels.values(), _RESOURCE)
+    kinds = {"resources": layout.has_resources, "resources_on": layout.has_types}
+    labels = {key: label for key, label in labels.items() if kinds[key[0]]}
+    columns = layout.columns | {label: _RESOURCES[key[0]] for key, label in labels.items()}
     rows = [
         [_cell(record.get(key)) for key in layout.columns]
-        + [record.get("resources", {}).get(resource) for resource in labels]
+        + [_amount(record, key) for key in labels]
         for record in records
     ]
     helps = [_help(column) for column in columns.values()]
@@ -58,13 +66,26 @@ def _cell(value: Any) -> Any:
     return (name_cell(value) or None) if isinstance(value, str) else value
 
 
-def _resource_labels(instance: Instance) -> dict[str, str]:
-    """Names that differ only in case go in quotes, which keeps them apart."""
-    names = dict.fromkeys(
-        key for row in instance.ecus + instance.components for key in row.resources
-    )
-    alike = Counter(name.casefold() for name in names)
-    return {
-        name: "resource:" + (literal(name) if alike[name.casefold()] > 1 else name_cell(name))
-        for name in names
-    }
+def _amount(record: Any, key: Key) -> float | None:
+    for part in key[:-1]:
+        record = record.get(part, {})
+    amount: float | None = record.get(key[-1])
+    return amount
+
+
+def _resource_labels(instance: Instance) -> dict[Key, str]:
+    """Names that hold an @, or differ only in case, go in quotes, which keeps them apart."""
+    parts = instance.ecus + instance.components
+    keys: list[Key] = [("resources", name) for row in parts for name in row.resources]
+    for row in instance.components:
+        keys += [
+            ("resources_on", t, name) for t, needs in row.resources_on.items() for name in needs
+        ]
+    alike = Counter(name.casefold() for name in {key[-1] for key in keys})
+    labels = {}
+    for key in dict.fromkeys(keys):
+        name = key[-1]
+        needs_quotes = alike[name.casefold()] > 1 or "@" in name or '"' in name
+        cells = [literal(name) if needs_quotes else name_cell(name), *map(name_cell, key[1:-1])]
+        labels[key] = "resource:" + "@".join(cells)
+    return labels

@@ -3,8 +3,6 @@
 import math
 
 from ray_deploy.model.arrays import Floats, Ints
-from ray_deploy.model.objectives import OBJECTIVES
-from ray_deploy.model.problem import VIOLATION
 from ray_deploy.search.constraints import Strategy
 from ray_deploy.search.jit import routine
 
@@ -14,18 +12,18 @@ def penalty_fitness(rows: Ints, scores: Floats, fitness: Floats, swapped: bool) 
     """As printed, Y is the objective of the feasible; `swapped` makes it that of the infeasible."""
     worst, feasible = 0.0, 0
     for row in rows:
-        worst = max(worst, scores[row, VIOLATION])
-        if scores[row, VIOLATION] == 0:
+        worst = max(worst, scores[row, -1])
+        if scores[row, -1] == 0:
             feasible += 1
         fitness[row, 0] = 0.0
     share = feasible / len(rows)
-    for objective in range(OBJECTIVES):
+    for objective in range(scores.shape[1] - 1):
         low, high = math.inf, -math.inf
         for row in rows:
             low, high = min(low, scores[row, objective]), max(high, scores[row, objective])
         for row in rows:
             value = (scores[row, objective] - low) / (high - low) if high > low else 0.0
-            violation = scores[row, VIOLATION] / worst if worst > 0 else 0.0
+            violation = scores[row, -1] / worst if worst > 0 else 0.0
             distance = math.sqrt(value * value + violation * violation) if feasible else violation
             x = violation if feasible else 0.0
             y = value if (violation == 0) != swapped else 0.0

@@ -6,13 +6,8 @@ from ray_deploy.search.constraints import Strategy
 from ray_deploy.search.constraints.dominance import dominance_fitness
 from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.rng import randint, wrapped
-from ray_deploy.search.scoring import (
-    apart_violations,
-    fits,
-    is_overloaded,
-    measure_slack,
-    shift_load,
-)
+from ray_deploy.search.scoring import apart_violations
+from ray_deploy.search.usage import demand, fits, is_overloaded, measure_slack, shift_load
 
 
 @routine
@@ -21,7 +16,7 @@ def repair(problem: Problem, placed: Indices, slack: Ints, stream: Stream) -> bo
 
     Returns whether there was anything to repair.
     """
-    measure_slack(problem, placed, slack)
+    measure_slack(problem, placed, problem.capacity, slack)
     if not is_overloaded(slack):
         return False
     first = randint(stream, len(placed))
@@ -52,7 +47,7 @@ def repair(problem: Problem, placed: Indices, slack: Ints, stream: Stream) -> bo
 def _adds_to_overload(problem: Problem, slack: Ints, unit: int, ecu: int) -> bool:
     adds = False
     for resource in range(slack.shape[1]):
-        adds |= (slack[ecu, resource] < 0) & (problem.demand[unit, resource] > 0)
+        adds |= (slack[ecu, resource] < 0) & (demand(problem, unit, ecu, resource) > 0)
     return adds
 
 

@@ -6,17 +6,26 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Indices, Stream
-from ray_deploy.model.objectives import CO, LOSS
+from ray_deploy.model.measures import ECU_PEAK
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.archive import LocalArchive, offer
-from ray_deploy.search.jit import inline, kernel
+from ray_deploy.search.jit import inline, kernel, routine
 from ray_deploy.search.local.chains import try_ejection_chain
 from ray_deploy.search.local.clusters import try_cluster_move
-from ray_deploy.search.local.compound_move import WORK, CompoundMove, apply, undo
+from ray_deploy.search.local.compound_move import WORK, CompoundMove, apply, trial_cost, undo
+from ray_deploy.search.local.evacuation import try_evacuation
 from ray_deploy.search.local.penalties import Adaptation, adapt_penalties, geometric
-from ray_deploy.search.local.search_state import SearchState, initialise, is_feasible, weighted_sum
+from ray_deploy.search.local.search_state import (
+    TRIAL_COST,
+    SearchState,
+    initialise,
+    is_feasible,
+    merit,
+    set_ecu_target,
+)
+from ray_deploy.search.local.surrogates import update_surrogates
 from ray_deploy.search.rng import randint, uniform
-from ray_deploy.search.scoring import copy
+from ray_deploy.search.scoring import copy, set_peaks
 from ray_deploy.search.visits import VisitLog, visit
 
 _EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
@@ -25,6 +34,8 @@ Metropolis's rule lets a move cost. Drawing that first lets a hopeless move be d
 
 _MOVES = 256  # in a round, after which the temperature and the penalty weights change
 _CLUSTER_MOVES = 2  # of those
+_EVACUATIONS = 2  # likewise, if hosts have a cost
+_JUST_BELOW = 1 - 1e-9
 _LOOSEST_CLUSTER = 8  # the dearest pair that a cluster may split, in temperatures
 _ECUS_PER_WORK = 8  # whose penalty weights can be adapted in the time of one look-up
 
@@ -52,24 +63,25 @@ def anneal(
 ) -> tuple[int, bool]:
     """Walk on from a state that has been reset, and offer every feasible state to the archive.
 
-    Returns the number of moves tried, and whether `best` now holds the cheapest feasible state.
+    Returns the number of moves tried, and whether `best` now holds the best feasible state.
     """
     initialise(problem, state)
     move.counts[WORK], tried, least = 0, 0, math.inf
     while move.counts[WORK] < schedule.work:
         progress = move.counts[WORK] / schedule.work
         temperature = geometric(schedule.first_temperature, schedule.last_temperature, progress)
+        if not problem.aims.is_plain:
+            update_surrogates(problem, state)
+            state.levels[TRIAL_COST] = trial_cost(problem, state)
         for attempt in range(_MOVES):
-            if _try_move(problem, state, move, schedule, stream, temperature, attempt):
-                apply(problem, state, move)
-                if is_feasible(state):
-                    _record(state, archive, visits)
-                    if weighted_sum(state) < least:
-                        least = weighted_sum(state)
-                        copy(state.placed, best)
-            undo(problem, state, move)
+            if not _try_move(problem, state, move, schedule, stream, temperature, attempt):
+                undo(problem, state, move)
+                continue
+            apply(problem, state, move)
+            if is_feasible(problem, state):
+                least = _record(problem, state, archive, visits, best, least)
         adapt_penalties(problem, state, schedule.adaptation, progress, temperature)
-        move.counts[WORK] += len(state.slack) // _ECUS_PER_WORK
+        move.counts[WORK] += len(problem.capacity) // _ECUS_PER_WORK
         tried += _MOVES
     return tried, least < math.inf
 
@@ -89,11 +101,29 @@ def _try_move(
     if attempt < _CLUSTER_MOVES:
         cohesion = temperature * _LOOSEST_CLUSTER * uniform(stream) ** 2
         return try_cluster_move(problem, state, move, stream, threshold, cohesion)
+    if state.has_host_costs and attempt < _CLUSTER_MOVES + _EVACUATIONS:
+        return try_evacuation(problem, state, move, stream, threshold)
     return try_ejection_chain(problem, state, move, stream, threshold, schedule.chain_length)
 
 
-@inline
-def _record(state: SearchState, archive: LocalArchive, visits: VisitLog) -> None:
-    offer(archive, state.placed, state.scores[LOSS], state.scores[CO])
+@routine
+def _record(
+    problem: Problem,
+    state: SearchState,
+    archive: LocalArchive,
+    visits: VisitLog,
+    best: Indices,
+    least: float,
+) -> float:
+    """Take note of a feasible state. Returns the least merit so far."""
+    set_peaks(problem, state.usage, state.scores)
+    offer(archive, state.placed, state.scores)
     if len(visits.watched):
         visit(visits, state.placed)
+    found = merit(problem, state)
+    if found >= least:
+        return least
+    copy(state.placed, best)
+    if state.subproblem.lowers_ecu_peak:
+        set_ecu_target(problem, state, state.scores[ECU_PEAK] * _JUST_BELOW)
+    return found

@@ -15,11 +15,12 @@ from ray_deploy.search.local.compound_move import (
     CompoundMove,
     add_step,
     is_accepted,
+    step_cost,
 )
 from ray_deploy.search.local.penalties import penalty, penalty_delta
-from ray_deploy.search.local.search_state import SearchState, move_cost
+from ray_deploy.search.local.search_state import TRIAL_COST, SearchState
 from ray_deploy.search.rng import choice, randint, wrapped
-from ray_deploy.search.scoring import overload
+from ray_deploy.search.usage import overload
 
 _SCANNED_OPTIONS = 20  # for an ejected unit
 
@@ -41,12 +42,12 @@ def try_ejection_chain(
     unit = randint(stream, len(state.placed))
     source, target = state.placed[unit], choice(stream, problem.options, unit)
     move.counts[WORK] += 1
-    bound = threshold + penalty(problem, state, source)
-    if source == target or move_cost(problem, state, unit, source, target) > bound:
+    bound = threshold + penalty(problem, state, source) + state.levels[TRIAL_COST]
+    if source == target or step_cost(problem, state, unit, source, target) > bound:
         return False
     while True:
         add_step(problem, state, move, unit, target)
-        if is_accepted(move, threshold):
+        if is_accepted(problem, state, move, threshold):
             return True
         if move.counts[LENGTH] >= length or move.delta[COST] > bound:
             return False
@@ -63,8 +64,8 @@ def unit_to_eject(problem: Problem, state: SearchState, move: CompoundMove, stre
     """A unit, not yet moving, of the ECU that the move overloaded last; or -1."""
     for step in range(move.counts[LENGTH] - 1, -1, -1):
         ecu = move.targets[step]
-        if overload(problem, state.slack, ecu) > 0:
-            count = state.occupancy[ecu]
+        if overload(problem, state.usage.slack, ecu) > 0:
+            count = state.hosted_count[ecu]
             first = randint(stream, count)
             for offset in range(count):
                 unit: int = state.hosted[ecu, wrapped(first, offset, count)]
@@ -86,7 +87,7 @@ def _next_target(
 ) -> int:
     """Where an ejected unit goes: the best ECU that ends the chain, or any that lets it go on."""
     source = state.placed[unit]
-    relief = -penalty_delta(problem, state, unit, source, -1)
+    relief = state.levels[TRIAL_COST] - penalty_delta(problem, state, unit, source, -1)
     best, least = -1, threshold - move.delta[COST] - move.delta[PENALTY] + relief
     onward = -1
     start, end = problem.options.start[unit], problem.options.start[unit + 1]
@@ -95,7 +96,7 @@ def _next_target(
     for _ in range(scanned):
         ecu = problem.options.item[entry]
         entry = entry + 1 if entry + 1 < end else start
-        cost = move_cost(problem, state, unit, source, ecu)
+        cost = step_cost(problem, state, unit, source, ecu)
         if ecu != source and move.delta[COST] + cost <= bound:
             total = cost + penalty_delta(problem, state, unit, ecu, 1)
             if total <= least:

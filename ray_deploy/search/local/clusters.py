@@ -5,7 +5,7 @@ Clusters grow along their dear pairs, much as in Wolff's algorithm for spin syst
 
 from ray_deploy.model.arrays import Stream
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.jit import inline, routine
+from ray_deploy.search.jit import routine
 from ray_deploy.search.local.chains import unit_to_eject
 from ray_deploy.search.local.compound_move import (
     LENGTH,
@@ -40,13 +40,13 @@ def try_cluster_move(
         if move.counts[LENGTH] == MAX_STEPS:
             break
         _add_cluster(problem, state, move, unit, target, cohesion)
-        if is_accepted(move, threshold):
+        if is_accepted(problem, state, move, threshold):
             return True
         unit, target = unit_to_eject(problem, state, move, stream), home
     return False
 
 
-@inline
+@routine
 def _add_cluster(
     problem: Problem, state: SearchState, move: CompoundMove, unit: int, to: int, cohesion: float
 ) -> None:

@@ -6,37 +6,51 @@ import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Lists
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.jit import inline
-from ray_deploy.search.local.penalties import penalty
+from ray_deploy.search.jit import inline, routine
+from ray_deploy.search.local.penalties import bound_penalties, penalty
 from ray_deploy.search.local.search_state import (
-    MAX_PENALTY,
+    TRIAL_COST,
     SearchState,
     are_near,
     move_cost,
     pair_cost,
     relocate,
 )
-from ray_deploy.search.scoring import shift_load
+from ray_deploy.search.local.subproblems import MAX_PENALTY
+from ray_deploy.search.local.surrogates import host_delta, peak_cost
+from ray_deploy.search.scoring import add_move_deltas, copy
+from ray_deploy.search.usage import shift_back, shift_load, shift_network
 
 MAX_STEPS = 32
-LENGTH, WORK = range(2)
+_WORK_PER_FLOW = 2  # of a trial
+LENGTH, TRIED, WORK = range(3)
 COST, PENALTY = range(2)
 
 
 class CompoundMove(NamedTuple):
-    """The steps shift the state's `slack` at once, but nothing else until they are applied."""
+    """A step shifts the ECUs' usage at once, the network's when it is tried, and the rest later."""
 
     units: Indices  # [step]
     targets: Indices  # [step]
     moving: Bools  # [unit]
-    counts: Ints  # its LENGTH, and the WORK done on all moves, in the time of one look-up
+    counts: Ints  # its LENGTH, the steps TRIED, and the WORK on all moves, in look-ups
     delta: Floats  # of the state's COST, and of its PENALTY for overloads
 
     @classmethod
     def on(cls, problem: Problem) -> "CompoundMove":
         units, targets = np.zeros((2, MAX_STEPS), np.uint16)
         moving = np.zeros(len(problem.demand), np.bool_)
-        return cls(units, targets, moving, counts=np.zeros(2, np.int64), delta=np.zeros(2))
+        return cls(units, targets, moving, counts=np.zeros(3, np.int64), delta=np.zeros(2))
+
+
+@inline
+def step_cost(problem: Problem, state: SearchState, unit: int, source: int, target: int) -> float:
+    """What moving one unit adds to the cost, as far as can be told without a trial."""
+    cost = move_cost(problem, state, unit, source, target)
+    if state.has_host_costs:
+        cost += host_delta(problem, state, unit, source, -1)
+        cost += host_delta(problem, state, unit, target, 1)
+    return cost
 
 
 @inline
@@ -44,14 +58,14 @@ def add_step(
     problem: Problem, state: SearchState, move: CompoundMove, unit: int, target: int
 ) -> None:
     source, length = state.placed[unit], move.counts[LENGTH]
-    cost = move_cost(problem, state, unit, source, target)
+    cost = step_cost(problem, state, unit, source, target)
     for step in range(length):
         other = move.units[step]
         if are_near(state, unit, other):
             cost += _interaction(problem, state, unit, target, other, move.targets[step])
             move.counts[WORK] += 4
     before = penalty(problem, state, source) + penalty(problem, state, target)
-    shift_load(problem, state.slack, unit, source, target)
+    _shift_ecus(problem, state, unit, source, target)
     move.delta[COST] += cost
     move.delta[PENALTY] += (
         penalty(problem, state, source) + penalty(problem, state, target) - before
@@ -62,24 +76,75 @@ def add_step(
 
 
 @inline
-def is_accepted(move: CompoundMove, threshold: float) -> bool:
-    return bool(move.delta[COST] + move.delta[PENALTY] <= threshold)
+def is_accepted(problem: Problem, state: SearchState, move: CompoundMove, threshold: float) -> bool:
+    """Whether the delta is at most `threshold`. A trial can gain no more than its present cost."""
+    delta = move.delta[COST] + move.delta[PENALTY] - state.levels[TRIAL_COST]
+    if delta > threshold:
+        return False
+    return not state.has_trials or delta + _trial(problem, state, move) <= threshold
 
 
-@inline
+@routine
+def trial_cost(problem: Problem, state: SearchState) -> float:
+    return bound_penalties(problem, state) + peak_cost(problem, state)
+
+
+@routine
 def apply(problem: Problem, state: SearchState, move: CompoundMove) -> None:
+    """For a move that has been accepted. It is empty afterwards."""
     for step in range(move.counts[LENGTH]):
         move.counts[WORK] += relocate(problem, state, move.units[step], move.targets[step])
+        move.moving[move.units[step]] = False
+    if state.has_trials:
+        copy(state.usage.loads, state.loads)
+        copy(state.scores, state.trial_scores)
+        state.levels[TRIAL_COST] = trial_cost(problem, state)
+    _clear(move)
 
 
 @inline
 def undo(problem: Problem, state: SearchState, move: CompoundMove) -> None:
-    """Give the loads back and empty the move. Steps that were applied have nothing to give back."""
+    """Give the usage back, and empty the move."""
+    if move.counts[LENGTH] == 0:
+        return
     for step in range(move.counts[LENGTH]):
         unit = move.units[step]
-        shift_load(problem, state.slack, unit, move.targets[step], state.placed[unit])
+        _shift_ecus(problem, state, unit, move.targets[step], state.placed[unit])
         move.moving[unit] = False
-    move.counts[LENGTH] = 0
+        if step < move.counts[TRIED]:
+            shift_back(problem.network, state.usage, state.trial, unit, state.placed[unit])
+    if move.counts[TRIED]:
+        copy(state.loads, state.usage.loads)
+        copy(state.scores, state.trial_scores)
+    _clear(move)
+
+
+@routine
+def _trial(problem: Problem, state: SearchState, move: CompoundMove) -> float:
+    """Try the steps that are new on the network and the limits. Returns what those then cost."""
+    for step in range(move.counts[TRIED], move.counts[LENGTH]):
+        unit, target = move.units[step], move.targets[step]
+        if state.has_sum_targets:
+            add_move_deltas(problem, state.trial, unit, target, state.trial_scores)
+            move.counts[WORK] += problem.partners.start[unit + 1] - problem.partners.start[unit]
+        flows = shift_network(problem.network, state.usage, state.trial, unit, target)
+        move.counts[WORK] += _WORK_PER_FLOW * flows
+    move.counts[TRIED] = move.counts[LENGTH]
+    move.counts[WORK] += 2 + len(state.loads) // 8
+    return trial_cost(problem, state)
+
+
+@inline
+def _shift_ecus(problem: Problem, state: SearchState, unit: int, source: int, target: int) -> None:
+    shift_load(problem, state.usage.slack, unit, source, target)
+    if state.has_host_costs:
+        state.usage.occupancy[source] -= 1
+        state.usage.occupancy[target] += 1
+
+
+@inline
+def _clear(move: CompoundMove) -> None:
+    move.counts[LENGTH] = move.counts[TRIED] = 0
     move.delta[COST] = move.delta[PENALTY] = 0.0
 
 
@@ -91,7 +156,7 @@ def _find(lists: Lists, index: int, item: int) -> int:
     return -1
 
 
-@inline
+@routine
 def _interaction(
     problem: Problem, state: SearchState, unit: int, to: int, other: int, other_to: int
 ) -> float:

@@ -8,9 +8,10 @@ together. Elites are dear to make and cheap to send, so this is where islands ga
 
 import numpy as np
 
-from ray_deploy.model.arrays import Floats, Indices, Lists
-from ray_deploy.model.objectives import OBJECTIVES
-from ray_deploy.model.problem import VIOLATION, Problem
+from ray_deploy.model.arrays import Indices, Lists
+from ray_deploy.model.measures import VIOLATION
+from ray_deploy.model.problem import Problem
+from ray_deploy.search.local.subproblems import Subproblem
 from ray_deploy.search.scoring import scored
 
 _KEPT = 64  # from one epoch to the next
@@ -38,9 +39,9 @@ class ElitePool:
             if offer:
                 self.offered = np.vstack([self.offered, placed])
 
-    def draw(self, start: Indices, weights: Floats) -> Indices:
-        """The best elites in a direction, leaving out those too like the start or a better one."""
-        costs, last = self._scores[:, :OBJECTIVES] @ weights, start
+    def draw(self, start: Indices, subproblem: Subproblem) -> Indices:
+        """The best elites for a subproblem, without those too like the start or a better one."""
+        costs, last = subproblem.merit(self._problem, self._scores), start
         is_far, rows = np.ones(len(costs), np.bool_), list[int]()
         while len(rows) < _PARENTS:
             is_far &= (self._placed != last).mean(axis=1) >= _DISTANCE

@@ -6,23 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Stream
-from ray_deploy.model.objectives import OBJECTIVES
-from ray_deploy.model.problem import VIOLATION, Problem, narrowed
+from ray_deploy.model.measures import COLUMN, VIOLATION
+from ray_deploy.model.problem import Problem, narrowed
 from ray_deploy.search.archive import LocalArchive
 from ray_deploy.search.backtracking import Backtracking
 from ray_deploy.search.local import schedules
 from ray_deploy.search.local.anneal import Schedule, anneal
 from ray_deploy.search.local.compound_move import CompoundMove
-from ray_deploy.search.local.directions import draw_weights, objective_scales, temperature_ratio
 from ray_deploy.search.local.elite_pool import ElitePool, restricted
-from ray_deploy.search.local.pareto_search import pareto_local_search
+from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
 from ray_deploy.search.local.ruin_recreate import is_tight, ruin_and_recreate
 from ray_deploy.search.local.search_state import SearchState
+from ray_deploy.search.local.subproblems import Subproblem, draw_subproblem, lightness
 from ray_deploy.search.rng import fork
 from ray_deploy.search.scoring import scored
 from ray_deploy.search.visits import VisitLog
 
-_MIN_WALKS = 4  # in an epoch
+_MIN_WALKS = 4  # in an epoch, for each dimension of the front
 _MAX_WALK_WORK = 20_000_000  # beyond which there are more walks instead of longer ones
 _RECOMBINATIONS_PER_WALK = 1.5
 _PARETO_SHARE = 0.25  # of a walk's work, that Pareto local search may add to it
@@ -34,8 +34,8 @@ class Tables(NamedTuple):
     problem: Problem  # without the options that a unit cannot fit
     state: SearchState
     move: CompoundMove
-    scales: Floats
-    temperature_ratio: float
+    neighbourhood: Neighbourhood
+    lightness: float
 
     @classmethod
     def of(cls, problem: Problem) -> "Tables":
@@ -43,8 +43,8 @@ class Tables(NamedTuple):
             problem=narrowed(problem),
             state=SearchState.on(problem),  # a start may use options that were narrowed away
             move=CompoundMove.on(problem),
-            scales=objective_scales(problem),
-            temperature_ratio=temperature_ratio(problem),
+            neighbourhood=Neighbourhood.of(problem),
+            lightness=lightness(problem),
         )
 
 
@@ -81,8 +81,14 @@ class End(NamedTuple):
     moves: int
 
 
+def counts_changes(problem: Problem) -> bool:
+    """Whether `changes` is an objective or has a limit, and does not only break ties."""
+    column = COLUMN["changes"]
+    return column in problem.aims.objectives or bool(np.isfinite(problem.aims.limits[column]))
+
+
 class LocalSearch:
-    """Each walk minimises a weighted sum, from the start that is best in that direction.
+    """Each walk has a subproblem of its own, and begins at the start that is best for it.
 
     That is Jaszkiewicz's multi-objective genetic local search (2002). The end of each walk is one
     more start for the later ones.
@@ -100,7 +106,8 @@ class LocalSearch:
         Where memory is tight, short walks end worse, so it comes on top of walks of full length.
         """
         task, pool = self._task, self._context.pool
-        count = max(_MIN_WALKS, task.work // _MAX_WALK_WORK)
+        dimensions = max(len(self._problem.aims.objectives) - 1, 1)
+        count = max(_MIN_WALKS * dimensions, task.work // _MAX_WALK_WORK)
         work, row = task.work // count, self._random.integers(len(self._starts))
         tight = self._scores[row, VIOLATION] == 0 and is_tight(self._problem, self._starts[row])
         if task.is_stagnating and tight:
@@ -122,34 +129,36 @@ class LocalSearch:
         """Half start hot and half cool. After a restart or a failure, they join up."""
         is_restart = self._task.is_restart
         for number in range(count):
-            weights, schedule = self._draw_weights(), self._draw_schedule(work)
+            subproblem, schedule = self._draw(work)
             if is_restart and number == 0:
                 schedule = schedules.diversifying(work, len(self._problem.capacity))
             elif not is_restart and number >= count // 2:
                 schedule = schedules.intensifying(schedule)
             if number > 0 and (is_restart or not self._has_feasible_start()):
                 start = self._state.placed
+            elif number == count - 1 and counts_changes(self._problem):
+                start = self._problem.baseline
             else:
-                start = self._best_start(weights)
-            yield self._walk(start, weights, Phase(self._problem, schedule))
+                start = self._best_start(subproblem)
+            yield self._walk(start, subproblem, Phase(self._problem, schedule))
 
     def _recombine(self, work: int) -> End:
         """Multi-parent recombination: a walk among the parents' ECUs, then one among all."""
-        problem, weights, schedule = self._problem, self._draw_weights(), self._draw_schedule(work)
-        start = self._best_start(weights)
-        parents = self._context.pool.draw(start, weights)
+        problem, (subproblem, schedule) = self._problem, self._draw(work)
+        start = self._best_start(subproblem)
+        parents = self._context.pool.draw(start, subproblem)
         if not len(parents):
-            return self._walk(start, weights, Phase(problem, schedules.intensifying(schedule)))
+            return self._walk(start, subproblem, Phase(problem, schedules.intensifying(schedule)))
         hot, cool = schedules.recombining(schedule)
         among_parents = restricted(problem, np.vstack([parents, start]))
-        return self._walk(start, weights, Phase(among_parents, hot), Phase(problem, cool))
+        return self._walk(start, subproblem, Phase(among_parents, hot), Phase(problem, cool))
 
-    def _walk(self, start: Indices, weights: Floats, *phases: Phase) -> End:
+    def _walk(self, start: Indices, subproblem: Subproblem, *phases: Phase) -> End:
         """Anneal through the phases, then try the neighbours of the points that this has found."""
         _, archive, _, visits, stream = self._context
-        state, end, moves = self._state, start.copy(), 0
+        end, moves = start.copy(), 0
         for problem, schedule in phases:
-            state.reset(problem, end, weights)
+            state = self._state.reset(problem, end, subproblem)
             tried, is_feasible = anneal(
                 problem, state, self._tables.move, schedule, archive, visits, stream, end
             )
@@ -159,33 +168,40 @@ class LocalSearch:
         self._starts = np.vstack([self._starts, end])
         self._scores = np.vstack([self._scores, scored(self._problem, end[None])])
         budget = int(sum(phase.schedule.work for phase in phases) * _PARETO_SHARE)
-        scratch = np.empty_like(end)
-        moves += pareto_local_search(self._problem, archive, scratch, state.slack, stream, budget)
+        space = self._tables.neighbourhood
+        moves += pareto_local_search(self._problem, archive, space, stream, budget)
         return End(end, moves)
 
     def _ruin_and_recreate(self, placed: Indices, count: int, work: int) -> Iterator[End]:
         _, archive, _, visits, stream = self._context
         problem, search = self._problem, Backtracking.of_all(self._problem)
-        ruined, scores = np.empty(len(problem.capacity), np.bool_), np.empty(VIOLATION + 1)
+        ruined, space = np.empty(len(problem.capacity), np.bool_), self._tables.neighbourhood
         for _ in range(count):
             moves = ruin_and_recreate(
-                problem, search, placed, ruined, scores, archive, visits, stream, work
+                problem,
+                search,
+                placed,
+                ruined,
+                space.usage,
+                space.scores,
+                archive,
+                visits,
+                stream,
+                work,
             )
             yield End(placed.copy(), moves)
 
-    def _draw_weights(self) -> Floats:
-        front = self._context.archive.points()
-        return draw_weights(self._random, self._tables.scales, front, self._task.directions)
-
-    def _draw_schedule(self, work: int) -> Schedule:
-        ecus = len(self._problem.capacity)
-        return schedules.draw(self._random, work, ecus, self._tables.temperature_ratio)
+    def _draw(self, work: int) -> tuple[Subproblem, Schedule]:
+        problem, random, front = self._problem, self._random, self._context.archive.front()
+        directions, lightness = self._task.directions, self._tables.lightness
+        subproblem = draw_subproblem(random, problem, front, directions, lightness)
+        return subproblem, schedules.draw(random, work, len(problem.capacity), subproblem.fineness)
 
     def _has_feasible_start(self) -> bool:
         return bool(self._scores[:, VIOLATION].min() == 0)
 
-    def _best_start(self, weights: Floats) -> Indices:
-        """Of the least infeasible starts, the best in a direction."""
-        costs = self._scores[:, :OBJECTIVES] @ weights
+    def _best_start(self, subproblem: Subproblem) -> Indices:
+        """Of the least infeasible starts, the best for a subproblem."""
+        costs = subproblem.merit(self._problem, self._scores)
         start: Indices = self._starts[np.lexsort((costs, self._scores[:, VIOLATION]))[0]]
         return start

@@ -3,42 +3,74 @@
 This finds the points in the hollows of the front, which are best for no weighted sum.
 """
 
-from ray_deploy.model.arrays import Indices, Ints, Stream
-from ray_deploy.model.objectives import CO, LOSS
-from ray_deploy.model.problem import Problem
-from ray_deploy.search.archive import EXPLORED, UNEXPLORED, LocalArchive, offer
-from ray_deploy.search.jit import inline, kernel
-from ray_deploy.search.rng import randint, wrapped
-from ray_deploy.search.scoring import copy, fits, measure_slack, move_deltas
+from typing import Any, NamedTuple
 
-_WORK_PER_SCORE = 8
+import numpy as np
+
+from ray_deploy.model.arrays import Floats, Indices, Stream
+from ray_deploy.model.measures import BUS_PEAK, ECU_PEAK, VIOLATION
+from ray_deploy.model.problem import Problem
+from ray_deploy.search.archive import EXPLORED, UNEXPLORED, LocalArchive, is_covered, offer
+from ray_deploy.search.jit import inline, kernel, routine
+from ray_deploy.search.rng import randint, wrapped
+from ray_deploy.search.scoring import (
+    add_host,
+    add_move_deltas,
+    copy,
+    limit_excess,
+    score,
+    set_peaks,
+)
+from ray_deploy.search.usage import (
+    Usage,
+    demand,
+    fits,
+    network_excess,
+    shift_back,
+    shift_load,
+    shift_network,
+)
+
+_WORK_PER_STEP = 8
+_WORK_PER_CHECK = 16  # of a neighbour's loads
+_NOBODY = -1
+
+
+class Neighbourhood(NamedTuple):
+    """Scratch space: the deployment that is being explored, and one of its neighbours."""
+
+    placed: Indices
+    usage: Usage
+    scores: Floats
+    loads: Floats  # a copy of the usage's
+    neighbour: Floats  # its scores
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Neighbourhood":
+        usage, (scores, neighbour) = Usage.of(problem), np.zeros((2, VIOLATION + 1))
+        placed = np.zeros(len(problem.demand), np.uint16)
+        return cls(placed, usage, scores, usage.loads.copy(), neighbour)
 
 
 @kernel
 def pareto_local_search(
-    problem: Problem,
-    archive: LocalArchive,
-    placed: Indices,
-    slack: Ints,
-    stream: Stream,
-    budget: int,
+    problem: Problem, archive: LocalArchive, space: Neighbourhood, stream: Stream, budget: int
 ) -> int:
     """Go on until all points are explored or the budget is spent. Returns the moves scored."""
-    scored = work = 0
+    units, scored, work = len(space.placed), 0, 0
     while work < budget:
         row = _unexplored_row(archive, stream)
         if row < 0:
             break
         archive.status[row] = EXPLORED
-        loss, co = archive.scores[row, LOSS], archive.scores[row, CO]
-        copy(archive.placed[row], placed)
-        measure_slack(problem, placed, slack)
-        first = randint(stream, len(placed))
-        for offset in range(len(placed)):
-            unit = wrapped(first, offset, len(placed))
-            count = _explore_unit(problem, archive, placed, slack, unit, loss, co)
+        copy(archive.placed[row], space.placed)
+        score(problem, space.placed, space.usage, space.scores)
+        copy(space.usage.loads, space.loads)
+        first = randint(stream, units)
+        for offset in range(units):
+            count, spent = _explore_unit(problem, archive, space, wrapped(first, offset, units))
             scored += count
-            work += count * _WORK_PER_SCORE + (len(placed) + len(slack)) // 8 + 1
+            work += spent + (units + len(problem.capacity)) // 8 + 1
             if work >= budget:
                 break
     return scored
@@ -57,45 +89,78 @@ def _unexplored_row(archive: LocalArchive, stream: Stream) -> int:
 
 @inline
 def _explore_unit(
-    problem: Problem,
-    archive: LocalArchive,
-    placed: Indices,
-    slack: Ints,
-    unit: int,
-    loss: float,
-    co: float,
-) -> int:
-    """Offer each feasible move of a unit, and each feasible exchange with a later one."""
-    home, scored = placed[unit], 0
-    for entry in range(problem.options.start[unit], problem.options.start[unit + 1]):
-        ecu = problem.options.item[entry]
-        if ecu != home and fits(problem, slack, unit, ecu):
-            lost, overhead, violations = move_deltas(problem, placed, unit, ecu)
-            scored += 1
-            if violations == 0:
-                placed[unit] = ecu
-                offer(archive, placed, loss + lost, co + overhead)
-                placed[unit] = home
-    for other in range(unit + 1, len(placed)):
-        ecu = placed[other]
-        if not (problem.allowed[unit, ecu] & problem.allowed[other, home]) or ecu == home:
-            continue
-        if _exchange_fits(problem, slack, unit, home, other, ecu):
-            there = move_deltas(problem, placed, unit, ecu)
-            placed[unit] = ecu
-            back = move_deltas(problem, placed, other, home)
-            placed[other] = home
-            scored += 2
-            if there[2] + back[2] == 0:
-                offer(archive, placed, loss + there[0] + back[0], co + there[1] + back[1])
-            placed[unit], placed[other] = home, ecu
-    return scored
+    problem: Problem, archive: LocalArchive, space: Neighbourhood, unit: int
+) -> tuple[int, int]:
+    """Try each move of a unit, and each exchange with a later one. Returns count and work."""
+    placed, home, count, work = space.placed, space.placed[unit], 0, 0
+    first = problem.options.start[unit]
+    moves = problem.options.start[unit + 1] - first
+    for number in range(moves + len(placed) - unit - 1):
+        if number < moves:
+            other, ecu = _NOBODY, problem.options.item[first + number]
+            is_possible = fits(problem, space.usage.slack, unit, ecu)
+        else:
+            other = unit + 1 + number - moves
+            ecu = placed[other]
+            is_possible = _may_exchange(problem, space, unit, other)
+        if is_possible and ecu != home:
+            count += 1
+            work += _try_neighbour(problem, archive, space, unit, ecu, other)
+    return count, work
 
 
 @inline
-def _exchange_fits(problem: Problem, slack: Ints, unit: int, at: int, other: int, to: int) -> bool:
+def _may_exchange(problem: Problem, space: Neighbourhood, unit: int, other: int) -> bool:
+    at, to, slack = space.placed[unit], space.placed[other], space.usage.slack
+    if not (problem.allowed[unit, to] & problem.allowed[other, at]):
+        return False
     enough = True
-    for resource in range(slack.shape[1]):
-        gain = problem.demand[unit, resource] - problem.demand[other, resource]
-        enough &= -slack[at, resource] <= gain <= slack[to, resource]
+    for kind in range(slack.shape[1]):
+        enough &= (
+            demand(problem, unit, to, kind) - demand(problem, other, to, kind) <= slack[to, kind]
+        )
+        enough &= (
+            demand(problem, other, at, kind) - demand(problem, unit, at, kind) <= slack[at, kind]
+        )
     return enough
+
+
+@routine
+def _try_neighbour(
+    problem: Problem, archive: LocalArchive, space: Neighbourhood, unit: int, ecu: int, other: int
+) -> int:
+    """A unit goes to an ECU, and perhaps another takes its place. Returns the work.
+
+    The sums come first. Only a neighbour that might enter the archive has its loads worked out.
+    """
+    placed, usage, scores = space.placed, space.usage, space.neighbour
+    home = placed[unit]
+    steps: Any = ((unit, home, np.uint16(ecu)), (other, np.uint16(ecu), home))
+    count = 1 if other == _NOBODY else 2
+    copy(space.scores, scores)
+    for step in range(count):
+        mover, _, target = steps[step]
+        add_move_deltas(problem, placed, mover, target, scores)
+        placed[mover] = target
+    for step in range(count):
+        placed[steps[step][0]] = steps[step][1]
+    if count == 1 and usage.occupancy[home] == 1:
+        add_host(problem, home, -1.0, scores)
+    if count == 1 and usage.occupancy[ecu] == 0:
+        add_host(problem, ecu, 1.0, scores)
+    scores[BUS_PEAK] = scores[ECU_PEAK] = 0.0
+    if scores[VIOLATION] > 0 or limit_excess(problem, scores) > 0 or is_covered(archive, scores):
+        return count * _WORK_PER_STEP
+    for step in range(count):
+        mover, source, target = steps[step]
+        shift_load(problem, usage.slack, mover, source, target)
+        shift_network(problem.network, usage, placed, mover, target)
+    if network_excess(problem.network, usage) == 0:
+        set_peaks(problem, usage, scores)
+        offer(archive, placed, scores)
+    for step in range(count):
+        mover, source, target = steps[step]
+        shift_load(problem, usage.slack, mover, target, source)
+        shift_back(problem.network, usage, placed, mover, source)
+    copy(space.loads, usage.loads)
+    return count * (_WORK_PER_STEP + _WORK_PER_CHECK)

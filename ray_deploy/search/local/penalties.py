@@ -1,18 +1,22 @@
-"""Penalties for overloaded ECUs, with weights that adapt (Gendreau, Hertz and Laporte, 1994)."""
+"""Penalties for overloads, with weights that adapt (Gendreau, Hertz and Laporte, 1994)."""
 
 from typing import NamedTuple
 
+from ray_deploy.model.measures import HOST_END, PLACEMENT_END
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.jit import inline
-from ray_deploy.search.local.search_state import MAX_PENALTY, SearchState
-from ray_deploy.search.scoring import overload
+from ray_deploy.search.jit import inline, routine
+from ray_deploy.search.local.search_state import SearchState
+from ray_deploy.search.local.subproblems import MAX_PENALTY
+from ray_deploy.search.usage import demand, overload
 
-_FLAT_OVERLOAD = 0.25
-"""Added to any overload, since the walk would else settle on tiny ones."""
+_FLAT_EXCESS = 0.25
+"""Added to any excess, since the walk would else settle on tiny ones."""
+
+_ROW_GROWTH, _ROW_DECAY = 0.03, 0.003  # of the weights of buses, chains and limits, in a round
 
 
 class Adaptation(NamedTuple):
-    """How the penalty weights change after each round of moves."""
+    """How the ECUs' penalty weights change after each round of moves."""
 
     growth: float  # the share by which the weight of an overloaded ECU rises
     step: float  # what is added to that
@@ -22,34 +26,53 @@ class Adaptation(NamedTuple):
 
 @inline
 def penalty(problem: Problem, state: SearchState, ecu: int) -> float:
-    return float(state.penalty_weights[ecu] * _penalised(overload(problem, state.slack, ecu)))
+    return float(state.penalty_weights[ecu] * _penalised(overload(problem, state.usage.slack, ecu)))
 
 
 @inline
 def penalty_delta(problem: Problem, state: SearchState, unit: int, ecu: int, sign: int) -> float:
     """How an ECU's penalty changes when a unit arrives (sign 1) or leaves (sign -1)."""
     before = after = 0.0
-    for resource in range(state.slack.shape[1]):
-        over = -state.slack[ecu, resource]
-        after += max(over + sign * problem.demand[unit, resource], 0) * problem.weight[resource]
+    for resource in range(len(problem.weight)):
+        over, need = -state.usage.slack[ecu, resource], demand(problem, unit, ecu, resource)
+        after += max(over + sign * need, 0) * problem.weight[resource]
         before += max(over, 0) * problem.weight[resource]
     return float((_penalised(after) - _penalised(before)) * state.penalty_weights[ecu])
 
 
 @inline
+def bound_penalties(problem: Problem, state: SearchState) -> float:
+    """Of the buses, the chains, and the sums over links and placements, in the trial."""
+    network, loads, total = problem.network, state.usage.loads, 0.0
+    for row in range(len(loads)):
+        if loads[row] > network.bound[row]:
+            excess = (loads[row] - network.bound[row]) * network.scale[row]
+            total += state.row_weights[row] * _penalised(excess)
+    for column in range(PLACEMENT_END if state.has_sum_targets else 0):
+        excess = state.trial_scores[column] - state.subproblem.targets[column]
+        total += state.sum_weights[column] * _penalised(excess / problem.aims.scales[column])
+    return total
+
+
+@routine
 def adapt_penalties(
     problem: Problem, state: SearchState, adaptation: Adaptation, progress: float, least: float
 ) -> None:
     """`progress` is the share of the walk that is done."""
     decay = geometric(adaptation.first_decay, adaptation.last_decay, progress)
     weights = state.penalty_weights
-    for ecu in range(len(state.slack)):
-        if overload(problem, state.slack, ecu) > 0:
-            weights[ecu] = min(
-                weights[ecu] * (1 + adaptation.growth) + adaptation.step, MAX_PENALTY
-            )
+    for ecu in range(len(weights)):
+        if overload(problem, state.usage.slack, ecu) > 0:
+            raised = weights[ecu] * (1 + adaptation.growth) + adaptation.step
+            weights[ecu] = min(raised, MAX_PENALTY)
         else:
             weights[ecu] = max(weights[ecu] * (1 - decay), least)
+    for row in range(len(state.row_weights)):
+        is_passed = state.usage.loads[row] > problem.network.bound[row]
+        state.row_weights[row] = _adapted(state.row_weights[row], is_passed, least)
+    for column in range(HOST_END):
+        is_passed = state.scores[column] > state.subproblem.targets[column]
+        state.sum_weights[column] = _adapted(state.sum_weights[column], is_passed, least)
 
 
 @inline
@@ -58,5 +81,12 @@ def geometric(first: float, last: float, progress: float) -> float:
 
 
 @inline
+def _adapted(weight: float, is_passed: bool, least: float) -> float:
+    if is_passed:
+        return min(weight * (1 + _ROW_GROWTH), MAX_PENALTY)
+    return max(weight * (1 - _ROW_DECAY), least)
+
+
+@inline
 def _penalised(excess: float) -> float:
-    return excess + _FLAT_OVERLOAD if excess > 0 else 0.0
+    return excess + _FLAT_EXCESS if excess > 0 else 0.0

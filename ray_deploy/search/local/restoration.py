@@ -9,8 +9,8 @@ from ray_deploy.model.problem import Problem
 from ray_deploy.search.archive import LocalArchive
 from ray_deploy.search.local import schedules
 from ray_deploy.search.local.anneal import anneal
-from ray_deploy.search.local.directions import draw_weights
 from ray_deploy.search.local.local_search import Tables
+from ray_deploy.search.local.subproblems import draw_subproblem
 from ray_deploy.search.visits import VisitLog
 
 _WORK_PER_UNIT = 100, 1_000, 10_000  # of each try
@@ -22,16 +22,17 @@ def restore_feasibility(
     problem: Problem, infeasible: Sequence[Indices], directions: Sequence[float]
 ) -> Iterator[Indices]:
     """Those that could be restored. Each has a direction, its place on the front from 0 to 1."""
-    problem, state, move, scales, _ = Tables.of(problem)
-    units, no_front = len(problem.demand), np.empty((0, 2))
+    problem, state, move, _, lightness = Tables.of(problem)
+    units, no_front = len(problem.demand), np.empty((0, len(problem.aims.objectives)))
     stream, random, failures = np.ones(1, np.uint64), np.random.default_rng(0), 0
-    archive = LocalArchive.knowing(np.zeros((1, 2)), units)  # which no deployment can enter
+    archive = LocalArchive.knowing(problem, np.zeros((1, len(problem.aims.point))))  # unbeatable
     visits = VisitLog.watching()
     for placed, direction in zip(infeasible, directions, strict=True):
-        weights, end = draw_weights(random, scales, no_front, (direction, direction)), placed.copy()
+        subproblem = draw_subproblem(random, problem, no_front, (direction, direction), lightness)
+        end = placed.copy()
         state.placed[:], state.penalty_weights[:] = placed, _PENALTY_WEIGHT
         for work in _WORK_PER_UNIT if failures < _MAX_FAILURES else _WORK_PER_UNIT[:1]:
-            state.reset(problem, state.placed, weights)
+            state = state.reset(problem, state.placed, subproblem)
             schedule = schedules.restoring(work * units)
             if anneal(problem, state, move, schedule, archive, visits, stream, end)[1]:
                 yield end

@@ -1,20 +1,21 @@
 """Ruin and recreate (Schrimpf and others, 2000): empty a few ECUs, and pack their units anew.
 
 Where memory is so full that hardly a unit can move, the feasible deployments lie in many small
-regions. This search accepts each new packing, whatever it scores, and so passes through them far
-faster than annealing does.
+regions. This search accepts each feasible packing, whatever it scores, and so passes through them
+far faster than annealing does.
 """
 
 import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices, Stream
-from ray_deploy.model.objectives import CO, LOSS
+from ray_deploy.model.measures import VIOLATION
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.archive import LocalArchive, offer
 from ray_deploy.search.backtracking import COUNT, DEPTH, STEPS, Backtracking, next_solution, unplace
 from ray_deploy.search.jit import kernel
 from ray_deploy.search.rng import choice, randint
-from ray_deploy.search.scoring import copy, measure_slack, score
+from ray_deploy.search.scoring import copy, score
+from ray_deploy.search.usage import Usage, measure_slack
 from ray_deploy.search.visits import VisitLog, visit
 
 _MIN_DRAWS, _MORE_DRAWS = 4, 16  # of ECUs to empty, with repeats; few more often than many
@@ -25,13 +26,13 @@ _MAX_STEPS = 3_000  # of one recreation
 def is_tight(problem: Problem, placed: Indices) -> bool:
     """Whether the units have room for less than one move each."""
     slack = problem.capacity.copy()
-    np.subtract.at(slack, placed, problem.demand)
+    np.subtract.at(slack, placed, problem.demand[np.arange(len(placed)), problem.ecu_type[placed]])
     moves = 0
     for first in range(0, len(placed), _UNITS_AT_ONCE):
         units = slice(first, first + _UNITS_AT_ONCE)
         has_room = problem.allowed[units] & (np.arange(len(slack)) != placed[units, None])
-        for need, left in zip(problem.demand[units].T, slack.T, strict=True):
-            has_room &= need[:, None] <= left
+        for resource, left in enumerate(slack.T):
+            has_room &= problem.demand[units, problem.ecu_type, resource] <= left
         moves += int(np.count_nonzero(has_room))
         if moves >= len(placed):
             return False
@@ -44,6 +45,7 @@ def ruin_and_recreate(
     search: Backtracking,
     placed: Indices,
     ruined: Bools,
+    usage: Usage,
     scores: Floats,
     archive: LocalArchive,
     visits: VisitLog,
@@ -54,7 +56,7 @@ def ruin_and_recreate(
     counts, packed = search.counts, 0
     while work > 0:
         copy(placed, search.placed)
-        measure_slack(problem, placed, search.slack)
+        measure_slack(problem, placed, problem.capacity, search.slack)
         for ecu in range(len(ruined)):
             ruined[ecu] = False
         unit = randint(stream, len(placed))
@@ -70,10 +72,11 @@ def ruin_and_recreate(
                 search.queue[counts[COUNT]] = unit
                 counts[COUNT] += 1
         while next_solution(problem, search, stream):
-            copy(search.placed, placed)
-            score(problem, placed, search.slack, scores)
-            offer(archive, placed, scores[LOSS], scores[CO])
-            visit(visits, placed)
+            score(problem, search.placed, usage, scores)
+            if scores[VIOLATION] == 0:
+                copy(search.placed, placed)
+                offer(archive, placed, scores)
+                visit(visits, placed)
             work -= len(problem.traffic) // 8
             packed += 1
         work -= (_MAX_STEPS - counts[STEPS]) // 2 + len(placed)

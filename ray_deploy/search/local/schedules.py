@@ -1,4 +1,4 @@
-"""The annealing schedules. A temperature of one is the cost of splitting an average pair."""
+"""The annealing schedules. A temperature of one is the cost of a typical move."""
 
 import math
 
@@ -17,13 +17,13 @@ _BY_STEPS = Adaptation(growth=0.0, step=8.0, first_decay=0.004, last_decay=0.001
 """Penalty weights that rise by steps suit full memory."""
 
 
-def draw(random: np.random.Generator, work: int, ecus: int, temperature_ratio: float) -> Schedule:
+def draw(random: np.random.Generator, work: int, ecus: int, fineness: float) -> Schedule:
     """A walk that forgets its start. Half raise penalty weights by steps, and half by shares."""
     by_shares = Adaptation(growth=0.05, step=0.0, first_decay=0.1 / ecus, last_decay=0.025 / ecus)
     return Schedule(
         work=work,
         first_temperature=_log_uniform(random, *_FIRST_TEMPERATURES),
-        last_temperature=_log_uniform(random, *_LAST_TEMPERATURES) * temperature_ratio,
+        last_temperature=_log_uniform(random, *_LAST_TEMPERATURES) * fineness,
         chain_length=int(random.integers(_SHORTEST_CHAIN, _LONGEST_CHAIN + 1)),
         adaptation=_BY_STEPS if random.random() < 0.5 else by_shares,
     )

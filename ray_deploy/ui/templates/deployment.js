@@ -7,7 +7,7 @@ function ecusOf(data, solution) {
   }));
   solution.hosts.forEach((host, component) => {
     ecus[host].guests.push(component);
-    data.demand[component].forEach((amount, resource) => (ecus[host].load[resource] += amount));
+    data.demand[component][data.types[host]].forEach((amount, resource) => (ecus[host].load[resource] += amount));
   });
   for (const ecu of ecus) {
     ecu.shares = ecu.load.map((amount, resource) => (amount ? amount / ecu.capacity[resource] : 0));
@@ -31,6 +31,9 @@ function figuresOf(data, solution) {
     ["DTR", digits(solution.dtr, 8), `${percent(solution.share, 3)} of ideal`],
     ["Lost messages", digits(solution.lost, 4), baseline ? change("lost") : "expected a second"],
     ["CO", digits(solution.co, 5), baseline ? change("co") : "time in transit"],
+    ...Object.entries(data.measures).filter(([name]) => name in solution && !["dtr", "co"].includes(name)).map(
+      ([name, { label, share }]) => [label, share ? percent(solution[name], 1) : digits(solution[name], 6),
+        baseline && name !== "changes" ? change(name) : ""]),
     ["ECUs needed", `${neededCount(solution)} of ${data.ecus.length}`, baseline ? `${moved} components move` : "with gateways"],
   ].map(([name, value, remark]) => html("div", {}, html("dt", {}, name), html("dd", {}, value, html("small", {}, remark))));
 }
@@ -46,9 +49,10 @@ function networkOf(data, solution, ecus) {
       html("b", {}, (busCounts[number] > 1 ? "◆ " : "") + ecu.name), state);
   };
   const buses = data.buses.map((bus, number) => {
-    const load = solution.busLoad[number], kind = load > 1 ? "over" : "";
+    const load = solution.busLoad[number], kind = load > (bus.most ?? 1) + 1e-5 ? "over" : "";
+    const limit = bus.most === null ? "" : ` of at most ${percent(bus.most)}`;
     const heading = html("h3", {}, html("b", {}, bus.name),
-      html("span", { class: kind }, `${load > 1 ? "⚠ overloaded: " : "load "}${percent(load, 1)}`),
+      html("span", { class: kind }, `${kind ? "⚠ overloaded: " : "load "}${percent(load, 1)}${limit}`),
       html("i", { class: `gauge ${kind}`, style: `--load:${percent(load, 1)}` }));
     return html("div", { class: "bus" }, heading, html("ul", {}, ...bus.ecus.map(box)));
   });
@@ -57,6 +61,13 @@ function networkOf(data, solution, ecus) {
     buses.push(html("div", { class: "bus none" }, html("h3", {}, "On no bus"), html("ul", {}, ...loose.map(box))));
   }
   return buses;
+}
+
+function chainsOf(data, solution) {
+  const row = (tag, name, ...numbers) =>
+    html("tr", {}, html(tag, {}, name), ...numbers.map((text) => html(tag, { class: "number" }, text)));
+  const rows = data.chains.map(({ name, most }, chain) => row("td", name, digits(solution.latency[chain], 4), digits(most, 4)));
+  return [html("thead", {}, row("th", "Chain", "Latency", "At most")), html("tbody", {}, ...rows)];
 }
 
 function tableOf(data, solution, ecus) {

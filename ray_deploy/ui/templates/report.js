@@ -1,11 +1,13 @@
-// The front, and choosing a point on it. Solutions come by falling DTR, so from right to left.
+// The front, and choosing a point on it. The first objective points up, and the second to the right.
 
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const { solutions, baseline } = data;
 const front = byId("front"), last = solutions.length - 1;
-const plotted = [...solutions, ...(baseline ? [baseline] : [])].map(({ co, dtr }) => [co, dtr]);
-const [x, y] = axes(front, plotted, "CO, communication overhead (lower is better)", "DTR (higher is better)");
+const [up, across = up] = data.objectives;
+const axisTitle = (name) => `${data.measures[name].label} (${data.measures[name].maximised ? "higher" : "lower"} is better)`;
+const plotted = [...solutions, ...(baseline ? [baseline] : [])].map((point) => [point[across], point[up]]);
+const [x, y] = axes(front, plotted, axisTitle(across), axisTitle(up));
 const ring = svg("circle", { r: 9, fill: "none", stroke: "#1c2733", "stroke-width": 2 });
 let current;
 
@@ -13,11 +15,12 @@ function choose(index) {
   current = Math.min(Math.max(index, 0), last);
   const solution = solutions[current], ecus = ecusOf(data, solution);
   const title = `Deployment ${current + 1} of ${last + 1}${current === data.knee ? ", the knee" : ""}`;
-  fill(ring, { cx: x(solution.co), cy: y(solution.dtr) }, []);
+  fill(ring, { cx: x(solution[across]), cy: y(solution[up]) }, []);
   fill(front, { "aria-valuenow": last + 1 - current, "aria-valuetext": title }, []);
   byId("chosen").textContent = `${title} (${data.finders[solution.finder]})`;
   byId("figures").replaceChildren(...figuresOf(data, solution));
   byId("network").replaceChildren(...networkOf(data, solution, ecus));
+  byId("chains")?.replaceChildren(...chainsOf(data, solution));
   byId("deployment").replaceChildren(...tableOf(data, solution, ecus));
 }
 
@@ -28,9 +31,9 @@ function indexOfLeast(measure) {
 
 function drawFront() {
   const size = solutions.length > 150 ? 0.85 : 1.3;
-  for (const { finder, co, dtr } of solutions) front.append(marker(finder, x(co), y(dtr), size));
+  for (const point of solutions) front.append(marker(point.finder, x(point[across]), y(point[up]), size));
   if (baseline) {
-    const [left, top] = [x(baseline.co), y(baseline.dtr)], flip = left > 400;
+    const [left, top] = [x(baseline[across]), y(baseline[up])], flip = left > 400;
     front.append(
       svg("path", { d: `M${left - 6},${top - 6}l12,12m0,-12l-12,12`, stroke: "#1c2733", "stroke-width": 2.5 }),
       svg("text", { id: "baseline", class: "callout", x: left + (flip ? -12 : 12), y: top + 4, "text-anchor": flip ? "end" : "start" },
@@ -46,7 +49,7 @@ function drawFront() {
 
 front.addEventListener("click", ({ clientX, clientY }) => {
   const at = new DOMPoint(clientX, clientY).matrixTransform(front.getScreenCTM().inverse());
-  choose(indexOfLeast(({ co, dtr }) => Math.hypot(x(co) - at.x, y(dtr) - at.y)));
+  choose(indexOfLeast((point) => Math.hypot(x(point[across]) - at.x, y(point[up]) - at.y)));
 });
 
 // Left and right work anywhere. The keys that scroll the page work while the front has the focus.
@@ -59,7 +62,11 @@ document.addEventListener("keydown", (event) => {
   choose(current + step);
 });
 
-const shortcuts = { "Least CO": last, "Knee": data.knee, "Best DTR": 0, "Fewest ECUs": indexOfLeast(neededCount) };
+const bests = data.objectives.map((name) => {
+  const { label, maximised } = data.measures[name];
+  return [`${maximised ? "Best" : "Least"} ${label}`, indexOfLeast((point) => (maximised ? -point[name] : point[name]))];
+});
+const shortcuts = { ...Object.fromEntries(bests), "Knee": data.knee, "Fewest ECUs": indexOfLeast(neededCount) };
 for (const [label, index] of Object.entries(shortcuts)) {
   byId("shortcuts").appendChild(html("button", { type: "button" }, label)).addEventListener("click", () => choose(index));
 }

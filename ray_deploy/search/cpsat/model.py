@@ -1,7 +1,7 @@
-"""The constraints as a CP-SAT model, which finds a feasible deployment or proves there is none."""
+"""The whole model, and the ways to solve it."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Literal, NamedTuple
 
@@ -10,13 +10,17 @@ from ortools.sat.python import cp_model
 
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.problem import Problem
+from ray_deploy.search.cpsat.assignment import Assignment
+from ray_deploy.search.cpsat.bounds import Bound, Term, bounds
 
 _TRIES = 3  # in a turn
 _FIRST_WORK, _WORK_PER_TURN, _MAX_WORK = 0.7, 0.1, 8.0  # of a turn, in deterministic time
 _JUMP_TURNS = 2  # at first; then the tactics are drawn
 _TACTIC_CHANCES = 0.5, 0.3, 0.2
-_RELIEF_STEPS = 2**32
-"""Capacity is added in at most so many steps. CP-SAT would round the weights of more to zero."""
+_STEPS = 2**36
+"""Real amounts are counted in so many steps. CP-SAT would round the weights of more to zero."""
+
+Elastic = Literal["capacity", "peak"] | tuple[str, Collection[int]] | None
 
 Tactic = Literal["jumps", "relaxation", "clauses"]
 TACTICS: tuple[Tactic, ...] = ("jumps", "relaxation", "clauses")
@@ -34,21 +38,28 @@ class Answer(NamedTuple):
 
 
 class Model:
-    """One Boolean for each unit and option. With `elastic`, ECUs may be given more capacity."""
+    """All constraints of a problem. With `elastic`, the least is sought that must be added.
 
-    def __init__(self, problem: Problem, elastic: bool = False) -> None:
-        self._problem = problem
-        self._model = cp_model.CpModel()
-        self._on = [
-            {ecu: self._model.new_bool_var("") for ecu in problem.options.row(unit)}
-            for unit in range(len(problem.demand))
-        ]
-        for choices in self._on:
-            self._model.add_exactly_one(choices.values())
+    That may be "capacity", of any ECUs; "peak", one share of all capacities; or the kind and the
+    numbers of some bounds, which then become one.
+    """
+
+    def __init__(self, problem: Problem, elastic: Elastic = None) -> None:
+        self._problem, self.assignment = problem, Assignment(problem)
+        self._model, self._on = self.assignment.model, self.assignment.on
         self._limit_loads(elastic)
-        self._keep_apart()
-        if problem.has_gaps:
-            self._require_routes()
+        loose = []
+        for bound in bounds(self.assignment):
+            if (
+                isinstance(elastic, tuple)
+                and bound.kind == elastic[0]
+                and bound.number in elastic[1]
+            ):
+                loose.append(bound)
+            else:
+                self._keep(bound)
+        if loose:
+            self._minimise_highest(loose)
 
     def find(self, tactic: Tactic, seed: int, work: float, poll: Callable[[], None]) -> Answer:
         """One repeatable try, within so much of CP-SAT's deterministic time."""
@@ -88,17 +99,20 @@ class Model:
         is_optimal = status == cp_model.OPTIMAL
         return Answer("yes", np.array(placed, np.uint16), is_optimal, solver.deterministic_time)
 
-    def _limit_loads(self, elastic: bool) -> None:
-        problem, added, weights = self._problem, [], []
-        steps = (problem.demand.sum(axis=0) // _RELIEF_STEPS + 1).tolist()
+    def _limit_loads(self, elastic: Elastic) -> None:
+        problem, added, weights, shares = self._problem, [], [], []
+        steps = (problem.demand.max(axis=1).sum(axis=0) // _STEPS + 1).tolist()
         for ecu, capacities in enumerate(problem.capacity.tolist()):
             units = np.flatnonzero(problem.allowed[:, ecu])
             guests = [self._on[unit][ecu] for unit in units]
             for resource, capacity in enumerate(capacities):
-                needs = problem.demand[units, resource].tolist()
+                needs = problem.demand[units, problem.ecu_type[ecu], resource].tolist()
+                if elastic == "peak":
+                    amounts = (problem.aims.load_share[ecu, resource] * np.array(needs)).tolist()
+                    shares.append(Bound("sum", 0, list(zip(guests, amounts, strict=True)), 0, 1))
                 if (excess := sum(needs) - capacity) > 0:
                     load = cp_model.LinearExpr.weighted_sum(guests, needs)
-                    if elastic:
+                    if elastic == "capacity":
                         step = steps[resource]
                         added.append(self._model.new_int_var(0, excess // step + 1, ""))
                         weights.append(step * float(problem.weight[resource]))
@@ -106,36 +120,28 @@ class Model:
                     self._model.add(load <= capacity)
         if added:
             self._model.minimize(cp_model.LinearExpr.weighted_sum(added, weights))
+        if shares:
+            self._minimise_highest(shares)
 
-    def _keep_apart(self) -> None:
-        for clique in _cliques(self._problem):
-            sharing = defaultdict(list)
-            for unit in clique:
-                for ecu, on in self._on[unit].items():
-                    sharing[ecu].append(on)
-            for guests in sharing.values():
-                if len(guests) > 1:
-                    self._model.add_at_most_one(guests)
+    def _keep(self, bound: Bound) -> None:
+        """An amount that passes the bound on its own is cut, so that it cannot overflow."""
+        room = bound.most - bound.constant
+        span = abs(room) + sum(-amount for _, amount in bound.terms if amount < 0)
+        step = span / _STEPS or 1e-300
+        terms = [(term, min(amount, 2 * span + 2 * step)) for term, amount in bound.terms]
+        self._model.add(_in_steps(terms, step) <= math.floor(room / step))
 
-    def _require_routes(self) -> None:
-        problem, zone = self._problem, self._problem.zone.tolist()
-        missing = problem.no_route
-        within = [self._zones_of(choices) for choices in self._on]
-        for sender, receiver in problem.links.tolist():
-            for ecu, on in self._on[sender].items():
-                reached = [v for z, v in within[receiver].items() if not missing[zone[ecu], z]]
-                if len(reached) < len(within[receiver]):
-                    beside = [self._on[receiver][ecu]] if ecu in self._on[receiver] else []
-                    self._model.add_bool_or([~on, *reached, *beside])
+    def _minimise_highest(self, loose: Sequence[Bound]) -> None:
+        spans = [abs(bound.constant) + sum(abs(a) for _, a in bound.terms) for bound in loose]
+        step, highest = max(spans) / _STEPS or 1.0, self._model.new_int_var(0, 2 * _STEPS, "")
+        for bound in loose:
+            self._model.add(_in_steps(bound.terms, step) + int(bound.constant / step) <= highest)
+        self._model.minimize(highest)
 
-    def _zones_of(self, choices: dict[int, cp_model.IntVar]) -> dict[int, cp_model.IntVar]:
-        by_zone = defaultdict(list)
-        for ecu, on in choices.items():
-            by_zone[int(self._problem.zone[ecu])].append(on)
-        within = {zone: self._model.new_bool_var("") for zone in by_zone}
-        for zone, members in by_zone.items():
-            self._model.add_exactly_one([~within[zone], *members])
-        return within
+
+def _in_steps(terms: Sequence[Term], step: float) -> cp_model.LinearExpr:
+    amounts = [math.floor(amount / step) for _, amount in terms]
+    return cp_model.LinearExpr.weighted_sum([term for term, _ in terms], amounts)
 
 
 def take_turn(
@@ -154,21 +160,3 @@ def take_turn(
         left -= _TRIES * answer.work
         if answer.placed is None or left <= 0:
             return
-
-
-def _cliques(problem: Problem) -> list[list[int]]:
-    """Groups of units that must all be apart. They let CP-SAT count where pairs do not."""
-    apart = [set(problem.apart.row(unit)) for unit in range(len(problem.demand))]
-    uncovered = [set(units) for units in apart]
-    cliques = []
-    for unit, waiting in enumerate(uncovered):
-        while waiting:
-            clique = [unit, min(waiting)]
-            common = apart[unit] & apart[clique[1]]
-            while common:
-                clique.append(min(common))
-                common = common & apart[clique[-1]] - {clique[-1]}
-            for member in clique:
-                uncovered[member].difference_update(clique)
-            cliques.append(clique)
-    return cliques

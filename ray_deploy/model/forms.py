@@ -1,0 +1,119 @@
+"""The forms that a measure can have. None of the values may be negative."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ray_deploy.model.arrays import Floats, Indices, Ints
+from ray_deploy.model.routes import WITHIN_AN_ECU, Route
+from ray_deploy.model.vehicle import Vehicle
+
+FREQUENCY, VOLUME = range(2)
+"""The kinds of traffic: messages per time, and data per time."""
+
+
+class PerLink(NamedTuple):
+    """A sum over the links. `term(frequency, volume, route)` is linear in the first two.
+
+    It is at its best within an ECU. A link that has no route adds nothing.
+    """
+
+    term: Callable[[Floats | float, Floats | float, Route], Floats]
+
+    def value(self, vehicle: Vehicle, hosts: Indices) -> float:
+        route, exists = vehicle.link_routes(hosts)
+        return float(self.term(vehicle.frequency, vehicle.volume, route)[exists].sum())
+
+    def ideal(self, vehicle: Vehicle) -> float:
+        return float(self.term(vehicle.frequency, vehicle.volume, WITHIN_AN_ECU).sum())
+
+    def shortfall(self, vehicle: Vehicle, hosts: Indices) -> float:
+        """From the ideal. It is summed directly, which keeps its late digits."""
+        costs = self.route_costs(vehicle.link_routes(hosts)[0])
+        return float(costs[:, FREQUENCY] @ vehicle.frequency + costs[:, VOLUME] @ vehicle.volume)
+
+    def route_costs(self, route: Route) -> Floats:
+        """How far one of each kind of traffic falls short of the ideal: [..., kind]."""
+        units = (1.0, 0.0), (0.0, 1.0)
+        costs = [self.term(*unit, route) - self.term(*unit, WITHIN_AN_ECU) for unit in units]
+        return np.abs(np.stack(costs, axis=-1))
+
+
+class Placements(NamedTuple):
+    """A constant, and an amount that is added if a component is on an ECU."""
+
+    constant: float
+    component: Ints
+    ecu: Ints
+    amount: Floats
+
+
+class PerPlacement(NamedTuple):
+    """A sum over the components, of what each adds where it is."""
+
+    placements: Callable[[Vehicle], Placements]
+
+    def value(self, vehicle: Vehicle, hosts: Indices) -> float:
+        constant, component, ecu, amount = self.placements(vehicle)
+        return constant + float(amount[hosts[component] == ecu].sum())
+
+
+class PerHost(NamedTuple):
+    """A sum over the ECUs that host a component."""
+
+    amounts: Callable[[Vehicle], Floats]
+
+    def value(self, vehicle: Vehicle, hosts: Indices) -> float:
+        return float(self.amounts(vehicle)[np.unique(hosts)].sum())
+
+
+class BusPeak:
+    """The highest load of a bus. Only one measure has this form."""
+
+    def value(self, vehicle: Vehicle, hosts: Indices) -> float:
+        return float(vehicle.bus_loads(hosts).max(initial=0.0))
+
+
+class EcuPeak:
+    """The highest share of a capacity that is used. Only one measure has this form."""
+
+    def value(self, vehicle: Vehicle, hosts: Indices) -> float:
+        has = vehicle.capacity > 0
+        return float((vehicle.load(hosts)[has] / vehicle.capacity[has]).max(initial=0.0))
+
+
+class Measure(NamedTuple):
+    """Something that can be an objective, or have a limit."""
+
+    name: str  # in flags, configs and files
+    label: str  # in tables and on axes
+    meaning: str
+    form: PerLink | PerPlacement | PerHost | BusPeak | EcuPeak
+    is_maximised: bool = False  # which only a sum over the links can be
+    is_share: bool = False  # whether it is shown, and may be given, as a percentage
+    is_count: bool = False
+    needs_baseline: bool = False
+    order: int = 100  # in which measures are shown
+
+    def value(self, vehicle: Vehicle, hosts: Indices) -> float:
+        value = self.form.value(vehicle, hosts)
+        return round(value) if self.is_count else value
+
+    def ideal(self, vehicle: Vehicle) -> float:
+        """The value that has a score of zero."""
+        return self.form.ideal(vehicle) if isinstance(self.form, PerLink) else 0.0
+
+    def score(self, vehicle: Vehicle, hosts: Indices) -> float:
+        """The value as the search has it: its distance from the ideal, which is minimised."""
+        if isinstance(self.form, PerLink):
+            return self.form.shortfall(vehicle, hosts)
+        return self.value(vehicle, hosts)
+
+    def to_score(self, vehicle: Vehicle, value: float) -> float:
+        ideal = self.ideal(vehicle)
+        return ideal - value if self.is_maximised else value - ideal
+
+    def from_score(self, vehicle: Vehicle, score: Floats) -> Floats:
+        ideal = self.ideal(vehicle)
+        return ideal - score if self.is_maximised else ideal + score

@@ -1,0 +1,110 @@
+"""The buses and chains as the search sees them: rows of one vector of loads, each with a bound."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
+from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal
+from ray_deploy.model.measures import BUS_PEAK, COLUMNS
+from ray_deploy.model.vehicle import Vehicle
+
+OTHER, SENDS, SUBJECT = range(3)
+"""The columns of `Incidence.entry`: the unit at the other end, 1 if this unit is the sender, and
+the message or the step."""
+
+SEARCH_TOLERANCE = LIMIT_TOLERANCE / 2
+"""The search uses half of the tolerance, and leaves the rest to the drift of its sums."""
+
+
+class Incidence(NamedTuple):
+    """For each unit, its entries `start[unit]` to `start[unit + 1]`."""
+
+    start: Ints
+    entry: Ints
+
+    @classmethod
+    def of(cls, sender: Ints, receiver: Ints, subject: Ints, units: int) -> "Incidence":
+        """Each connection between two units is listed at both of its ends."""
+        out = np.column_stack([sender, receiver, np.ones_like(sender), subject])
+        back = np.column_stack([receiver, sender, np.zeros_like(sender), subject])
+        rows = np.concatenate([out, back])
+        rows = rows[rows[:, 0] != rows[:, 1]]
+        rows = rows[np.argsort(rows[:, 0], kind="stable")]
+        return cls(np.searchsorted(rows[:, 0], np.arange(units + 1)), rows[:, 1:].copy())
+
+    def connections(self) -> Ints:
+        """Rows of a sender, a receiver and a subject."""
+        owners = np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
+        rows = np.column_stack([owners, self.entry[:, OTHER], self.entry[:, SUBJECT]])
+        sent: Ints = rows[self.entry[:, SENDS] == 1]
+        return sent
+
+
+class Network(NamedTuple):
+    """The rows are the buses, if any load matters, and then the chains."""
+
+    zone: Indices  # [ecu]
+    uses_buses: Bools  # [zone, zone]
+    hops: Ints  # [zone, zone, LAST_BUS or PREVIOUS_ZONE]
+    flows: Incidence  # of the messages
+    traffic: Floats  # [message, frame format]; those with several receivers come first
+    multicasts: int  # their number
+    frame_format: Ints  # [bus]
+    slowness: Floats  # [bus]: one over its data rate
+    steps: Incidence
+    step_size: Floats  # [step]
+    step_row: Ints  # [step]
+    latency: Floats  # [zone, zone, 2]: the delay, and the time per data
+    base: Floats  # [row]
+    bound: Floats  # [row]
+    scale: Floats  # [row]: one over a typical change, which makes excesses comparable
+
+
+def build_network(vehicle: Vehicle, goal: Goal) -> Network:
+    routes, steps, unit_of = vehicle.routes, vehicle.steps, vehicle.unit_of
+    units, peak = int(unit_of.max()) + 1, COLUMNS[BUS_PEAK].name
+    bounds = np.minimum(vehicle.max_load, goal.limits.get(peak, np.inf))
+    flows, traffic, multicasts = np.empty((0, 3), np.int64), np.empty((0, 1)), 0
+    frame_format, rate, base, typical = np.empty(0, np.int64), *np.empty((3, 0))
+    if goal.involves(peak) or np.isfinite(bounds).any():
+        flows, traffic, multicasts = _flows(vehicle)
+        _, _, _, frame_format, rate, base = vehicle.messages
+        typical = traffic.sum(axis=0)[frame_format] / max(len(traffic), 1) / rate
+    is_limited = np.isfinite(vehicle.max_latency[steps.chain])
+    limited = np.flatnonzero(is_limited)
+    step_share = vehicle.max_latency / np.bincount(steps.chain, minlength=len(vehicle.max_latency))
+    typical = np.concatenate([typical, np.where(np.isfinite(step_share), step_share, 1.0)])
+    delay, _, route_rate = routes.table
+    return Network(
+        zone=routes.zone.astype(np.uint16),
+        uses_buses=routes.uses_buses,
+        hops=routes.hops if len(rate) else routes.hops[:0],
+        flows=Incidence.of(flows[:, 0], flows[:, 1], flows[:, 2], units),
+        traffic=traffic,
+        multicasts=multicasts,
+        frame_format=frame_format,
+        slowness=1 / rate,
+        steps=Incidence.of(
+            unit_of[steps.sender[limited]], unit_of[steps.receiver[limited]], limited, units
+        ),
+        step_size=steps.size,
+        step_row=steps.chain + len(rate),
+        latency=np.dstack([delay, 1 / route_rate]) if len(limited) else np.empty((0, 0, 2)),
+        base=np.concatenate([base, np.zeros(len(vehicle.max_latency))]),
+        bound=np.concatenate([bounds[: len(rate)], vehicle.max_latency]) * (1 + SEARCH_TOLERANCE),
+        scale=1 / np.where(typical > 0, typical, 1.0),
+    )
+
+
+def _flows(vehicle: Vehicle) -> tuple[Ints, Floats, int]:
+    """Rows of a sending unit, a receiving unit and a message; their traffic; and the multicasts."""
+    messages, unit_of = vehicle.messages, vehicle.unit_of
+    flows = np.column_stack([unit_of[vehicle.sender], unit_of[vehicle.receiver], messages.of_link])
+    is_sent = (flows[:, 0] != flows[:, 1]) & messages.traffic.any(axis=1)[messages.of_link]
+    flows = np.unique(flows[is_sent], axis=0)
+    receivers = np.bincount(flows[:, 2], minlength=len(messages.traffic))
+    order = np.argsort(-receivers, kind="stable")
+    flows[:, 2] = np.argsort(order)[flows[:, 2]]
+    traffic = messages.traffic[order[: np.count_nonzero(receivers)]]
+    return flows, np.ascontiguousarray(traffic), int(np.count_nonzero(receivers > 1))

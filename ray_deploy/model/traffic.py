@@ -1,0 +1,75 @@
+"""What the links of an instance amount to on the network: messages, and the steps of chains."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ray_deploy.model.arrays import Floats, Ints
+from ray_deploy.model.instance import Instance
+
+
+class Messages(NamedTuple):
+    """Links with one sender and one `message` are a message, and so is each other link."""
+
+    of_link: Ints
+    first_link: Ints  # [message]
+    traffic: Floats  # [message, frame format]: data per time, with the overhead of its frames
+    frame_format: Ints  # [bus]
+    data_rate: Floats  # [bus]
+    base_load: Floats  # [bus]
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Messages":
+        firsts: dict[tuple[str, str], int] = {}
+        first_of_link = [
+            firsts.setdefault((link.source, link.message), number) if link.message else number
+            for number, link in enumerate(instance.links)
+        ]
+        first_link, of_link = np.unique(np.array(first_of_link, np.int64), return_inverse=True)
+        links = [instance.links[number] for number in first_link.tolist()]
+        frequency = np.array([link.frequency for link in links])[:, None]
+        size = np.array([link.data_size for link in links])[:, None]
+        framings = [(bus.frame_payload or np.inf, bus.frame_overhead) for bus in instance.buses]
+        formats, frame_format = np.unique(
+            np.reshape(framings, (-1, 2)), axis=0, return_inverse=True
+        )
+        payload, overhead = formats.T
+        frames = np.maximum(np.ceil(size / payload), 1)
+        return cls(
+            of_link=of_link,
+            first_link=first_link,
+            traffic=frequency * (size + frames * overhead),
+            frame_format=frame_format.ravel(),
+            data_rate=np.array([bus.data_rate for bus in instance.buses]),
+            base_load=np.array([bus.base_load for bus in instance.buses]),
+        )
+
+    def loads(self, messages: Ints, buses: Ints) -> Floats:
+        """What each message adds to the load of the bus beside it."""
+        return self.traffic[messages, self.frame_format[buses]] / self.data_rate[buses]
+
+
+class Steps(NamedTuple):
+    """The steps of all chains."""
+
+    chain: Ints
+    sender: Ints
+    receiver: Ints
+    size: Floats  # of the largest link between the two
+
+    @classmethod
+    def of(cls, instance: Instance, number: Mapping[str, int]) -> "Steps":
+        steps = [
+            (index, ends)
+            for index, chain in enumerate(instance.chains)
+            for ends in pairwise(chain.components)
+        ]
+        largest = {ends: 0.0 for _, ends in steps}
+        for link in instance.links if steps else ():
+            if (ends := (link.source, link.target)) in largest:
+                largest[ends] = max(largest[ends], link.data_size)
+        rows = [(index, number[sender], number[receiver]) for index, (sender, receiver) in steps]
+        chain, senders, receivers = np.array(rows, np.int64).reshape(-1, 3).T
+        return cls(chain, senders, receivers, np.array([largest[ends] for _, ends in steps]))

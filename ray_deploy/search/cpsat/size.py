@@ -1,0 +1,18 @@
+"""How large a problem's CP-SAT model is. This can be asked without loading CP-SAT."""
+
+import numpy as np
+
+from ray_deploy.model.measures import LINK_END
+from ray_deploy.model.problem import Problem
+
+TERMS_PER_SECOND = 50_000
+"""About how fast a model is built."""
+
+
+def model_size(problem: Problem) -> int:
+    """About how many Booleans and clauses it has."""
+    network, options = problem.network, len(problem.options.item)
+    pairs = (len(network.flows.entry) + len(network.steps.entry)) // 2
+    pairs += len(problem.links) * int(np.isfinite(problem.aims.limits[:LINK_END]).sum())
+    each = options / len(problem.demand)
+    return int(options + pairs * (each + min(len(problem.no_route), each) ** 2))

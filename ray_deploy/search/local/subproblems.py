@@ -1,0 +1,116 @@
+"""What a walk minimises: the objectives decomposed into one, anew for each walk.
+
+Most get a weight, from a reference direction as in MOEA/D (Zhang and Li, 2007). Those that are
+flat for most moves get a target instead, as in Haimes's epsilon-constraint method (1971).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ray_deploy.model.arrays import Floats
+from ray_deploy.model.measures import (
+    BUS_PEAK,
+    ECU_PEAK,
+    HOST_END,
+    LINK_END,
+    PLACEMENT_END,
+    VIOLATION,
+)
+from ray_deploy.model.problem import Problem, pair_scales
+
+MAX_PENALTY = 1000.0
+"""The cost of a violation, where a typical move costs one."""
+
+_OVERHANG = 0.06  # by which directions reach past both ends, so that the extremes get their share
+_LEAST_SHARE = 1e-3  # so that an objective still breaks the others' ties
+_TIE_BREAK = 1e-5  # the weight of a change, where changes are no objective
+_SPARSE = 0.6  # the Dirichlet parameter of further objectives; below one it favours the edges
+_LEADING = 0.9  # the share from which the ECUs' peak is lowered for as long as the walk lasts
+_TARGET_STEP = 0.1  # the most by which a target is below a known point, in extents of the front
+_HOST_TARGETS = 0.5  # the share of the walks in which a sum over hosts gets a target
+_NOTABLE = 0.1  # the share from which an objective's small terms decide how cold a walk ends
+
+_LIGHT = 0.25  # the quantile of the pairs that counts as light
+_EVEN = 5  # traffic counts as even while a light pair has a fifth of the average
+_LEAST_RATIO = 1e-4
+
+
+class Subproblem(NamedTuple):
+    weights: Floats  # [column], scaled so that a typical move costs one
+    targets: Floats  # [column]: limits, or lower; infinite where there is none
+    lowers_ecu_peak: bool = False  # whether that target falls each time it is met
+    concavity: float = 0.5  # the share of a host's cost that grows with its fill
+    fineness: float = 1.0  # the cost of a small move that still matters
+
+    def merit(self, problem: Problem, scores: Floats) -> Floats:
+        """For each row of scores; the less the better."""
+        measures = scores[:, :VIOLATION]
+        missed = np.maximum(measures - self.targets, 0) / problem.aims.scales
+        merit: Floats = measures @ self.weights + MAX_PENALTY * missed.sum(axis=1)
+        return merit
+
+
+def draw_subproblem(
+    random: np.random.Generator,
+    problem: Problem,
+    front: Floats,
+    directions: tuple[float, float],
+    lightness: float,
+) -> Subproblem:
+    """`directions` lie between 0, only the first objective, and 1, only the others."""
+    aims, columns = problem.aims, problem.aims.objectives
+    shares, extent = _draw_shares(random, len(columns), directions), aims.scales[columns]
+    if len(front) > 2:
+        extent = np.where(np.ptp(front, axis=0) > 0, np.ptp(front, axis=0), extent)
+    weights, targets, share = np.zeros(VIOLATION), aims.limits.copy(), np.zeros(VIOLATION)
+    weights[columns], share[columns] = shares / extent, shares
+    if len(front) and len(columns) > 1:
+        aimed_at = front[((front - front.min(axis=0)) * shares / extent).max(axis=1).argmin()]
+        for column, value, span in zip(columns, aimed_at, extent, strict=True):
+            if column == ECU_PEAK:
+                targets[column] = value - span * random.uniform(-_TARGET_STEP / 2, _TARGET_STEP)
+            elif PLACEMENT_END <= column < HOST_END and random.random() < _HOST_TARGETS:
+                step = random.uniform(-1, 1) * max(span * _TARGET_STEP, aims.scales[column])
+                targets[column] = min(value + step, targets[column])
+                weights[column] = share[column] = 0.0
+    weights[ECU_PEAK] = 0.0
+    weights /= float(weights @ aims.scales or 1.0)
+    fineness = _fineness(weights * aims.scales, share, lightness)
+    weights[aims.point[len(columns) :]] = _TIE_BREAK * fineness
+    lowers = bool(share[ECU_PEAK] > _LEADING * share.sum())
+    if lowers:
+        weights[ECU_PEAK], targets[ECU_PEAK] = MAX_PENALTY / aims.scales[ECU_PEAK], math.inf
+    concavity = random.uniform(0.3, 1.0) if aims.matters[PLACEMENT_END:HOST_END].any() else 0.0
+    return Subproblem(weights, targets, lowers, concavity, fineness)
+
+
+def lightness(problem: Problem) -> float:
+    """One for even traffic, and less the lighter its light pairs are than the average.
+
+    To place light pairs a walk must get that much colder.
+    """
+    shares = pair_scales(problem) / problem.aims.scales[:LINK_END]
+    weights = shares[:, shares.any(axis=0)].mean(axis=1) if shares.any() else np.ones(1)
+    return float(np.clip(_EVEN * np.quantile(weights[weights > 0], _LIGHT), _LEAST_RATIO, 1))
+
+
+def _draw_shares(
+    random: np.random.Generator, count: int, directions: tuple[float, float]
+) -> Floats:
+    if count == 1:
+        return np.ones(1)
+    along = random.uniform(*directions) * (1 + 2 * _OVERHANG) - _OVERHANG
+    others = min(max(along, 0.0), 1.0) ** (1 / (count - 1))
+    split = random.dirichlet(np.full(count - 1, _SPARSE)) if count > 2 else np.ones(1)
+    return np.maximum([1 - others, *(others * split)], _LEAST_SHARE)
+
+
+def _fineness(typical: Floats, share: Floats, lightness: float) -> float:
+    """`typical` is what a typical move costs in each column."""
+    terms = [(typical[:LINK_END].sum() * lightness, share[:LINK_END].sum())]
+    terms.append((typical[BUS_PEAK] * lightness, share[BUS_PEAK]))
+    terms += zip(typical[LINK_END:HOST_END], share[LINK_END:HOST_END], strict=True)
+    notable = [cost for cost, part in terms if part > _NOTABLE * share.sum()]
+    return float(max(min(notable, default=1.0), _LEAST_RATIO))

@@ -1,0 +1,186 @@
+"""What a deployment uses of the ECUs, buses and chains, kept up to date as units move."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ray_deploy.model.arrays import Floats, Indices, Ints
+from ray_deploy.model.network import OTHER, SENDS, SUBJECT, Network
+from ray_deploy.model.problem import Problem
+from ray_deploy.model.routes import LAST_BUS, PREVIOUS_ZONE
+from ray_deploy.search.jit import inline, routine
+
+
+class Usage(NamedTuple):
+    capacity: Ints  # [ecu, resource]: the problem's, or less while a walk has a target
+    slack: Ints  # [ecu, resource]: what is left of that
+    occupancy: Ints  # [ecu]: how many units it hosts
+    loads: Floats  # [row] of the network
+    receivers: NDArray[np.int16]  # [multicast, bus]: how many the message reaches across the bus
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Usage":
+        network = problem.network
+        return cls(
+            capacity=problem.capacity.copy(),
+            slack=problem.capacity.copy(),
+            occupancy=np.zeros(len(problem.capacity), np.int64),
+            loads=network.base.copy(),
+            receivers=np.zeros((network.multicasts, len(network.slowness)), np.int16),
+        )
+
+
+@inline
+def demand(problem: Problem, unit: int, ecu: int, resource: int) -> int:
+    amount: int = problem.demand[unit, problem.ecu_type[ecu], resource]
+    return amount
+
+
+@inline
+def measure_slack(problem: Problem, placed: Indices, capacity: Ints, slack: Ints) -> None:
+    for resource in range(slack.shape[1]):
+        for ecu in range(len(slack)):
+            slack[ecu, resource] = capacity[ecu, resource]
+        for unit in range(len(placed)):
+            slack[placed[unit], resource] -= demand(problem, unit, placed[unit], resource)
+
+
+@inline
+def shift_load(problem: Problem, slack: Ints, unit: int, source: int, target: int) -> None:
+    for resource in range(slack.shape[1]):
+        slack[source, resource] += demand(problem, unit, source, resource)
+        slack[target, resource] -= demand(problem, unit, target, resource)
+
+
+@inline
+def overload(problem: Problem, slack: Ints, ecu: int) -> float:
+    """In mean demands of a unit."""
+    total = 0.0
+    for resource in range(slack.shape[1]):
+        total += max(-slack[ecu, resource], 0) * problem.weight[resource]
+    return total
+
+
+@inline
+def is_overloaded(slack: Ints) -> bool:
+    for ecu in range(len(slack)):
+        for resource in range(slack.shape[1]):
+            if slack[ecu, resource] < 0:
+                return True
+    return False
+
+
+@inline
+def fits(problem: Problem, slack: Ints, unit: int, ecu: int) -> bool:
+    enough = True
+    for resource in range(slack.shape[1]):
+        enough &= demand(problem, unit, ecu, resource) <= slack[ecu, resource]
+    return enough
+
+
+@inline
+def ecu_peak(problem: Problem, usage: Usage) -> float:
+    peak = 0.0
+    for ecu in range(len(usage.slack)):
+        for resource in range(usage.slack.shape[1]):
+            used = usage.capacity[ecu, resource] - usage.slack[ecu, resource]
+            peak = max(peak, used * problem.aims.load_share[ecu, resource])
+    return peak
+
+
+@inline
+def bus_peak(network: Network, usage: Usage) -> float:
+    peak = 0.0
+    for bus in range(len(network.slowness)):
+        peak = max(peak, usage.loads[bus])
+    return peak
+
+
+@inline
+def network_excess(network: Network, usage: Usage) -> float:
+    """By how much the buses and chains pass their bounds, in typical changes."""
+    total = 0.0
+    for row in range(len(usage.loads)):
+        if usage.loads[row] > network.bound[row]:
+            total += (usage.loads[row] - network.bound[row]) * network.scale[row]
+    return total
+
+
+@routine
+def measure_network(network: Network, usage: Usage, placed: Indices) -> None:
+    for row in range(len(usage.loads)):
+        usage.loads[row] = network.base[row]
+    for message in range(len(usage.receivers)):
+        for bus in range(usage.receivers.shape[1]):
+            usage.receivers[message, bus] = 0
+    flows, steps = network.flows, network.steps
+    for unit in range(len(placed)):
+        for entry in range(flows.start[unit], flows.start[unit + 1]):
+            if flows.entry[entry, SENDS]:
+                _add_flow(network, usage, placed, entry, placed[unit], 1)
+        for entry in range(steps.start[unit], steps.start[unit + 1]):
+            if steps.entry[entry, SENDS]:
+                _add_step(network, usage, placed, entry, placed[unit], 1)
+
+
+@routine
+def shift_network(network: Network, usage: Usage, placed: Indices, unit: int, to: int) -> int:
+    """Move a unit in `placed` and on the network. Returns how many flows and steps it has."""
+    flows, steps, at = network.flows, network.steps, placed[unit]
+    for entry in range(flows.start[unit], flows.start[unit + 1]):
+        _add_flow(network, usage, placed, entry, to, 1)
+        _add_flow(network, usage, placed, entry, at, -1)
+    for entry in range(steps.start[unit], steps.start[unit + 1]):
+        _add_step(network, usage, placed, entry, to, 1)
+        _add_step(network, usage, placed, entry, at, -1)
+    placed[unit] = to
+    count: int = flows.start[unit + 1] - flows.start[unit] + steps.start[unit + 1]
+    return int(count - steps.start[unit])
+
+
+@routine
+def shift_back(network: Network, usage: Usage, placed: Indices, unit: int, to: int) -> None:
+    """Undo `shift_network`, except for the loads, which the caller restores from a copy."""
+    flows, at = network.flows, placed[unit]
+    for entry in range(flows.start[unit], flows.start[unit + 1]):
+        if flows.entry[entry, SUBJECT] < network.multicasts:
+            _add_flow(network, usage, placed, entry, to, 1)
+            _add_flow(network, usage, placed, entry, at, -1)
+    placed[unit] = to
+
+
+@inline
+def _add_flow(
+    network: Network, usage: Usage, placed: Indices, entry: int, ecu: int, sign: int
+) -> None:
+    """Add a unit's flow from an ECU to the buses on its route (sign 1), or take it off (-1)."""
+    other, message = placed[network.flows.entry[entry, OTHER]], network.flows.entry[entry, SUBJECT]
+    start, zone = np.int64(network.zone[ecu]), np.int64(network.zone[other])
+    if not network.flows.entry[entry, SENDS]:
+        start, zone = zone, start
+    goes_on = ecu != other and network.uses_buses[start, zone]
+    while goes_on:
+        bus, zone = network.hops[start, zone, LAST_BUS], network.hops[start, zone, PREVIOUS_ZONE]
+        goes_on = zone != start
+        if message < network.multicasts:
+            before = usage.receivers[message, bus]
+            usage.receivers[message, bus] = before + sign
+            if before > 0 and before + sign > 0:
+                continue
+        traffic = network.traffic[message, network.frame_format[bus]]
+        usage.loads[bus] += sign * traffic * network.slowness[bus]
+
+
+@inline
+def _add_step(
+    network: Network, usage: Usage, placed: Indices, entry: int, ecu: int, sign: int
+) -> None:
+    """Add a unit's step from an ECU to the latency of its chain (sign 1), or take it off (-1)."""
+    other, step = placed[network.steps.entry[entry, OTHER]], network.steps.entry[entry, SUBJECT]
+    if ecu != other:
+        start, end = network.zone[ecu], network.zone[other]
+        if not network.steps.entry[entry, SENDS]:
+            start, end = end, start
+        delay, slowness = network.latency[start, end, 0], network.latency[start, end, 1]
+        usage.loads[network.step_row[step]] += sign * (delay + network.step_size[step] * slowness)
