@@ -54,7 +54,7 @@ def choose(vehicle: Vehicle, front: Front, wish: Wish) -> tuple[int, str]:
     if not len(front.hosts):
         raise InfeasibleError("The run has found no feasible deployment.")
     if wish.number is not None:
-        return _numbered(front, wish), "by its number"
+        return _numbered(front, wish, wish.number), "by its number"
     values = {name: front.measure(vehicle, name) for name in limits}
     meets = {name: is_within(name, values[name], limits[name], _TOLERANCE) for name in limits}
     rows = np.flatnonzero(np.all([np.ones(len(front.hosts), np.bool_), *meets.values()], axis=0))
@@ -91,12 +91,12 @@ def _knee_of(front: Front, rows: Ints) -> int:
     return int(rows[knee(front.goal.minimised(front.objectives[rows]))])
 
 
-def _numbered(front: Front, wish: Wish) -> int:
+def _numbered(front: Front, wish: Wish, number: int) -> int:
     if wish.limits or wish.best or wish.fewest_ecus:
         raise InputError("--number: it names one deployment, so give no other way to choose")
-    if wish.number not in range(1, len(front.hosts) + 1):
-        raise InputError(f"--number: expected 1 to {len(front.hosts)}, got {wish.number}")
-    return int(wish.number) - 1
+    if number not in range(1, len(front.hosts) + 1):
+        raise InputError(f"--number: expected 1 to {len(front.hosts)}, got {number}")
+    return int(number) - 1
 
 
 def _bound(name: str, limit: float) -> str:

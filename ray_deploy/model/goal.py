@@ -57,9 +57,8 @@ class Goal(NamedTuple):
 
     def minimised(self, values: Floats) -> Floats:
         """Rows of the objectives, with the sign changed of those that are maximised."""
-        return values * np.array(
-            [-1.0 if MEASURES[n].is_maximised else 1.0 for n in self.objectives]
-        )
+        is_maximised = [MEASURES[name].is_maximised for name in self.objectives]
+        return np.where(is_maximised, -values, values).astype(np.float64)
 
     def describe(self) -> str:
         """As flags."""

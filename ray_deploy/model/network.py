@@ -101,7 +101,7 @@ def _flows(vehicle: Vehicle) -> tuple[Ints, Floats, int]:
     """Rows of a sending unit, a receiving unit and a message; their traffic; and the multicasts."""
     messages, unit_of = vehicle.messages, vehicle.unit_of
     flows = np.column_stack([unit_of[vehicle.sender], unit_of[vehicle.receiver], messages.of_link])
-    is_sent = (flows[:, 0] != flows[:, 1]) & messages.traffic.any(axis=1)[messages.of_link]
+    is_sent = (flows[:, 0] != flows[:, 1]) & messages.traffic[messages.of_link].any(axis=1)
     flows = np.unique(flows[is_sent], axis=0)
     receivers = np.bincount(flows[:, 2], minlength=len(messages.traffic))
     order = np.argsort(-receivers, kind="stable")

@@ -33,7 +33,7 @@ def test_check_scores_a_deployment_and_lists_its_violations(cli, tmp_path):
     assert outcome.status == 3
     for line in (
         "DTR 15: 50.0000% of the ideal, 15 lost",
-        "CO  18",
+        "CO 18",
         "Warning: bus is loaded to 150.0%",
         "e1 needs 3 memory and has 1",
     ):

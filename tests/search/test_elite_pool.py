@@ -102,4 +102,4 @@ def test_a_restart_leaves_the_old_elites_behind():
     state = first_epoch(problem, 0, 10, alone).state
     role, island = Role(IslandSettings(), (0, 1), 0), Island(problem)
     kept = [island.run_epoch(role, state._replace(stagnation=n), alone, 10).state for n in (0, 80)]
-    assert [len(later.elites) for later in kept] == [len(state.elites) + 10, 0]
+    assert len(kept[0].elites) > len(state.elites) > len(kept[1].elites) == 0

@@ -172,7 +172,7 @@ def test_stagnation_counts_from_the_last_new_point():
 
 
 def test_emigrants_are_nondominated_members():
-    _, problem = prepared(read(U35))
+    _, problem = prepared(generate(12, 30, fill=0.3).to_dict())
     after = epoch(problem, REPAIR, 2)
     members, emigrants = (
         list(map(tuple, scored(problem, placed)[:, :2]))

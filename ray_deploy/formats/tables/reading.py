@@ -103,7 +103,7 @@ def _one_receiver_each(
     """Several names under `to` are one message. Its table's rows are repeated to match."""
     components = {row.get("name") for row in rows.get("components", ())}
     taken = {link.get("message") for link in rows["links"]}
-    records, sources = [], []
+    records, sources = [], links.table.rows[:0]
     for link, source in zip(rows["links"], links.table.rows, strict=True):
         receivers = [] if link.get("to") in components else parse_list(link.get("to", ""))
         if len(receivers) > 1:
