@@ -30,7 +30,11 @@ LINKED = 2
 
 OUT, IN = range(2)
 
+CONSTANT = 1e-100
+"""In `Aims.scales`, for a measure that no move changes."""
+
 _PAST_THE_WORST = 1.01
+_FEW_PARTNERS = 10
 
 
 class Terms(NamedTuple):
@@ -120,7 +124,7 @@ def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
         aims=aims,
     )
     aims = aims._replace(is_plain=aims.is_plain and not len(problem.network.bound))
-    problem = problem._replace(aims=aims._replace(scales=_scales(problem)))
+    problem = problem._replace(aims=aims._replace(scales=typical_changes(problem)))
     if vehicle.has_baseline and allowed.any(axis=1).all():
         return problem._replace(baseline=nearest_placed(vehicle, problem, vehicle.baseline))
     return problem
@@ -174,7 +178,7 @@ def worst_scores(problem: Problem) -> Floats:
 
 def pair_scales(problem: Problem) -> Floats:
     """For each pair, the sums over links of its traffic on an average route."""
-    traffic = problem.traffic.sum(axis=1)
+    traffic = problem.traffic[:, OUT] + problem.traffic[:, IN]
     share = np.bincount(problem.zone) / len(problem.zone)
     costs = np.einsum("a,b,abk->k", share, share, problem.route_costs).reshape(-1, 2)
     by_frequency = np.outer(traffic[:, FREQUENCY], costs[:, FREQUENCY])
@@ -212,15 +216,17 @@ def _aims(vehicle: Vehicle, goal: Goal, load_share: Floats) -> Aims:
     )
 
 
-def _scales(problem: Problem) -> Floats:
+def typical_changes(problem: Problem) -> Floats:
+    """For each column, by one move. That of many partners grows as a sum of random terms does."""
     scales, terms, network = np.zeros(VIOLATION), problem.terms, problem.network
     scales[:LINK_END] = pair_scales(problem).sum(axis=0) / max(len(problem.traffic), 1)
+    scales[:LINK_END] *= max(len(problem.traffic) / len(problem.demand) / _FEW_PARTNERS, 1) ** 0.5
     scales[:HOST_END] += np.abs(terms.per_placement).sum(axis=0) / max(len(terms.per_placement), 1)
     scales[:HOST_END] += terms.per_host.mean(axis=0)
     if buses := len(network.slowness):
         scales[BUS_PEAK] = np.mean(1 / network.scale[:buses])
     scales[ECU_PEAK] = (problem.aims.load_share / problem.weight).max(axis=1).mean()
-    return np.where(scales > 0, scales, 1.0)
+    return np.where(scales > 0, scales, CONSTANT)
 
 
 def _terms(vehicle: Vehicle, matters: Bools, count: int) -> Terms:

@@ -8,7 +8,7 @@ from ray_deploy.model.arrays import Floats, Indices, Ints
 from ray_deploy.model.pareto import NOISE
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.jit import inline, kernel, routine
-from ray_deploy.search.scoring import copy
+from ray_deploy.search.vectors import copy
 
 KNOWN, UNEXPLORED, EXPLORED = range(3)
 """A point that has no deployment here; a new one; a new one whose neighbours have been tried."""
@@ -35,8 +35,10 @@ class LocalArchive(NamedTuple):
     newcomer: Floats  # scratch space for a point
 
     @classmethod
-    def knowing(cls, problem: Problem, front: Floats) -> "LocalArchive":
-        aims, rows = problem.aims, len(front) + _SPARE_ROWS
+    def knowing(
+        cls, problem: Problem, front: Floats, spare_rows: int = _SPARE_ROWS
+    ) -> "LocalArchive":
+        aims, rows = problem.aims, len(front) + spare_rows
         points = np.zeros((rows, len(aims.point)))
         points[: len(front)] = front
         return cls(
@@ -50,6 +52,11 @@ class LocalArchive(NamedTuple):
             noise=NOISE if aims.is_plain else _DRIFT,
             newcomer=np.zeros(len(aims.point)),
         )
+
+    @classmethod
+    def closed(cls, problem: Problem) -> "LocalArchive":
+        """One that takes nothing in, since it knows an unbeatable point."""
+        return cls.knowing(problem, np.zeros((1, len(problem.aims.point))), spare_rows=0)
 
     def is_empty(self) -> bool:
         return bool(self.size[0] == 0)

@@ -7,7 +7,8 @@ from ray_deploy.model.measures import VIOLATION
 from ray_deploy.model.problem import Problem, is_plainly_impossible, narrowed
 from ray_deploy.search.backtracking import DEPTH, STEPS, Backtracking, next_solution
 from ray_deploy.search.jit import kernel
-from ray_deploy.search.scoring import copy, scored
+from ray_deploy.search.scoring import scored
+from ray_deploy.search.vectors import copy
 
 _STEPS_PER_CALL = 5_000_000
 _CALL = 10_000  # steps that take as long as one call

@@ -2,6 +2,7 @@
 
 No compiled function allocates: its caller hands it every array. That lets Numba drop reference
 counting, which would otherwise dominate both the inner loops and the time to compile them.
+Nor does any use a negative index.
 With NUMBA_DISABLE_JIT=1 all of it runs as plain Python, with the same results.
 """
 
@@ -15,8 +16,8 @@ from unittest.mock import patch
 import numba
 import numpy as np
 
+from ray_deploy.search.compiler import KernelCompiler, RoutineCompiler
 from ray_deploy.search.kernel_cache import digest, temporary_folder
-from ray_deploy.search.link_only import LinkOnlyCompiler
 from ray_deploy.search.references import by_reference
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -46,7 +47,7 @@ def entry_point(body: Function) -> Function:
     # Not a closure, since Numba would not find the cached code of one again.
     code = _call_body.__code__.replace(co_name=body.__name__, co_qualname=body.__name__)
     entry = FunctionType(code, {**globals(), "_body": body})
-    return cast(Function, numba.njit(nogil=True, **_OPTIONS)(entry))
+    return cast(Function, numba.njit(nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)(entry))
 
 
 _body: Any = None
@@ -101,7 +102,7 @@ def _compiled_once(function: Function, forceinline: bool) -> Function:
     dispatcher = numba.njit(
         no_cpython_wrapper=True,
         forceinline=forceinline,
-        pipeline_class=LinkOnlyCompiler,
+        pipeline_class=RoutineCompiler,
         **_OPTIONS,
     )(function)
     resolve = dispatcher.get_call_template

@@ -15,9 +15,10 @@ from ray_deploy.search.mutation import mutate_point, mutate_swap, randomise
 from ray_deploy.search.population import EVALUATIONS, SIZE, Population, holds
 from ray_deploy.search.ranking import rank, tournament
 from ray_deploy.search.rng import uniform
-from ray_deploy.search.scoring import copy, score
+from ray_deploy.search.scoring import score
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.usage import Usage, is_overloaded
+from ray_deploy.search.vectors import copy
 from ray_deploy.search.visits import VisitLog, hash_of, visit
 
 _MATINGS_PER_CHILD = 3
@@ -191,7 +192,7 @@ def _admit(
     if may_be_infeasible or not (broken or is_overloaded(space.usage.slack)):
         for number in range(len(objectives)):
             population.scores[row, number] = scores[objectives[number]]
-        population.scores[row, -1] = scores[VIOLATION]
+        population.scores[row, len(objectives)] = scores[VIOLATION]
         copy(child, population.placed[row])
         population.counts[SIZE] += 1
 

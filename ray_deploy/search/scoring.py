@@ -132,13 +132,6 @@ def apart_violations(problem: Problem, placed: Indices, unit: int, ecu: int) -> 
 
 
 @inline
-def copy(source: Indices | Floats, target: Indices | Floats) -> None:
-    """Slice assignment would need an allocator."""
-    for index in range(len(source)):
-        target[index] = source[index]
-
-
-@inline
 def _add_link_sums(problem: Problem, placed: Indices, scores: Floats) -> None:
     links, traffic = problem.links, problem.link_traffic
     for link in range(len(links)):

@@ -13,6 +13,7 @@ from ray_deploy.search.archive import LocalArchive
 from ray_deploy.search.island import Island
 from ray_deploy.search.jit import cache_folder, is_cached
 from ray_deploy.search.local.anneal import anneal
+from ray_deploy.search.local.coarsening import clusters
 from ray_deploy.search.local.elite_pool import ElitePool
 from ray_deploy.search.local.local_search import Context, LocalSearch, Tables, Task
 from ray_deploy.search.local.pareto_search import pareto_local_search
@@ -64,4 +65,7 @@ def _tiny_local_search(problem: Problem) -> None:
     context = Context(state.penalty_weights, archive, pool, VisitLog.watching(), state.stream)
     starts = np.arange(2, dtype=np.uint16)[None]  # a unit on each ECU, which fills it
     list(LocalSearch(Tables.of(problem), task, context, starts).run())
+    clusters(
+        problem, np.ones(len(problem.traffic)), np.ones(2), 1.0, starts, np.random.default_rng(0)
+    )
     archive.add(starts, scored(problem, starts))

@@ -7,9 +7,10 @@ from ray_deploy.search.jit import routine
 
 @routine
 def dominance_fitness(rows: Ints, scores: Floats, fitness: Floats, swapped: bool) -> None:
+    last = scores.shape[1] - 1
     for row in rows:
-        fitness[row, 0] = scores[row, -1]
-        for objective in range(scores.shape[1] - 1):
+        fitness[row, 0] = scores[row, last]
+        for objective in range(last):
             fitness[row, 1 + objective] = scores[row, objective]
 
 

@@ -10,20 +10,20 @@ from ray_deploy.search.jit import routine
 @routine
 def penalty_fitness(rows: Ints, scores: Floats, fitness: Floats, swapped: bool) -> None:
     """As printed, Y is the objective of the feasible; `swapped` makes it that of the infeasible."""
-    worst, feasible = 0.0, 0
+    worst, feasible, last = 0.0, 0, scores.shape[1] - 1
     for row in rows:
-        worst = max(worst, scores[row, -1])
-        if scores[row, -1] == 0:
+        worst = max(worst, scores[row, last])
+        if scores[row, last] == 0:
             feasible += 1
         fitness[row, 0] = 0.0
     share = feasible / len(rows)
-    for objective in range(scores.shape[1] - 1):
+    for objective in range(last):
         low, high = math.inf, -math.inf
         for row in rows:
             low, high = min(low, scores[row, objective]), max(high, scores[row, objective])
         for row in rows:
             value = (scores[row, objective] - low) / (high - low) if high > low else 0.0
-            violation = scores[row, -1] / worst if worst > 0 else 0.0
+            violation = scores[row, last] / worst if worst > 0 else 0.0
             distance = math.sqrt(value * value + violation * violation) if feasible else violation
             x = violation if feasible else 0.0
             y = value if (violation == 0) != swapped else 0.0

@@ -14,6 +14,7 @@ from ray_deploy.search.local.chains import try_ejection_chain
 from ray_deploy.search.local.clusters import try_cluster_move
 from ray_deploy.search.local.compound_move import WORK, CompoundMove, apply, trial_cost, undo
 from ray_deploy.search.local.evacuation import try_evacuation
+from ray_deploy.search.local.exchange import try_exchange
 from ray_deploy.search.local.penalties import Adaptation, adapt_penalties, geometric
 from ray_deploy.search.local.search_state import (
     TRIAL_COST,
@@ -24,8 +25,9 @@ from ray_deploy.search.local.search_state import (
     set_ecu_target,
 )
 from ray_deploy.search.local.surrogates import update_surrogates
-from ray_deploy.search.rng import randint, uniform
-from ray_deploy.search.scoring import copy, set_peaks
+from ray_deploy.search.rng import choice, randint, uniform
+from ray_deploy.search.scoring import set_peaks
+from ray_deploy.search.vectors import copy
 from ray_deploy.search.visits import VisitLog, visit
 
 _EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
@@ -35,6 +37,7 @@ Metropolis's rule lets a move cost. Drawing that first lets a hopeless move be d
 _MOVES = 256  # in a round, after which the temperature and the penalty weights change
 _CLUSTER_MOVES = 2  # of those
 _EVACUATIONS = 2  # likewise, if hosts have a cost
+_ANY_TARGET = 8  # where moves go to partners, one in so many goes to any option
 _JUST_BELOW = 1 - 1e-9
 _LOOSEST_CLUSTER = 8  # the dearest pair that a cluster may split, in temperatures
 _ECUS_PER_WORK = 8  # whose penalty weights can be adapted in the time of one look-up
@@ -48,6 +51,9 @@ class Schedule(NamedTuple):
     last_temperature: float
     chain_length: int  # the most steps of an ejection chain
     adaptation: Adaptation
+    exchanges: float = 0.0  # the share of the moves that are exchanges, and no ejection chains
+    focus: float = 0.0  # the share of the moves that start at an overloaded ECU, if there is one
+    to_partners: bool = False  # whether most moves go to the ECU of a partner, and not to any
 
 
 @kernel
@@ -66,7 +72,10 @@ def anneal(
     Returns the number of moves tried, and whether `best` now holds the best feasible state.
     """
     initialise(problem, state)
+    state.overloaded[0] = 0
     move.counts[WORK], tried, least = 0, 0, math.inf
+    if is_feasible(problem, state):
+        least = _record(problem, state, archive, visits, best, least)
     while move.counts[WORK] < schedule.work:
         progress = move.counts[WORK] / schedule.work
         temperature = geometric(schedule.first_temperature, schedule.last_temperature, progress)
@@ -78,10 +87,12 @@ def anneal(
                 undo(problem, state, move)
                 continue
             apply(problem, state, move)
+            if schedule.focus > 0:
+                _list_overloaded(problem, state)
             if is_feasible(problem, state):
                 least = _record(problem, state, archive, visits, best, least)
         adapt_penalties(problem, state, schedule.adaptation, progress, temperature)
-        move.counts[WORK] += len(problem.capacity) // _ECUS_PER_WORK
+        move.counts[WORK] += _MOVES // 2 + len(problem.capacity) // _ECUS_PER_WORK
         tried += _MOVES
     return tried, least < math.inf
 
@@ -97,13 +108,35 @@ def _try_move(
     attempt: int,
 ) -> bool:
     """Build a move, and say whether Metropolis's rule accepts it."""
+    unit = randint(stream, len(state.placed))
+    if state.overloaded[0] and (attempt * 5 & 15) < 16 * schedule.focus:
+        ecu = state.overloaded[1 + randint(stream, state.overloaded[0])]
+        unit = state.hosted[ecu, randint(stream, state.hosted_count[ecu])]
+    target = _draw_target(problem, state, stream, unit, schedule.to_partners, attempt)
+    if target == state.placed[unit]:
+        return False
     threshold = temperature * _EXPONENTIAL[randint(stream, len(_EXPONENTIAL))]
     if attempt < _CLUSTER_MOVES:
         cohesion = temperature * _LOOSEST_CLUSTER * uniform(stream) ** 2
-        return try_cluster_move(problem, state, move, stream, threshold, cohesion)
+        return try_cluster_move(problem, state, move, stream, threshold, unit, target, cohesion)
     if state.has_host_costs and attempt < _CLUSTER_MOVES + _EVACUATIONS:
         return try_evacuation(problem, state, move, stream, threshold)
-    return try_ejection_chain(problem, state, move, stream, threshold, schedule.chain_length)
+    if _MOVES - attempt <= _MOVES * schedule.exchanges:
+        return try_exchange(problem, state, move, stream, threshold, unit, target)
+    length = schedule.chain_length
+    return try_ejection_chain(problem, state, move, stream, threshold, unit, target, length)
+
+
+@inline
+def _draw_target(
+    problem: Problem, state: SearchState, stream: Stream, unit: int, to_partners: bool, attempt: int
+) -> int:
+    has_partners = problem.partners.start[unit + 1] > problem.partners.start[unit]
+    if to_partners and attempt % _ANY_TARGET and has_partners:
+        ecu: int = state.placed[choice(stream, problem.partners, unit)]
+        if ecu == state.placed[unit] or problem.allowed[unit, ecu]:
+            return ecu
+    return choice(stream, problem.options, unit)
 
 
 @routine
@@ -127,3 +160,12 @@ def _record(
     if state.subproblem.lowers_ecu_peak:
         set_ecu_target(problem, state, state.scores[ECU_PEAK] * _JUST_BELOW)
     return found
+
+
+@routine
+def _list_overloaded(problem: Problem, state: SearchState) -> None:
+    count = 0
+    for ecu in range(len(problem.capacity)):
+        state.overloaded[count + 1] = ecu
+        count += state.usage.slack[ecu, 0] < 0
+    state.overloaded[0] = count

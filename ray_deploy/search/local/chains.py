@@ -14,12 +14,14 @@ from ray_deploy.search.local.compound_move import (
     WORK,
     CompoundMove,
     add_step,
+    arrival_cost,
     is_accepted,
+    leaving_gain,
     step_cost,
 )
 from ray_deploy.search.local.penalties import penalty, penalty_delta
 from ray_deploy.search.local.search_state import TRIAL_COST, SearchState
-from ray_deploy.search.rng import choice, randint, wrapped
+from ray_deploy.search.rng import randint, wrapped
 from ray_deploy.search.usage import overload
 
 _SCANNED_OPTIONS = 20  # for an ejected unit
@@ -32,6 +34,8 @@ def try_ejection_chain(
     move: CompoundMove,
     stream: Stream,
     threshold: float,
+    unit: int,
+    target: int,
     length: int,
 ) -> bool:
     """Build a chain of up to `length` steps. True if its delta is at most `threshold`.
@@ -39,11 +43,9 @@ def try_ejection_chain(
     By Lin and Kernighan's gain criterion (1973), a chain goes on only while it would be accepted
     if its overloads were gone. That ends most chains after one look-up.
     """
-    unit = randint(stream, len(state.placed))
-    source, target = state.placed[unit], choice(stream, problem.options, unit)
-    move.counts[WORK] += 1
+    source = state.placed[unit]
     bound = threshold + penalty(problem, state, source) + state.levels[TRIAL_COST]
-    if source == target or step_cost(problem, state, unit, source, target) > bound:
+    if step_cost(problem, state, unit, source, target) > bound:
         return False
     while True:
         add_step(problem, state, move, unit, target)
@@ -88,20 +90,21 @@ def _next_target(
     """Where an ejected unit goes: the best ECU that ends the chain, or any that lets it go on."""
     source = state.placed[unit]
     relief = state.levels[TRIAL_COST] - penalty_delta(problem, state, unit, source, -1)
-    best, least = -1, threshold - move.delta[COST] - move.delta[PENALTY] + relief
-    onward = -1
+    spent = move.delta[COST] - leaving_gain(problem, state, unit, source)
+    best, least = -1, threshold - spent - move.delta[PENALTY] + relief
+    onward, dearest = -1, bound - spent
     start, end = problem.options.start[unit], problem.options.start[unit + 1]
     entry = start + randint(stream, end - start)
     scanned = min(end - start, _SCANNED_OPTIONS)
     for _ in range(scanned):
         ecu = problem.options.item[entry]
         entry = entry + 1 if entry + 1 < end else start
-        cost = step_cost(problem, state, unit, source, ecu)
-        if ecu != source and move.delta[COST] + cost <= bound:
+        cost = arrival_cost(problem, state, unit, ecu)
+        is_affordable = (cost <= dearest) & (ecu != source)
+        onward = ecu if is_affordable else onward
+        if is_affordable & (cost <= least):
             total = cost + penalty_delta(problem, state, unit, ecu, 1)
             if total <= least:
                 best, least = ecu, total
-            if onward < 0:
-                onward = ecu
     move.counts[WORK] += 2 + scanned // 4
     return best if best >= 0 else onward

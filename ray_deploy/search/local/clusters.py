@@ -15,8 +15,8 @@ from ray_deploy.search.local.compound_move import (
     add_step,
     is_accepted,
 )
-from ray_deploy.search.local.search_state import SearchState, pair_cost
-from ray_deploy.search.rng import choice, randint
+from ray_deploy.search.local.cost_tables import pair_cost
+from ray_deploy.search.local.search_state import SearchState
 
 
 @routine
@@ -26,6 +26,8 @@ def try_cluster_move(
     move: CompoundMove,
     stream: Stream,
     threshold: float,
+    unit: int,
+    target: int,
     cohesion: float,
 ) -> bool:
     """Build a cluster's move, and clusters that make room by going the other way.
@@ -33,8 +35,7 @@ def try_cluster_move(
     A cluster is the units of one ECU that are joined by pairs which would cost more than `cohesion`
     if they were split. True if the move has a delta of at most `threshold`.
     """
-    unit = randint(stream, len(state.placed))
-    home, target = state.placed[unit], choice(stream, problem.options, unit)
+    home = state.placed[unit]
     move.counts[WORK] += 4
     while unit >= 0 and state.placed[unit] != target and problem.allowed[unit, target]:
         if move.counts[LENGTH] == MAX_STEPS:
@@ -62,7 +63,7 @@ def _add_cluster(
                 and not move.moving[partner]
                 and problem.allowed[partner, to]
                 and move.counts[LENGTH] < MAX_STEPS
-                and pair_cost(problem, state, pair, source, to) > cohesion
+                and pair_cost(problem, state.tables, pair, source, to) > cohesion
             ):
                 add_step(problem, state, move, partner, to)
         move.counts[WORK] += 1 + (end - first) // 4

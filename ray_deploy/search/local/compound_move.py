@@ -7,19 +7,18 @@ import numpy as np
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Lists
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.jit import inline, routine
+from ray_deploy.search.local.cost_tables import are_near, pair_cost, unit_cost
 from ray_deploy.search.local.penalties import bound_penalties, penalty
 from ray_deploy.search.local.search_state import (
     TRIAL_COST,
     SearchState,
-    are_near,
-    move_cost,
-    pair_cost,
     relocate,
 )
 from ray_deploy.search.local.subproblems import MAX_PENALTY
 from ray_deploy.search.local.surrogates import host_delta, peak_cost
-from ray_deploy.search.scoring import add_move_deltas, copy
+from ray_deploy.search.scoring import add_move_deltas
 from ray_deploy.search.usage import shift_back, shift_load, shift_network
+from ray_deploy.search.vectors import copy
 
 MAX_STEPS = 32
 _WORK_PER_FLOW = 2  # of a trial
@@ -46,14 +45,22 @@ class CompoundMove(NamedTuple):
 @inline
 def step_cost(problem: Problem, state: SearchState, unit: int, source: int, target: int) -> float:
     """What moving one unit adds to the cost, as far as can be told without a trial."""
-    cost = move_cost(problem, state, unit, source, target)
-    if state.has_host_costs:
-        cost += host_delta(problem, state, unit, source, -1)
-        cost += host_delta(problem, state, unit, target, 1)
-    return cost
+    return arrival_cost(problem, state, unit, target) - leaving_gain(problem, state, unit, source)
 
 
 @inline
+def arrival_cost(problem: Problem, state: SearchState, unit: int, ecu: int) -> float:
+    cost = unit_cost(problem, state.tables, state.placed, unit, ecu)
+    return cost + host_delta(problem, state, unit, ecu, 1) if state.has_host_costs else cost
+
+
+@inline
+def leaving_gain(problem: Problem, state: SearchState, unit: int, ecu: int) -> float:
+    gain = unit_cost(problem, state.tables, state.placed, unit, ecu)
+    return gain - host_delta(problem, state, unit, ecu, -1) if state.has_host_costs else gain
+
+
+@routine
 def add_step(
     problem: Problem, state: SearchState, move: CompoundMove, unit: int, target: int
 ) -> None:
@@ -61,9 +68,9 @@ def add_step(
     cost = step_cost(problem, state, unit, source, target)
     for step in range(length):
         other = move.units[step]
-        if are_near(state, unit, other):
-            cost += _interaction(problem, state, unit, target, other, move.targets[step])
-            move.counts[WORK] += 4
+        if are_near(state.tables, unit, other):
+            cost += interaction(problem, state, unit, target, other, move.targets[step])
+            move.counts[WORK] += 2
     before = penalty(problem, state, source) + penalty(problem, state, target)
     _shift_ecus(problem, state, unit, source, target)
     move.delta[COST] += cost
@@ -150,14 +157,16 @@ def _clear(move: CompoundMove) -> None:
 
 @inline
 def _find(lists: Lists, index: int, item: int) -> int:
-    for entry in range(lists.start[index], lists.start[index + 1]):
-        if lists.item[entry] == item:
-            return entry
-    return -1
+    """By halving, since lists are sorted. -1 if it is not there."""
+    entry, count = lists.start[index], lists.start[index + 1] - lists.start[index]
+    while count > 1:
+        half = count >> 1
+        entry, count = entry + half if lists.item[entry + half] <= item else entry, count - half
+    return int(entry) if count and lists.item[entry] == item else -1
 
 
 @routine
-def _interaction(
+def interaction(
     problem: Problem, state: SearchState, unit: int, to: int, other: int, other_to: int
 ) -> float:
     """What the tables miss when two units move: each was looked up with the other unmoved."""
@@ -165,10 +174,10 @@ def _interaction(
     cost = 0.0
     pair = _find(problem.partners, unit, other)
     if pair >= 0:
-        cost += pair_cost(problem, state, pair, to, other_to)
-        cost += pair_cost(problem, state, pair, at, other_at)
-        cost -= pair_cost(problem, state, pair, to, other_at)
-        cost -= pair_cost(problem, state, pair, at, other_to)
+        cost += pair_cost(problem, state.tables, pair, to, other_to)
+        cost += pair_cost(problem, state.tables, pair, at, other_at)
+        cost -= pair_cost(problem, state.tables, pair, to, other_at)
+        cost -= pair_cost(problem, state.tables, pair, at, other_to)
     if _find(problem.apart, unit, other) >= 0:
         cost += _apart_cost(to, other_to) + _apart_cost(at, other_at)
         cost -= _apart_cost(to, other_at) + _apart_cost(at, other_to)

@@ -14,6 +14,8 @@ from ray_deploy.search.local import schedules
 from ray_deploy.search.local.anneal import Schedule, anneal
 from ray_deploy.search.local.compound_move import CompoundMove
 from ray_deploy.search.local.elite_pool import ElitePool, restricted
+from ray_deploy.search.local.exchange import exchange_share
+from ray_deploy.search.local.multilevel import coarsen, is_large, on_coarsest
 from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
 from ray_deploy.search.local.ruin_recreate import is_tight, ruin_and_recreate
 from ray_deploy.search.local.search_state import SearchState
@@ -25,6 +27,7 @@ from ray_deploy.search.visits import VisitLog
 _MIN_WALKS = 4  # in an epoch, for each dimension of the front
 _MAX_WALK_WORK = 20_000_000  # beyond which there are more walks instead of longer ones
 _RECOMBINATIONS_PER_WALK = 1.5
+_FRESH, _LARGE_PARENTS = 0.5, 1
 _PARETO_SHARE = 0.25  # of a walk's work, that Pareto local search may add to it
 
 
@@ -99,6 +102,7 @@ class LocalSearch:
         self._problem, self._random = tables.problem, fork(context.stream)
         self._state = tables.state._replace(penalty_weights=context.penalty_weights)
         self._starts, self._scores = starts, scored(tables.problem, starts)
+        self._exchanges = exchange_share(tables.problem)
 
     def run(self) -> Iterator[End]:
         """Recombination takes half of the work.
@@ -140,18 +144,46 @@ class LocalSearch:
                 start = self._problem.baseline
             else:
                 start = self._best_start(subproblem)
-            yield self._walk(start, subproblem, Phase(self._problem, schedule))
+            if is_large(self._problem):
+                is_fresh = number < count * _FRESH and start is not self._problem.baseline
+                parents = start[None][: 0 if is_fresh else 1]
+                yield self._multilevel_walk(start, parents, subproblem, schedule)
+            else:
+                yield self._walk(start, subproblem, Phase(self._problem, schedule))
 
     def _recombine(self, work: int) -> End:
         """Multi-parent recombination: a walk among the parents' ECUs, then one among all."""
         problem, (subproblem, schedule) = self._problem, self._draw(work)
         start = self._best_start(subproblem)
         parents = self._context.pool.draw(start, subproblem)
+        if is_large(problem):
+            parents = np.vstack([start, parents[:_LARGE_PARENTS]])
+            return self._multilevel_walk(start, parents, subproblem, schedule)
         if not len(parents):
             return self._walk(start, subproblem, Phase(problem, schedules.intensifying(schedule)))
         hot, cool = schedules.recombining(schedule)
         among_parents = restricted(problem, np.vstack([parents, start]))
         return self._walk(start, subproblem, Phase(among_parents, hot), Phase(problem, cool))
+
+    def _multilevel_walk(
+        self, start: Indices, parents: Indices, subproblem: Subproblem, schedule: Schedule
+    ) -> End:
+        """A walk on each level, from the coarsest to the problem itself."""
+        problem, stream, moves = self._problem, self._context.stream, 0
+        levels = coarsen(problem, subproblem, parents, self._random)
+        sizes = [len(level.problem.demand) for level in reversed(levels)] + [len(start)]
+        *coarse_schedules, last = schedules.refining(schedule, sizes, is_fresh=not len(parents))
+        placed = on_coarsest(start, levels)
+        for (coarse, cluster), each in zip(reversed(levels), coarse_schedules, strict=True):
+            state = SearchState.on(coarse)._replace(penalty_weights=self._state.penalty_weights)
+            state = state.reset(coarse, placed, subproblem.scaled_for(problem, coarse))
+            move, archive = CompoundMove.on(coarse), LocalArchive.closed(coarse)
+            tried, is_feasible = anneal(
+                coarse, state, move, each, archive, VisitLog.watching(), stream, placed
+            )
+            placed, moves = (placed if is_feasible else state.placed)[cluster], moves + tried
+        end = self._walk(placed, subproblem, Phase(problem, last))
+        return end._replace(moves=end.moves + moves)
 
     def _walk(self, start: Indices, subproblem: Subproblem, *phases: Phase) -> End:
         """Anneal through the phases, then try the neighbours of the points that this has found."""
@@ -195,7 +227,8 @@ class LocalSearch:
         problem, random, front = self._problem, self._random, self._context.archive.front()
         directions, lightness = self._task.directions, self._tables.lightness
         subproblem = draw_subproblem(random, problem, front, directions, lightness)
-        return subproblem, schedules.draw(random, work, len(problem.capacity), subproblem.fineness)
+        schedule = schedules.draw(random, work, len(problem.capacity), subproblem.fineness)
+        return subproblem, schedule._replace(exchanges=self._exchanges)
 
     def _has_feasible_start(self) -> bool:
         return bool(self._scores[:, VIOLATION].min() == 0)

@@ -13,14 +13,7 @@ from ray_deploy.model.problem import Problem
 from ray_deploy.search.archive import EXPLORED, UNEXPLORED, LocalArchive, is_covered, offer
 from ray_deploy.search.jit import inline, kernel, routine
 from ray_deploy.search.rng import randint, wrapped
-from ray_deploy.search.scoring import (
-    add_host,
-    add_move_deltas,
-    copy,
-    limit_excess,
-    score,
-    set_peaks,
-)
+from ray_deploy.search.scoring import add_host, add_move_deltas, limit_excess, score, set_peaks
 from ray_deploy.search.usage import (
     Usage,
     demand,
@@ -30,8 +23,9 @@ from ray_deploy.search.usage import (
     shift_load,
     shift_network,
 )
+from ray_deploy.search.vectors import copy
 
-_WORK_PER_STEP = 8
+_WORK_PER_STEP = 4  # beside that of its partners
 _WORK_PER_CHECK = 16  # of a neighbour's loads
 _NOBODY = -1
 
@@ -137,6 +131,9 @@ def _try_neighbour(
     home = placed[unit]
     steps: Any = ((unit, home, np.uint16(ecu)), (other, np.uint16(ecu), home))
     count = 1 if other == _NOBODY else 2
+    work = count * (
+        _WORK_PER_STEP + (problem.partners.start[unit + 1] - problem.partners.start[unit]) // 2
+    )
     copy(space.scores, scores)
     for step in range(count):
         mover, _, target = steps[step]
@@ -150,7 +147,7 @@ def _try_neighbour(
         add_host(problem, ecu, 1.0, scores)
     scores[BUS_PEAK] = scores[ECU_PEAK] = 0.0
     if scores[VIOLATION] > 0 or limit_excess(problem, scores) > 0 or is_covered(archive, scores):
-        return count * _WORK_PER_STEP
+        return int(work)
     for step in range(count):
         mover, source, target = steps[step]
         shift_load(problem, usage.slack, mover, source, target)
@@ -163,4 +160,4 @@ def _try_neighbour(
         shift_load(problem, usage.slack, mover, target, source)
         shift_back(problem.network, usage, placed, mover, source)
     copy(space.loads, usage.loads)
-    return count * (_WORK_PER_STEP + _WORK_PER_CHECK)
+    return int(work + count * _WORK_PER_CHECK)

@@ -25,7 +25,7 @@ def restore_feasibility(
     problem, state, move, _, lightness = Tables.of(problem)
     units, no_front = len(problem.demand), np.empty((0, len(problem.aims.objectives)))
     stream, random, failures = np.ones(1, np.uint64), np.random.default_rng(0), 0
-    archive = LocalArchive.knowing(problem, np.zeros((1, len(problem.aims.point))))  # unbeatable
+    archive = LocalArchive.closed(problem)
     visits = VisitLog.watching()
     for placed, direction in zip(infeasible, directions, strict=True):
         subproblem = draw_subproblem(random, problem, no_front, (direction, direction), lightness)

@@ -14,8 +14,9 @@ from ray_deploy.search.archive import LocalArchive, offer
 from ray_deploy.search.backtracking import COUNT, DEPTH, STEPS, Backtracking, next_solution, unplace
 from ray_deploy.search.jit import kernel
 from ray_deploy.search.rng import choice, randint
-from ray_deploy.search.scoring import copy, score
+from ray_deploy.search.scoring import score
 from ray_deploy.search.usage import Usage, measure_slack
+from ray_deploy.search.vectors import copy
 from ray_deploy.search.visits import VisitLog, visit
 
 _MIN_DRAWS, _MORE_DRAWS = 4, 16  # of ECUs to empty, with repeats; few more often than many

@@ -18,7 +18,7 @@ from ray_deploy.model.measures import (
     PLACEMENT_END,
     VIOLATION,
 )
-from ray_deploy.model.problem import Problem, pair_scales
+from ray_deploy.model.problem import CONSTANT, Problem, pair_scales
 
 MAX_PENALTY = 1000.0
 """The cost of a violation, where a typical move costs one."""
@@ -31,6 +31,8 @@ _LEADING = 0.9  # the share from which the ECUs' peak is lowered for as long as 
 _TARGET_STEP = 0.1  # the most by which a target is below a known point, in extents of the front
 _HOST_TARGETS = 0.5  # the share of the walks in which a sum over hosts gets a target
 _NOTABLE = 0.1  # the share from which an objective's small terms decide how cold a walk ends
+
+_NOTHING = 1e-50  # less is what measures cost that no move changes
 
 _LIGHT = 0.25  # the quantile of the pairs that counts as light
 _EVEN = 5  # traffic counts as even while a light pair has a fifth of the average
@@ -50,6 +52,13 @@ class Subproblem(NamedTuple):
         missed = np.maximum(measures - self.targets, 0) / problem.aims.scales
         merit: Floats = measures @ self.weights + MAX_PENALTY * missed.sum(axis=1)
         return merit
+
+    def scaled_for(self, problem: Problem, coarse: Problem) -> "Subproblem":
+        """The same, where a typical move of a coarser problem costs one."""
+        before, after = (
+            self.weights[:ECU_PEAK] @ p.aims.scales[:ECU_PEAK] for p in (problem, coarse)
+        )
+        return self._replace(weights=self.weights * (before / after if after > _NOTHING else 1.0))
 
 
 def draw_subproblem(
@@ -75,7 +84,7 @@ def draw_subproblem(
                 step = random.uniform(-1, 1) * max(span * _TARGET_STEP, aims.scales[column])
                 targets[column] = min(value + step, targets[column])
                 weights[column] = share[column] = 0.0
-    weights[ECU_PEAK] = 0.0
+    weights[ECU_PEAK] = weights[aims.scales == CONSTANT] = share[aims.scales == CONSTANT] = 0.0
     weights /= float(weights @ aims.scales or 1.0)
     fineness = _fineness(weights * aims.scales, share, lightness)
     weights[aims.point[len(columns) :]] = _TIE_BREAK * fineness

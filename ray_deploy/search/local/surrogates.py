@@ -17,7 +17,7 @@ from ray_deploy.search.usage import bus_peak, demand
 _BAND = 0.25  # the share of the peak within which a bus counts as near it
 
 
-@inline
+@routine
 def host_delta(problem: Problem, state: SearchState, unit: int, ecu: int, sign: int) -> float:
     """How an ECU's cost as a host changes when a unit arrives (sign 1) or leaves (sign -1)."""
     usage = state.usage

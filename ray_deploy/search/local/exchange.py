@@ -1,0 +1,51 @@
+"""Exchanging the ECUs of two units. Where ECUs are full and units alike, little else succeeds."""
+
+import numpy as np
+
+from ray_deploy.model.arrays import Stream
+from ray_deploy.model.problem import Problem
+from ray_deploy.search.jit import inline
+from ray_deploy.search.local.compound_move import CompoundMove, add_step, is_accepted, step_cost
+from ray_deploy.search.local.penalties import penalty
+from ray_deploy.search.local.search_state import TRIAL_COST, SearchState
+from ray_deploy.search.rng import randint
+
+_MOST = 0.98
+
+
+@inline
+def try_exchange(
+    problem: Problem,
+    state: SearchState,
+    move: CompoundMove,
+    stream: Stream,
+    threshold: float,
+    unit: int,
+    target: int,
+) -> bool:
+    """With any unit of the target. True if the delta is at most `threshold`.
+
+    Traffic between the two can only add to what the tables say, so most are ruled out unbuilt.
+    """
+    source, count = state.placed[unit], state.hosted_count[target]
+    if count == 0:
+        return False
+    other = state.hosted[target, randint(stream, count)]
+    cost = step_cost(problem, state, unit, source, target)
+    cost += step_cost(problem, state, other, target, source)
+    relief = penalty(problem, state, source) + penalty(problem, state, target)
+    if cost - relief - state.levels[TRIAL_COST] > threshold or not problem.allowed[other, source]:
+        return False
+    add_step(problem, state, move, unit, target)
+    add_step(problem, state, move, other, source)
+    return is_accepted(problem, state, move, threshold)
+
+
+def exchange_share(problem: Problem) -> float:
+    """Of the moves. It is high if units may go anywhere, are of one size, and leave no room."""
+    sizes = problem.demand.mean(axis=1) @ problem.weight
+    sizes = sizes[sizes > 0] if sizes.any() else np.ones(1)
+    room = (problem.capacity @ problem.weight).sum() - sizes.sum()
+    fullness = 1 - min(max(room, 0) / len(problem.capacity) / sizes.mean(), 1)
+    likeness = max(1 - sizes.std() / sizes.mean(), 0)
+    return float(_MOST * problem.allowed.mean() * likeness * fullness)

@@ -1,0 +1,76 @@
+"""Operations on whole rows. Compiled, they are vector instructions; else they are NumPy's."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, type_callable
+
+from ray_deploy.model.arrays import Floats, Indices
+
+WIDTH = 4
+"""The numbers in a vector."""
+
+
+def padded(count: int) -> int:
+    """The length of a row of whole vectors that holds so many numbers."""
+    return -(-count // WIDTH) * WIDTH
+
+
+def copy(source: Indices | Floats, target: Indices | Floats) -> None:
+    """For contiguous rows of one type and length."""
+    target[:] = source
+
+
+def add_multiple(target: Floats, factor: float, source: Floats) -> None:
+    """For contiguous rows of one length, which is `padded`."""
+    target += factor * source
+
+
+@type_callable(copy)  # type: ignore[untyped-decorator]
+def _type_copy(context: Any) -> Any:
+    def result(source: Any, target: Any) -> Any:
+        is_valid = source.dtype == target.dtype and source.layout == target.layout == "C"
+        return types.none if is_valid else None
+
+    return result
+
+
+@type_callable(add_multiple)  # type: ignore[untyped-decorator]
+def _type_add_multiple(context: Any) -> Any:
+    def result(target: Any, factor: Any, source: Any) -> Any:
+        return types.none if source.layout == target.layout == "C" else None
+
+    return result
+
+
+@lower_builtin(copy, types.Array, types.Array)  # type: ignore[untyped-decorator]
+def _lower_copy(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    source, target = (_row(context, builder, signature.args[n], values[n]) for n in (0, 1))
+    size = signature.args[0].dtype.bitwidth // 8
+    cgutils.raw_memmove(builder, target.data, source.data, source.nitems, size)
+    return context.get_dummy_value()
+
+
+@lower_builtin(add_multiple, types.Array, types.float64, types.Array)  # type: ignore[untyped-decorator]
+def _lower_add_multiple(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """The product is rounded before it is added, so every processor gives the same result."""
+    target, source = (_row(context, builder, signature.args[n], values[n]) for n in (0, 2))
+    vector = ir.VectorType(ir.DoubleType(), WIDTH)
+    factors = ir.Constant(vector, ir.Undefined)
+    for lane in range(WIDTH):
+        factors = builder.insert_element(factors, values[1], cgutils.int32_t(lane))
+    count = builder.udiv(source.nitems, source.nitems.type(WIDTH))
+    with cgutils.for_range(builder, count) as loop:
+        into, out_of = (
+            builder.gep(builder.bitcast(row.data, vector.as_pointer()), [loop.index])
+            for row in (target, source)
+        )
+        product = builder.fmul(factors, builder.load(out_of, align=8))
+        builder.store(builder.fadd(builder.load(into, align=8), product), into, align=8)
+    return context.get_dummy_value()
+
+
+def _row(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    return context.make_array(kind)(context, builder, value)
