@@ -17,6 +17,7 @@ from ray_deploy.search.local.evacuation import try_evacuation
 from ray_deploy.search.local.exchange import try_exchange
 from ray_deploy.search.local.penalties import Adaptation, adapt_penalties, geometric
 from ray_deploy.search.local.search_state import (
+    PRICE,
     TRIAL_COST,
     SearchState,
     initialise,
@@ -37,6 +38,7 @@ Metropolis's rule lets a move cost. Drawing that first lets a hopeless move be d
 _MOVES = 256  # in a round, after which the temperature and the penalty weights change
 _CLUSTER_MOVES = 2  # of those
 _EVACUATIONS = 2  # likewise, if hosts have a cost
+_FOCUSED = 3  # one move in so many starts at an overloaded ECU, as in WalkSAT
 _ANY_TARGET = 8  # where moves go to partners, one in so many goes to any option
 _JUST_BELOW = 1 - 1e-9
 _LOOSEST_CLUSTER = 8  # the dearest pair that a cluster may split, in temperatures
@@ -52,7 +54,6 @@ class Schedule(NamedTuple):
     chain_length: int  # the most steps of an ejection chain
     adaptation: Adaptation
     exchanges: float = 0.0  # the share of the moves that are exchanges, and no ejection chains
-    focus: float = 0.0  # the share of the moves that start at an overloaded ECU, if there is one
     to_partners: bool = False  # whether most moves go to the ECU of a partner, and not to any
 
 
@@ -72,7 +73,7 @@ def anneal(
     Returns the number of moves tried, and whether `best` now holds the best feasible state.
     """
     initialise(problem, state)
-    state.overloaded[0] = 0
+    state.levels[PRICE] = schedule.adaptation.price
     move.counts[WORK], tried, least = 0, 0, math.inf
     if is_feasible(problem, state):
         least = _record(problem, state, archive, visits, best, least)
@@ -87,8 +88,6 @@ def anneal(
                 undo(problem, state, move)
                 continue
             apply(problem, state, move)
-            if schedule.focus > 0:
-                _list_overloaded(problem, state)
             if is_feasible(problem, state):
                 least = _record(problem, state, archive, visits, best, least)
         adapt_penalties(problem, state, schedule.adaptation, progress, temperature)
@@ -109,7 +108,7 @@ def _try_move(
 ) -> bool:
     """Build a move, and say whether Metropolis's rule accepts it."""
     unit = randint(stream, len(state.placed))
-    if state.overloaded[0] and (attempt * 5 & 15) < 16 * schedule.focus:
+    if state.overloaded[0] and attempt % _FOCUSED == _FOCUSED - 1:
         ecu = state.overloaded[1 + randint(stream, state.overloaded[0])]
         unit = state.hosted[ecu, randint(stream, state.hosted_count[ecu])]
     target = _draw_target(problem, state, stream, unit, schedule.to_partners, attempt)
@@ -160,12 +159,3 @@ def _record(
     if state.subproblem.lowers_ecu_peak:
         set_ecu_target(problem, state, state.scores[ECU_PEAK] * _JUST_BELOW)
     return found
-
-
-@routine
-def _list_overloaded(problem: Problem, state: SearchState) -> None:
-    count = 0
-    for ecu in range(len(problem.capacity)):
-        state.overloaded[count + 1] = ecu
-        count += state.usage.slack[ecu, 0] < 0
-    state.overloaded[0] = count

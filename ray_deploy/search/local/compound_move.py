@@ -8,7 +8,7 @@ from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Lists
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.local.cost_tables import are_near, pair_cost, unit_cost
-from ray_deploy.search.local.penalties import bound_penalties, penalty
+from ray_deploy.search.local.penalties import bound_penalties, lagrangian_term, penalty
 from ray_deploy.search.local.search_state import (
     TRIAL_COST,
     SearchState,
@@ -50,13 +50,17 @@ def step_cost(problem: Problem, state: SearchState, unit: int, source: int, targ
 
 @inline
 def arrival_cost(problem: Problem, state: SearchState, unit: int, ecu: int) -> float:
-    cost = unit_cost(problem, state.tables, state.placed, unit, ecu)
+    cost = unit_cost(problem, state.tables, state.placed, unit, ecu) + lagrangian_term(
+        state, unit, ecu
+    )
     return cost + host_delta(problem, state, unit, ecu, 1) if state.has_host_costs else cost
 
 
 @inline
 def leaving_gain(problem: Problem, state: SearchState, unit: int, ecu: int) -> float:
-    gain = unit_cost(problem, state.tables, state.placed, unit, ecu)
+    gain = unit_cost(problem, state.tables, state.placed, unit, ecu) + lagrangian_term(
+        state, unit, ecu
+    )
     return gain - host_delta(problem, state, unit, ecu, -1) if state.has_host_costs else gain
 
 

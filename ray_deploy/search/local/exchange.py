@@ -1,7 +1,5 @@
 """Exchanging the ECUs of two units. Where ECUs are full and units alike, little else succeeds."""
 
-import numpy as np
-
 from ray_deploy.model.arrays import Stream
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.jit import inline
@@ -9,8 +7,6 @@ from ray_deploy.search.local.compound_move import CompoundMove, add_step, is_acc
 from ray_deploy.search.local.penalties import penalty
 from ray_deploy.search.local.search_state import TRIAL_COST, SearchState
 from ray_deploy.search.rng import randint
-
-_MOST = 0.98
 
 
 @inline
@@ -39,13 +35,3 @@ def try_exchange(
     add_step(problem, state, move, unit, target)
     add_step(problem, state, move, other, source)
     return is_accepted(problem, state, move, threshold)
-
-
-def exchange_share(problem: Problem) -> float:
-    """Of the moves. It is high if units may go anywhere, are of one size, and leave no room."""
-    sizes = problem.demand.mean(axis=1) @ problem.weight
-    sizes = sizes[sizes > 0] if sizes.any() else np.ones(1)
-    room = (problem.capacity @ problem.weight).sum() - sizes.sum()
-    fullness = 1 - min(max(room, 0) / len(problem.capacity) / sizes.mean(), 1)
-    likeness = max(1 - sizes.std() / sizes.mean(), 0)
-    return float(_MOST * problem.allowed.mean() * likeness * fullness)

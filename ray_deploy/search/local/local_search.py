@@ -14,12 +14,12 @@ from ray_deploy.search.local import schedules
 from ray_deploy.search.local.anneal import Schedule, anneal
 from ray_deploy.search.local.compound_move import CompoundMove
 from ray_deploy.search.local.elite_pool import ElitePool, restricted
-from ray_deploy.search.local.exchange import exchange_share
-from ray_deploy.search.local.multilevel import coarsen, is_large, on_coarsest
+from ray_deploy.search.local.multilevel import coarsen, on_coarsest
 from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
 from ray_deploy.search.local.ruin_recreate import is_tight, ruin_and_recreate
 from ray_deploy.search.local.search_state import SearchState
-from ray_deploy.search.local.subproblems import Subproblem, draw_subproblem, lightness
+from ray_deploy.search.local.shape import Shape
+from ray_deploy.search.local.subproblems import Subproblem, draw_subproblem
 from ray_deploy.search.rng import fork
 from ray_deploy.search.scoring import scored
 from ray_deploy.search.visits import VisitLog
@@ -27,6 +27,7 @@ from ray_deploy.search.visits import VisitLog
 _MIN_WALKS = 4  # in an epoch, for each dimension of the front
 _MAX_WALK_WORK = 20_000_000  # beyond which there are more walks instead of longer ones
 _RECOMBINATIONS_PER_WALK = 1.5
+_TIGHT_WORK, _RECOMBINING = 1.0, 0.5
 _FRESH, _LARGE_PARENTS = 0.5, 1
 _PARETO_SHARE = 0.25  # of a walk's work, that Pareto local search may add to it
 
@@ -38,7 +39,7 @@ class Tables(NamedTuple):
     state: SearchState
     move: CompoundMove
     neighbourhood: Neighbourhood
-    lightness: float
+    shape: Shape
 
     @classmethod
     def of(cls, problem: Problem) -> "Tables":
@@ -47,7 +48,7 @@ class Tables(NamedTuple):
             state=SearchState.on(problem),  # a start may use options that were narrowed away
             move=CompoundMove.on(problem),
             neighbourhood=Neighbourhood.of(problem),
-            lightness=lightness(problem),
+            shape=Shape.of(problem),
         )
 
 
@@ -102,7 +103,7 @@ class LocalSearch:
         self._problem, self._random = tables.problem, fork(context.stream)
         self._state = tables.state._replace(penalty_weights=context.penalty_weights)
         self._starts, self._scores = starts, scored(tables.problem, starts)
-        self._exchanges = exchange_share(tables.problem)
+        self._is_tight = False
 
     def run(self) -> Iterator[End]:
         """Recombination takes half of the work.
@@ -114,18 +115,19 @@ class LocalSearch:
         count = max(_MIN_WALKS * dimensions, task.work // _MAX_WALK_WORK)
         work, row = task.work // count, self._random.integers(len(self._starts))
         tight = self._scores[row, VIOLATION] == 0 and is_tight(self._problem, self._starts[row])
+        self._is_tight = tight or not self._has_feasible_start()
         if task.is_stagnating and tight:
             count //= 2
             yield from self._ruin_and_recreate(self._starts[row].copy(), count, work)
         if task.is_restart or not self._has_feasible_start():
             yield from self._walks(count, work)
             return
-        for end in self._walks(count, work if tight else work // 2):
+        for end in self._walks(count, int(work * (_TIGHT_WORK if tight else 0.5))):
             pool.add(end.placed, offer=True)
             yield end
         recombinations = int(count * _RECOMBINATIONS_PER_WALK)
         for number in range(recombinations):
-            end = self._recombine(count * work // (2 * recombinations))
+            end = self._recombine(int(count * work * _RECOMBINING / recombinations))
             pool.add(end.placed, offer=number == recombinations - 1)
             yield end
 
@@ -135,7 +137,7 @@ class LocalSearch:
         for number in range(count):
             subproblem, schedule = self._draw(work)
             if is_restart and number == 0:
-                schedule = schedules.diversifying(work, len(self._problem.capacity))
+                schedule = schedules.diversifying(work)
             elif not is_restart and number >= count // 2:
                 schedule = schedules.intensifying(schedule)
             if number > 0 and (is_restart or not self._has_feasible_start()):
@@ -144,7 +146,7 @@ class LocalSearch:
                 start = self._problem.baseline
             else:
                 start = self._best_start(subproblem)
-            if is_large(self._problem):
+            if self._tables.shape.is_large:
                 is_fresh = number < count * _FRESH and start is not self._problem.baseline
                 parents = start[None][: 0 if is_fresh else 1]
                 yield self._multilevel_walk(start, parents, subproblem, schedule)
@@ -156,7 +158,7 @@ class LocalSearch:
         problem, (subproblem, schedule) = self._problem, self._draw(work)
         start = self._best_start(subproblem)
         parents = self._context.pool.draw(start, subproblem)
-        if is_large(problem):
+        if self._tables.shape.is_large:
             parents = np.vstack([start, parents[:_LARGE_PARENTS]])
             return self._multilevel_walk(start, parents, subproblem, schedule)
         if not len(parents):
@@ -225,10 +227,9 @@ class LocalSearch:
 
     def _draw(self, work: int) -> tuple[Subproblem, Schedule]:
         problem, random, front = self._problem, self._random, self._context.archive.front()
-        directions, lightness = self._task.directions, self._tables.lightness
-        subproblem = draw_subproblem(random, problem, front, directions, lightness)
-        schedule = schedules.draw(random, work, len(problem.capacity), subproblem.fineness)
-        return subproblem, schedule._replace(exchanges=self._exchanges)
+        shape, directions = self._tables.shape, self._task.directions
+        subproblem = draw_subproblem(random, problem, front, directions, shape.lightness)
+        return subproblem, schedules.draw(random, work, shape, self._is_tight, subproblem.fineness)
 
     def _has_feasible_start(self) -> bool:
         return bool(self._scores[:, VIOLATION].min() == 0)

@@ -17,7 +17,6 @@ from ray_deploy.model.problem import Problem, pair_scales
 from ray_deploy.search.local.coarsening import clusters
 from ray_deploy.search.local.subproblems import Subproblem
 
-_FEWEST_UNITS, _UNITS_PER_ECU = 300, 6  # of a problem that is worth coarsening
 _GROWTH = 5.0  # the largest cluster, in mean units of the level below
 _LARGEST = 0.1, 0.6  # the range of the largest cluster of all, in mean loads of an ECU
 _STALLED = 0.85  # a level that keeps more than this share of the units is dropped
@@ -27,11 +26,6 @@ _NOISE = 0.2  # of the attractions, so that no two hierarchies are alike
 class Level(NamedTuple):
     problem: Problem
     cluster: Ints  # for each unit of the level below, its unit here
-
-
-def is_large(problem: Problem) -> bool:
-    units, ecus = problem.allowed.shape
-    return units >= max(_FEWEST_UNITS, _UNITS_PER_ECU * ecus)
 
 
 def coarsen(

@@ -5,23 +5,34 @@ from typing import NamedTuple
 from ray_deploy.model.measures import HOST_END, PLACEMENT_END
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.jit import inline, routine
-from ray_deploy.search.local.search_state import SearchState
+from ray_deploy.search.local.search_state import PRICE, SearchState
 from ray_deploy.search.local.subproblems import MAX_PENALTY
 from ray_deploy.search.usage import demand, overload
 
 _FLAT_EXCESS = 0.25
 """Added to any excess, since the walk would else settle on tiny ones."""
 
+_STEEPEST = 20.0  # how much faster than they fall the weights of ECUs may rise
 _ROW_GROWTH, _ROW_DECAY = 0.03, 0.003  # of the weights of buses, chains and limits, in a round
 
 
 class Adaptation(NamedTuple):
-    """How the ECUs' penalty weights change after each round of moves."""
+    """How the ECUs' penalty weights change after each round of moves.
 
-    growth: float  # the share by which the weight of an overloaded ECU rises
-    step: float  # what is added to that
-    first_decay: float  # the share by which the weight of any other ECU falls, as the walk begins
-    last_decay: float  # and as it ends
+    Together they steer the number of overloaded ECUs. Among them, weight goes to the overloaded.
+    """
+
+    first_overloads: float  # the number that is aimed at, as the walk begins
+    last_overloads: float  # and as it ends
+    rate: float  # the most by which all weights change, as a share
+    shift: float  # what an overloaded ECU gains from the others, in mean weights
+    price: float  # of the room for a mean unit, as a share of an ECU's weight
+
+
+@inline
+def lagrangian_term(state: SearchState, unit: int, ecu: int) -> float:
+    """A price on room that is sought after, also while it suffices. It leads to the empty ECUs."""
+    return float(state.levels[PRICE] * state.penalty_weights[ecu] * state.size[unit])
 
 
 @inline
@@ -59,14 +70,16 @@ def adapt_penalties(
     problem: Problem, state: SearchState, adaptation: Adaptation, progress: float, least: float
 ) -> None:
     """`progress` is the share of the walk that is done."""
-    decay = geometric(adaptation.first_decay, adaptation.last_decay, progress)
-    weights = state.penalty_weights
+    weights, count, mean = state.penalty_weights, state.overloaded[0], 0.0
+    aim = geometric(adaptation.first_overloads, adaptation.last_overloads, progress)
+    factor = 1 + adaptation.rate * min(count / aim - 1, _STEEPEST) * min(aim, 1.0)
     for ecu in range(len(weights)):
-        if overload(problem, state.usage.slack, ecu) > 0:
-            raised = weights[ecu] * (1 + adaptation.growth) + adaptation.step
-            weights[ecu] = min(raised, MAX_PENALTY)
-        else:
-            weights[ecu] = max(weights[ecu] * (1 - decay), least)
+        mean += weights[ecu] / len(weights)
+    for position in range(1, count + 1):
+        weights[state.overloaded[position]] += adaptation.shift * mean
+    factor /= 1 + adaptation.shift * count / len(weights)
+    for ecu in range(len(weights)):
+        weights[ecu] = min(max(weights[ecu] * factor, least), MAX_PENALTY)
     for row in range(len(state.row_weights)):
         is_passed = state.usage.loads[row] > problem.network.bound[row]
         state.row_weights[row] = _adapted(state.row_weights[row], is_passed, least)

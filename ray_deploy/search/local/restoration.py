@@ -22,13 +22,15 @@ def restore_feasibility(
     problem: Problem, infeasible: Sequence[Indices], directions: Sequence[float]
 ) -> Iterator[Indices]:
     """Those that could be restored. Each has a direction, its place on the front from 0 to 1."""
-    problem, state, move, _, lightness = Tables.of(problem)
+    problem, state, move, _, shape = Tables.of(problem)
     units, no_front = len(problem.demand), np.empty((0, len(problem.aims.objectives)))
     stream, random, failures = np.ones(1, np.uint64), np.random.default_rng(0), 0
     archive = LocalArchive.closed(problem)
     visits = VisitLog.watching()
     for placed, direction in zip(infeasible, directions, strict=True):
-        subproblem = draw_subproblem(random, problem, no_front, (direction, direction), lightness)
+        subproblem = draw_subproblem(
+            random, problem, no_front, (direction, direction), shape.lightness
+        )
         end = placed.copy()
         state.placed[:], state.penalty_weights[:] = placed, _PENALTY_WEIGHT
         for work in _WORK_PER_UNIT if failures < _MAX_FAILURES else _WORK_PER_UNIT[:1]:

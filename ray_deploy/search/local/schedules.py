@@ -6,29 +6,49 @@ import numpy as np
 
 from ray_deploy.search.local.anneal import Schedule
 from ray_deploy.search.local.penalties import Adaptation
+from ray_deploy.search.local.shape import Shape
 
-_FIRST_TEMPERATURES = 0.3, 1.5
-_LAST_TEMPERATURES = 0.05, 0.15
-_SHORTEST_CHAIN, _LONGEST_CHAIN = 3, 6  # the range of a walk's limit on ejection chains
+_FIRST_TEMPERATURES = 0.5, 1.5
+_LAST_TEMPERATURES = 0.03, 0.1
+_TIGHT_WARMTH = 4.0  # by which the last temperature is higher where penalties outweigh the rest
+_SHORTEST_CHAIN, _LONGEST_CHAIN = 4, 6  # the range of a walk's limit on ejection chains
 _INTENSIFYING = 0.4  # of the first temperature
-_LEVEL_SHARE, _REFINING, _COARSEST, _COARSEST_KEPT = 0.5, 0.7, 3.0, 1.0
-_PARENTS_HOT, _POLISH, _FOCUS, _STEPS = 1.2, 0.3, 0.0, 0.5
+
 _AMONG_PARENTS = 0.6  # of a recombination's work
+_PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.2, 0.3
 
-_BY_STEPS = Adaptation(growth=0.0, step=8.0, first_decay=0.004, last_decay=0.001)
-"""Penalty weights that rise by steps suit full memory."""
+_LEVEL_EXPONENT = 0.5  # a level's work grows with this power of its size
+_REFINING, _FORGETTING = 0.7, 3.0  # of the first temperature, on a level
+
+_ROOMY = Adaptation(first_overloads=3.0, last_overloads=0.6, rate=0.015, shift=0.07, price=0.15)
+_TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.3, price=0.3)
+_FEASIBLE = Adaptation(first_overloads=1e-4, last_overloads=1e-4, rate=0.5, shift=0.0, price=0.0)
+_ECUS_PER_OVERLOAD = 60  # with fewer ECUs than this, fewer overloads are aimed at
+_MOSTLY = 0.8  # the share of exchanges from which a walk has no need of overloads
 
 
-def draw(random: np.random.Generator, work: int, ecus: int, fineness: float) -> Schedule:
-    """A walk that forgets its start. Half raise penalty weights by steps, and half by shares."""
-    by_shares = Adaptation(growth=0.05, step=0.0, first_decay=0.1 / ecus, last_decay=0.025 / ecus)
+def draw(
+    random: np.random.Generator, work: int, shape: Shape, is_tight: bool, fineness: float
+) -> Schedule:
+    """A walk that forgets its start."""
+    low, high = _FIRST_TEMPERATURES
+    last = _log_uniform(random, *_LAST_TEMPERATURES) * fineness
+    adaptation = _TIGHT if is_tight else _ROOMY
+    if shape.exchanges > _MOSTLY:
+        adaptation, high = _FEASIBLE, max(high, shape.heaviness)
+    elif is_tight:
+        last *= _TIGHT_WARMTH
+    share = min(shape.ecus / _ECUS_PER_OVERLOAD, 1.0) ** 0.5
     return Schedule(
         work=work,
-        first_temperature=_log_uniform(random, *_FIRST_TEMPERATURES),
-        last_temperature=_log_uniform(random, *_LAST_TEMPERATURES) * fineness,
+        first_temperature=_log_uniform(random, low, high),
+        last_temperature=last,
         chain_length=int(random.integers(_SHORTEST_CHAIN, _LONGEST_CHAIN + 1)),
-        adaptation=_BY_STEPS if random.random() < _STEPS else by_shares,
-        focus=_FOCUS,
+        adaptation=adaptation._replace(
+            first_overloads=adaptation.first_overloads * share,
+            last_overloads=adaptation.last_overloads * share,
+        ),
+        exchanges=shape.exchanges,
     )
 
 
@@ -41,32 +61,31 @@ def intensifying(schedule: Schedule) -> Schedule:
 def recombining(schedule: Schedule) -> tuple[Schedule, Schedule]:
     """A hot phase among the parents' ECUs, and a cool one among all."""
     work, last = int(schedule.work * _AMONG_PARENTS), schedule.last_temperature
-    return (
-        schedule._replace(work=work, first_temperature=_PARENTS_HOT, last_temperature=2 * last),
-        schedule._replace(work=schedule.work - work, first_temperature=_POLISH),
-    )
+    hot = schedule._replace(first_temperature=_PARENTS_TEMPERATURE, last_temperature=2 * last)
+    cool = schedule._replace(first_temperature=max(_POLISHING_TEMPERATURE, last))
+    return hot._replace(work=work), cool._replace(work=schedule.work - work)
 
 
 def refining(schedule: Schedule, sizes: list[int], is_fresh: bool) -> list[Schedule]:
     """For levels with so many units, the coarsest first. Only that one may forget its start."""
-    shares = np.array(sizes) ** _LEVEL_SHARE
+    shares = np.array(sizes) ** _LEVEL_EXPONENT
     first = max(schedule.first_temperature * _REFINING, schedule.last_temperature)
-    each = [
+    coarsest, *finer = (
         schedule._replace(work=int(work), first_temperature=first, to_partners=True)
         for work in schedule.work * shares / shares.sum()
-    ]
-    coarsest = schedule.first_temperature * (_COARSEST if is_fresh else _COARSEST_KEPT)
-    return [each[0]._replace(first_temperature=coarsest, to_partners=False), *each[1:]]
+    )
+    hot = schedule.first_temperature * (_FORGETTING if is_fresh else 1.0)
+    return [coarsest._replace(first_temperature=hot, to_partners=False), *finer]
 
 
-def diversifying(work: int, ecus: int) -> Schedule:
+def diversifying(work: int) -> Schedule:
     """So hot that the objectives hardly count, and the walk passes from region to region."""
     return Schedule(
         work=work,
         first_temperature=30.0,
         last_temperature=1.0,
         chain_length=_LONGEST_CHAIN,
-        adaptation=Adaptation(growth=0.05, step=8.0, first_decay=0.1 / ecus, last_decay=0.1 / ecus),
+        adaptation=_TIGHT._replace(first_overloads=0.5, rate=0.05),
     )
 
 
@@ -77,7 +96,7 @@ def restoring(work: int) -> Schedule:
         first_temperature=0.05,
         last_temperature=0.05,
         chain_length=_LONGEST_CHAIN,
-        adaptation=Adaptation(growth=0.05, step=8.0, first_decay=0.001, last_decay=0.001),
+        adaptation=_FEASIBLE._replace(rate=0.002, shift=0.1),
     )
 
 

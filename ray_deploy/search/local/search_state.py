@@ -15,13 +15,14 @@ from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.local.cost_tables import CostTables, update_tables
 from ray_deploy.search.local.subproblems import MAX_PENALTY, Subproblem
 from ray_deploy.search.scoring import add_host, add_move_deltas, limit_excess, score
-from ray_deploy.search.usage import Usage, network_excess
+from ray_deploy.search.usage import Usage, network_excess, overload
 from ray_deploy.search.vectors import copy
 
 _FIRST_WEIGHT = 3.0  # of the penalties for buses, chains and limits
 
-TRIAL_COST, PEAK, BAND = range(3)
-"""In `levels`: the part of the cost that only a trial gives; the buses' peak, and its band."""
+TRIAL_COST, PEAK, BAND, PRICE = range(4)
+"""In `levels`: the part of the cost that only a trial gives; the buses' peak, and its band; and the
+price of room, as a share of the penalty weights."""
 
 
 class SearchState(NamedTuple):
@@ -32,8 +33,9 @@ class SearchState(NamedTuple):
     hosted: Indices  # [ecu, position]: its units
     position: Ints  # [unit]: where it is in that list
 
+    overloaded: Ints  # how many ECUs are, and then which
+    size: Floats  # [unit]: in mean units
     tables: CostTables
-    overloaded: Ints
 
     trial: Indices  # `placed`, with the steps that have been tried on the network
     trial_scores: Floats  # likewise
@@ -61,12 +63,13 @@ class SearchState(NamedTuple):
             hosted_count=np.zeros(ecus, np.int64),
             hosted=np.empty((ecus, problem.allowed.sum(axis=0).max()), np.uint16),
             position=np.zeros(units, np.int64),
-            overloaded=np.zeros(ecus + 2, np.int64),
+            overloaded=np.zeros(ecus + 1, np.int64),
+            size=problem.demand.mean(axis=1) @ problem.weight,
             tables=CostTables.on(problem),
             trial=np.zeros(units, np.uint16),
             trial_scores=np.zeros(VIOLATION + 1),
             loads=np.zeros(rows),
-            levels=np.zeros(3),
+            levels=np.zeros(4),
             penalty_weights=np.ones(ecus),
             row_weights=np.ones(rows),
             sum_weights=np.ones(HOST_END),
@@ -92,8 +95,8 @@ class SearchState(NamedTuple):
 @routine
 def initialise(problem: Problem, state: SearchState) -> None:
     """Fill the tables and all else that follows from `placed`."""
-    set_ecu_target(problem, state, state.subproblem.targets[ECU_PEAK])
     state.scores[VIOLATION] = score(problem, state.placed, state.usage, state.scores)
+    set_ecu_target(problem, state, state.subproblem.targets[ECU_PEAK])
     copy(state.scores, state.trial_scores)
     copy(state.usage.loads, state.loads)
     for unit in range(len(state.placed)):
@@ -103,10 +106,24 @@ def initialise(problem: Problem, state: SearchState) -> None:
         state.usage.occupancy[ecu] = state.hosted_count[ecu]
 
 
+@inline
+def _note_overload(problem: Problem, state: SearchState, ecu: int) -> None:
+    """Bring the list of overloaded ECUs up to date for one of them."""
+    overloaded, position = state.overloaded, 1
+    while position <= overloaded[0] and overloaded[position] != ecu:
+        position += 1
+    if overload(problem, state.usage.slack, ecu) > 0:
+        overloaded[0], overloaded[position] = max(overloaded[0], position), ecu
+    elif position <= overloaded[0]:
+        overloaded[position] = overloaded[overloaded[0]]
+        overloaded[0] -= 1
+
+
 @routine
 def set_ecu_target(problem: Problem, state: SearchState, peak: float) -> None:
     """Let the ECUs count as overloaded beyond a share of their capacities."""
     usage, shares = state.usage, problem.aims.load_share
+    state.overloaded[0] = 0
     for ecu in range(len(usage.slack)):
         for resource in range(usage.slack.shape[1]):
             capacity = problem.capacity[ecu, resource]
@@ -114,6 +131,9 @@ def set_ecu_target(problem: Problem, state: SearchState, peak: float) -> None:
                 capacity = int(max(peak, 0.0) / shares[ecu, resource])
             usage.slack[ecu, resource] += capacity - usage.capacity[ecu, resource]
             usage.capacity[ecu, resource] = capacity
+        if overload(problem, usage.slack, ecu) > 0:
+            state.overloaded[0] += 1
+            state.overloaded[state.overloaded[0]] = ecu
 
 
 @routine
@@ -122,13 +142,11 @@ def is_feasible(problem: Problem, state: SearchState) -> bool:
     if state.scores[VIOLATION] > 0:
         return False
     usage = state.usage
-    for ecu in range(len(usage.slack)):
+    for position in range(1, state.overloaded[0] + 1):
+        ecu = state.overloaded[position]
         for resource in range(usage.slack.shape[1]):
-            slack = usage.slack[ecu, resource]
-            if (
-                slack < 0
-                and usage.capacity[ecu, resource] - slack > problem.capacity[ecu, resource]
-            ):
+            used = usage.capacity[ecu, resource] - usage.slack[ecu, resource]
+            if used > problem.capacity[ecu, resource]:
                 return False
     return network_excess(problem.network, usage) + limit_excess(problem, state.scores) == 0
 
@@ -157,6 +175,8 @@ def relocate(problem: Problem, state: SearchState, unit: int, target: int) -> in
     work = update_tables(problem, state.tables, unit, source, target)
     _remove(state, unit, source)
     _insert(state, unit, target)
+    _note_overload(problem, state, source)
+    _note_overload(problem, state, target)
     return 4 + work + int(problem.partners.start[unit + 1] - problem.partners.start[unit]) // 2
 
 

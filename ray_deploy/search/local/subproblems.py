@@ -18,7 +18,8 @@ from ray_deploy.model.measures import (
     PLACEMENT_END,
     VIOLATION,
 )
-from ray_deploy.model.problem import CONSTANT, Problem, pair_scales
+from ray_deploy.model.problem import CONSTANT, Problem
+from ray_deploy.search.local.shape import LEAST_RATIO
 
 MAX_PENALTY = 1000.0
 """The cost of a violation, where a typical move costs one."""
@@ -33,10 +34,6 @@ _HOST_TARGETS = 0.5  # the share of the walks in which a sum over hosts gets a t
 _NOTABLE = 0.1  # the share from which an objective's small terms decide how cold a walk ends
 
 _NOTHING = 1e-50  # less is what measures cost that no move changes
-
-_LIGHT = 0.25  # the quantile of the pairs that counts as light
-_EVEN = 5  # traffic counts as even while a light pair has a fifth of the average
-_LEAST_RATIO = 1e-4
 
 
 class Subproblem(NamedTuple):
@@ -95,16 +92,6 @@ def draw_subproblem(
     return Subproblem(weights, targets, lowers, concavity, fineness)
 
 
-def lightness(problem: Problem) -> float:
-    """One for even traffic, and less the lighter its light pairs are than the average.
-
-    To place light pairs a walk must get that much colder.
-    """
-    shares = pair_scales(problem) / problem.aims.scales[:LINK_END]
-    weights = shares[:, shares.any(axis=0)].mean(axis=1) if shares.any() else np.ones(1)
-    return float(np.clip(_EVEN * np.quantile(weights[weights > 0], _LIGHT), _LEAST_RATIO, 1))
-
-
 def _draw_shares(
     random: np.random.Generator, count: int, directions: tuple[float, float]
 ) -> Floats:
@@ -122,4 +109,4 @@ def _fineness(typical: Floats, share: Floats, lightness: float) -> float:
     terms.append((typical[BUS_PEAK] * lightness, share[BUS_PEAK]))
     terms += zip(typical[LINK_END:HOST_END], share[LINK_END:HOST_END], strict=True)
     notable = [cost for cost, part in terms if part > _NOTABLE * share.sum()]
-    return float(max(min(notable, default=1.0), _LEAST_RATIO))
+    return float(max(min(notable, default=1.0), LEAST_RATIO))

@@ -1,0 +1,55 @@
+"""What local search makes of a problem's shape. All of its choices follow from this."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ray_deploy.model.arrays import Floats
+from ray_deploy.model.measures import LINK_END
+from ray_deploy.model.problem import Problem, pair_scales
+
+LEAST_RATIO = 1e-4  # of the smallest cost that matters, to a typical one
+_LIGHT = 0.25  # the quantile of the pairs that counts as light
+_EVEN = 5  # traffic counts as even while a light pair has a fifth of the average
+_MOST_EXCHANGES = 0.98
+_FEWEST_UNITS, _UNITS_PER_ECU = 300, 6  # of a problem that is worth coarsening
+
+
+class Shape(NamedTuple):
+    ecus: int
+    lightness: float  # one for even traffic; to place light pairs, a walk must get this much colder
+    heaviness: float  # the cost of the heaviest pair, in typical moves
+    exchanges: float  # the share of the moves that are worth trying as exchanges
+    is_large: bool  # whether it is searched on several levels
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Shape":
+        units, ecus = problem.allowed.shape
+        pairs = _pair_costs(problem)
+        lightness = _EVEN * np.quantile(pairs, _LIGHT) / pairs.mean()
+        return cls(
+            ecus=ecus,
+            lightness=float(np.clip(lightness, LEAST_RATIO, 1)),
+            heaviness=float(pairs.max()),
+            exchanges=_exchange_share(problem),
+            is_large=units >= max(_FEWEST_UNITS, _UNITS_PER_ECU * ecus),
+        )
+
+
+def _pair_costs(problem: Problem) -> Floats:
+    """Of those that cost anything, in typical moves."""
+    shares = pair_scales(problem) / problem.aims.scales[:LINK_END]
+    costs = shares[:, shares.any(axis=0)].mean(axis=1) if shares.any() else np.ones(1)
+    positive: Floats = costs[costs > 0]
+    return positive
+
+
+def _exchange_share(problem: Problem) -> float:
+    """It is high if units may go anywhere, are of one size, and leave no room for another."""
+    sizes = problem.demand.mean(axis=1) @ problem.weight
+    if not sizes.any():
+        return 0.0
+    room, sizes = (problem.capacity @ problem.weight).sum() - sizes.sum(), sizes[sizes > 0]
+    fullness = 1 - np.clip(room / len(problem.capacity) / sizes.mean(), 0, 1)
+    likeness = max(1 - sizes.std() / sizes.mean(), 0)
+    return float(_MOST_EXCHANGES * problem.allowed.mean() * likeness * fullness)
