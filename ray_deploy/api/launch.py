@@ -8,6 +8,7 @@ from ray_deploy.analysis.conflict import explain
 from ray_deploy.analysis.feasibility import verdict
 from ray_deploy.analysis.seeding import salvage
 from ray_deploy.archipelago.backend import Say
+from ray_deploy.archipelago.compiling import compiling_ahead
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.loop import Listener, drive, open_backend
 from ray_deploy.archipelago.run import Run
@@ -22,6 +23,7 @@ _GLANCE_SECONDS = 0.7  # for a proof that nothing is feasible, before the island
 _MAX_VIOLATIONS = 10
 
 
+@compiling_ahead()
 def launch(
     vehicle: Vehicle,
     config: Config,

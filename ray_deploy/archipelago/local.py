@@ -12,10 +12,10 @@ from ray_deploy.archipelago.backend import COMPILING, TICK, Say, Step, Tick, Wor
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.coordinator import Coordinator
 from ray_deploy.archipelago.machine import affordable_cpus, island_bytes
-from ray_deploy.archipelago.run_state import RunState, roles
+from ray_deploy.archipelago.run_state import RunState, epoch_lengths, roles
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.island import Island
-from ray_deploy.search.state import Epoch
+from ray_deploy.search.state import Epoch, IslandState
 from ray_deploy.search.visits import VisitLog
 from ray_deploy.search.warmup import is_compiled, warm_up
 
@@ -49,19 +49,22 @@ class LocalBackend:
         self._exits.callback(self._pool.shutdown, wait=False, cancel_futures=True)
         if not is_compiled():
             self._say(COMPILING)
-        _results([self._pool.submit(warm_up)], tick)
+        _results([self._pool.submit(warm_up, problem)], tick)
 
-    def epochs(self, state: RunState, lengths: Iterator[int], tick: Tick) -> Iterator[Step]:
+    def epochs(self, state: RunState, tick: Tick) -> Iterator[Step]:
         coordinator = Coordinator(self._config, state.archive)
-        for generations in lengths:
+        for generations in epoch_lengths(self._config, state.generation):
             running = [
                 self._pool.submit(self._run_epoch, island, state, generations)
                 for island in range(len(self._roles))
             ]
             states, reports, statistics = zip(*_results(running, tick), strict=True)
-            merge = coordinator.merge(state.generation + generations, reports)
-            state = state.after(list(states), merge)
+            end, self._states = state.generation + generations, list(states)
+            state = state.after(end, self._states, coordinator.merge(end, reports))
             yield Step(state, list(statistics))
+
+    def states(self, generation: int) -> list[IslandState]:
+        return self._states
 
     def workers(self) -> list[Worker]:
         return [Worker(socket.gethostname(), os.getpid())] * len(self._roles)

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from ray_deploy.archipelago.backend import Backend, Say
 from ray_deploy.archipelago.config import BackendName
 from ray_deploy.archipelago.run import Run
-from ray_deploy.archipelago.run_state import epoch_lengths
 from ray_deploy.errors import InputError
 
 
@@ -64,8 +63,7 @@ def drive(
         statistics.startup_seconds = time.monotonic() - begun
         zero = time.monotonic() - statistics.search_seconds
         workers = backend.workers()
-        lengths = epoch_lengths(run.config, run.state.generation)
-        for step in backend.epochs(run.state, lengths, tick):
+        for step in backend.epochs(run.state, tick):
             statistics.search_seconds = time.monotonic() - zero
             for island, old, new in zip(
                 statistics.islands, workers, workers := backend.workers(), strict=True
@@ -83,5 +81,7 @@ def drive(
         run.ending = "failed" if isinstance(error, Exception) else "stopped"
         raise
     finally:
+        if not run.state.states:
+            run.state = run.state._replace(states=backend.states(run.state.generation))
         for listener in listeners:
             listener.ended(run)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -34,7 +33,7 @@ class Run:
     statistics: Statistics
     plateau: Plateau
     ending: Ending | None = None
-    _before_short_epoch: "Run | None" = None
+    _last_resumable: "Run | None" = None
 
     @classmethod
     def new(
@@ -47,8 +46,8 @@ class Run:
     def advance(self, state: RunState, epochs: Sequence[EpochStatistics]) -> None:
         """Take in a merged epoch."""
         config, statistics = self.config, self.statistics
-        if state.generation % config.migration.interval:
-            self._before_short_epoch = replace(self, statistics=deepcopy(statistics))
+        if self._is_resumable(self.state) and not self._is_resumable(state):
+            self._last_resumable = replace(self, statistics=statistics.copy(), _last_resumable=None)
         statistics.add_epoch(state.generation, self.state.immigrants[0], epochs)
         self.state = state
         if config.generations is None and config.time is None:
@@ -76,8 +75,11 @@ class Run:
         return self.config.time - self.statistics.search_seconds
 
     def resumable(self) -> "Run":
-        """The run after its last full epoch. A longer run would not have had a short one."""
-        return self._before_short_epoch or self
+        """The run as it last stood with the islands' states at hand, after a full epoch.
+
+        A longer run would not have had a short one.
+        """
+        return self if self._is_resumable(self.state) else self._last_resumable or self
 
     def front(self) -> Front:
         archive = self.state.archive
@@ -87,7 +89,10 @@ class Run:
 
     def closest(self) -> Indices:
         """The hosts of the deployment that came nearest to being feasible."""
-        state = min(self.state.states, key=lambda state: state.closest_violation)
+        state = min(
+            self.state.states or self.resumable().state.states,
+            key=lambda state: state.closest_violation,
+        )
         return state.closest[self.vehicle.unit_of]
 
     def progress(self) -> Progress:
@@ -117,6 +122,9 @@ class Run:
             history=[*(old for old in statistics.history if old.generation < now.generation), now],
             front=list(zip(*front, strict=True)),
         )
+
+    def _is_resumable(self, state: RunState) -> bool:
+        return bool(state.states) and state.generation % self.config.migration.interval == 0
 
     def _sample(self) -> Sample:
         scores = self._objective_scores()

@@ -15,7 +15,8 @@ from ray_deploy.search.state import Immigrants, IslandState, Role
 
 
 class RunState(NamedTuple):
-    states: list[IslandState]
+    generation: int
+    states: list[IslandState]  # or none, while only the islands have them
     archive: Archive
     immigrants: list[list[Immigrants]]  # for each of the next `lag + 1` epochs, for each island
 
@@ -30,14 +31,10 @@ class RunState(NamedTuple):
             shares.append(Immigrants(placed, np.full(len(placed), GIVEN), given.scores))
         nothing = [Immigrants.none(len(problem.demand))] * len(kinds)
         states = [IslandState.first(problem, config.seed, island) for island in range(len(kinds))]
-        return cls(states, given, [shares] + [nothing] * config.migration.lag)
+        return cls(0, states, given, [shares] + [nothing] * config.migration.lag)
 
-    @property
-    def generation(self) -> int:
-        return self.states[0].generation
-
-    def after(self, states: list[IslandState], merge: Merge) -> "RunState":
-        return RunState(states, merge.archive, [*self.immigrants[1:], merge.immigrants])
+    def after(self, generation: int, states: list[IslandState], merge: Merge) -> "RunState":
+        return RunState(generation, states, merge.archive, [*self.immigrants[1:], merge.immigrants])
 
 
 def roles(config: Config) -> list[Role]:

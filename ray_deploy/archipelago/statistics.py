@@ -1,7 +1,7 @@
 """The statistics of a run. Nothing in them steers the search."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -33,6 +33,10 @@ class Statistics:
         ]
         migrants = np.zeros((2, len(islands), len(islands)), np.int64)
         return cls(islands, migrants, np.empty((0, 4), np.int64))
+
+    def copy(self) -> "Statistics":
+        islands, history = [replace(island) for island in self.islands], self.history.copy()
+        return replace(self, islands=islands, migrants=self.migrants.copy(), history=history)
 
     def add_epoch(
         self, generation: int, immigrants: Sequence[Immigrants], epochs: Sequence[EpochStatistics]

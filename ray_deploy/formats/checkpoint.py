@@ -68,8 +68,10 @@ def read_checkpoint(path: Path) -> Run:
 def _run(content: dict[str, Any], path: Path) -> Run:
     vehicle = Vehicle(Instance(**parse_json(content["instance"], path, limited=False)))
     vehicle, config = vehicle.with_baseline(content.get("baseline")), Config(**content["config"])
+    states = [IslandState(**_fields(state)) for state in content["states"]]
     state = RunState(
-        states=[IslandState(**_fields(state)) for state in content["states"]],
+        generation=states[0].generation,
+        states=states,
         archive=Archive(**content["archive"]),
         immigrants=[[Immigrants(**_fields(batch)) for batch in epoch] for epoch in content["mail"]],
     )

@@ -44,7 +44,7 @@ class Recorder(Listener):
 
     def merged(self, run: Run) -> None:
         self._message = ""
-        if run.due_ending():
+        if run.due_ending() or not run.state.states:
             return
         is_first = self._next_full == -math.inf
         has_time = is_first or run.seconds_left() > _SAVE_SECONDS  # a large front takes seconds

@@ -16,7 +16,8 @@ from ray_deploy.model.problem import Problem, narrowed
 from ray_deploy.search.archive import LocalArchive
 from ray_deploy.search.cpsat.size import model_size
 from ray_deploy.search.local.elite_pool import ElitePool
-from ray_deploy.search.local.local_search import Context, LocalSearch, Tables, Task, counts_changes
+from ray_deploy.search.local.local_search import LocalSearch, Task, counts_changes
+from ray_deploy.search.local.walker import Context, Tables
 from ray_deploy.search.nsga2 import Parameters, Workspace, evolve
 from ray_deploy.search.population import EVALUATIONS, SIZE, Population
 from ray_deploy.search.relabelling import Relabelling

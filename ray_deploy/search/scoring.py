@@ -12,7 +12,7 @@ from ray_deploy.model.measures import (
     PLACEMENT_END,
     VIOLATION,
 )
-from ray_deploy.model.problem import IN, LINKED, OUT, Problem
+from ray_deploy.model.problem import CONSTANT, IN, LINKED, OUT, Problem
 from ray_deploy.search.jit import inline, kernel, routine
 from ray_deploy.search.usage import (
     Usage,
@@ -84,20 +84,25 @@ def limit_excess(problem: Problem, scores: Floats) -> float:
     return total
 
 
-@inline
+@routine
 def add_move_deltas(problem: Problem, placed: Indices, unit: int, to: int, scores: Floats) -> None:
     """Add a move to the sums over links and placements, and to the number of broken rules."""
     at = placed[unit]
     broken = float(apart_violations(problem, placed, unit, to))
     broken -= apart_violations(problem, placed, unit, at)
-    for pair in range(problem.partners.start[unit], problem.partners.start[unit + 1]):
+    first, end = problem.partners.start[unit], problem.partners.start[unit + 1]
+    for column in range(LINK_END):
+        if problem.aims.scales[column] != CONSTANT:
+            delta = 0.0
+            for pair in range(first, end):
+                other = placed[problem.partners.item[pair]]
+                after = _pair_score(problem, pair, column, to, other)
+                delta += after - _pair_score(problem, pair, column, at, other)
+            scores[column] += delta
+    for pair in range(first, end if problem.has_gaps else first):
         other = placed[problem.partners.item[pair]]
-        for column in range(LINK_END):
-            after = _pair_score(problem, pair, column, to, other)
-            scores[column] += after - _pair_score(problem, pair, column, at, other)
-        if problem.has_gaps:
-            broken += missing_routes(problem, pair, to, other)
-            broken -= missing_routes(problem, pair, at, other)
+        broken += missing_routes(problem, pair, to, other)
+        broken -= missing_routes(problem, pair, at, other)
     scores[VIOLATION] += broken
     _add_placement(problem, unit, to, 1.0, scores)
     _add_placement(problem, unit, at, -1.0, scores)

@@ -1,45 +1,54 @@
 """Compiling the search, or loading it from the cache, before any island needs it."""
 
+import gc
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 from filelock import FileLock, Timeout
 
+from ray_deploy.model.arrays import Stream
 from ray_deploy.model.generator import generate
+from ray_deploy.model.measures import VIOLATION
 from ray_deploy.model.problem import Problem, build_problem
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.archive import LocalArchive
 from ray_deploy.search.island import Island
 from ray_deploy.search.jit import cache_folder, is_cached
+from ray_deploy.search.local import schedules
 from ray_deploy.search.local.anneal import anneal
 from ray_deploy.search.local.coarsening import clusters
-from ray_deploy.search.local.elite_pool import ElitePool
-from ray_deploy.search.local.local_search import Context, LocalSearch, Tables, Task
-from ray_deploy.search.local.pareto_search import pareto_local_search
-from ray_deploy.search.local.ruin_recreate import ruin_and_recreate
+from ray_deploy.search.local.compound_move import CompoundMove
+from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
+from ray_deploy.search.local.ruin_recreate import Recreation, ruin_and_recreate
+from ray_deploy.search.local.search_state import SearchState
+from ray_deploy.search.local.shape import is_large
+from ray_deploy.search.local.subproblems import Subproblem
 from ray_deploy.search.nsga2 import evolve
-from ray_deploy.search.scoring import scored
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
 from ray_deploy.search.visits import VisitLog
+
+Part = Callable[[Problem], None]
 
 
 def is_compiled() -> bool:
     return all(map(is_cached, (evolve, anneal, pareto_local_search, ruin_and_recreate)))
 
 
-def warm_up() -> None:
-    """Call every kernel, on a tiny problem whose ECUs are full."""
-    problem = build_problem(Vehicle(generate(2, 2, fill=1.0)))
-    parts = [_tiny_local_search, _tiny_evolution]
+def warm_up(problem: Problem | None = None) -> None:
+    """Call the kernels that a problem needs, or all of them, on a tiny one."""
+    tiny = build_problem(Vehicle(generate(2, 2, fill=1.0)))
+    parts: list[Part] = [_walks, _population]
     if not is_compiled() and (folder := cache_folder(evolve)):
-        _share_out(parts, problem, folder)
+        _share_out(parts, tiny, folder)
+    if problem is None or is_large(problem):
+        parts.append(_coarsening)
     for part in parts:
-        part(problem)
+        part(tiny)
 
 
-def _share_out(parts: Sequence[Callable[[Problem], None]], problem: Problem, folder: Path) -> None:
+def _share_out(parts: Sequence[Part], problem: Problem, folder: Path) -> None:
     """Each process of a machine compiles what no other has begun, and then waits for the rest."""
     turns = [(part, False) for part in parts]
     while turns:
@@ -51,21 +60,58 @@ def _share_out(parts: Sequence[Callable[[Problem], None]], problem: Problem, fol
             turns.append((part, True))
 
 
-def _tiny_evolution(problem: Problem) -> None:
+def _walks(problem: Problem) -> None:
+    _annealing(problem)
+    _pareto_search(problem)
+
+
+def _population(problem: Problem) -> None:
+    """With more parts, what the kernels have in common would be compiled too often."""
+    _evolution(problem)
+    _recreation(problem)
+
+
+def _annealing(problem: Problem) -> None:
+    placed, subproblem = (
+        np.zeros(2, np.uint16),
+        Subproblem(np.zeros(VIOLATION), problem.aims.limits),
+    )
+    state = SearchState.on(problem).reset(problem, placed, subproblem)
+    move, archive, stream = CompoundMove.on(problem), LocalArchive.closed(problem), _stream()
+    anneal(
+        problem, state, move, schedules.restoring(1), archive, VisitLog.watching(), stream, placed
+    )
+
+
+def _evolution(problem: Problem) -> None:
     settings = IslandSettings(population=4, local_search=False, cp_sat=False)
     role, state = Role(settings, (0.0, 1.0), emigrants=0), IslandState.first(problem, 0, 0)
     state = state._replace(placed=state.closest[None])
     Island(problem).run_epoch(role, state, Immigrants.none(2), 1)
+    LocalArchive.closed(problem).add(state.placed, np.zeros((1, VIOLATION + 1)))
 
 
-def _tiny_local_search(problem: Problem) -> None:
-    state = IslandState.first(problem, 0, 0)
-    task = Task(work=100, directions=(0.0, 1.0), is_restart=False, is_stagnating=True)
-    archive, pool = LocalArchive.knowing(problem, state.known), ElitePool(problem)
-    context = Context(state.penalty_weights, archive, pool, VisitLog.watching(), state.stream)
-    starts = np.arange(2, dtype=np.uint16)[None]  # a unit on each ECU, which fills it
-    list(LocalSearch(Tables.of(problem), task, context, starts).run())
-    clusters(
-        problem, np.ones(len(problem.traffic)), np.ones(2), 1.0, starts, np.random.default_rng(0)
+def _pareto_search(problem: Problem) -> None:
+    pareto_local_search(
+        problem, LocalArchive.closed(problem), Neighbourhood.of(problem), _stream(), 0
     )
-    archive.add(starts, scored(problem, starts))
+
+
+def _recreation(problem: Problem) -> None:
+    placed, archive = np.zeros(2, np.uint16), LocalArchive.closed(problem)
+    space, visits = Recreation.of(problem), VisitLog.watching()
+    ruin_and_recreate(problem, space, placed, archive, visits, _stream(), 0)
+
+
+def _coarsening(problem: Problem) -> None:
+    attraction, parents = np.ones(len(problem.traffic)), np.zeros((0, 2), np.uint16)
+    clusters(problem, attraction, np.ones(2), 1.0, parents, np.random.default_rng(0))
+
+
+def _stream() -> Stream:
+    return np.zeros(1, np.uint64)
+
+
+if __name__ == "__main__":
+    gc.disable()
+    warm_up(build_problem(Vehicle(generate(2, 2))))

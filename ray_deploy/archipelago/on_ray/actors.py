@@ -1,13 +1,14 @@
-"""The two kinds of actor. Neither holds anything that the driver could not give it again."""
+"""The kinds of actor. None holds anything that the driver could not give it again."""
 
+import asyncio
 import gc
 import os
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from copy import deepcopy
-from typing import Any
+from typing import Any, TypeVar
 
 import ray
 
@@ -15,13 +16,17 @@ from ray_deploy.archipelago.archive import Archive
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.coordinator import Coordinator, Merge
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.state import Epoch, Immigrants, IslandReport, IslandState, Role
+from ray_deploy.search.state import EpochStatistics, Immigrants, IslandReport, IslandState, Role
 
+_UNRECORDED: dict[str, Any] = {"enable_task_events": False}  # else the head records each epoch
 ACTOR_OPTIONS: dict[str, Any] = {
-    "concurrency_groups": {"heartbeat": 1},
+    **_UNRECORDED,
+    "concurrency_groups": {"heartbeat": 1, "states": 1},
     "allow_out_of_order_execution": False,
-    "enable_task_events": False,  # the head would keep a record of every epoch
 }
+
+Item = TypeVar("Item")
+Results = tuple[list[IslandReport], list[EpochStatistics]]
 
 
 class MonitoredActor:
@@ -54,6 +59,7 @@ class MonitoredActor:
 class IslandActor(MonitoredActor):
     """Arguments are copied: Ray's arrays are read-only, and Numba would compile anew for those.
 
+    Its methods take and give lists of one, so that it can be called as a relay is.
     The search is imported here and not above, so that the driver never loads Numba.
     """
 
@@ -66,27 +72,68 @@ class IslandActor(MonitoredActor):
 
             return is_compiled()
 
-    def load(self, problem: Problem, role: Role) -> tuple[str, int]:
+    def load(self, problem: Problem, role: Role, lag: int) -> tuple[str, int]:
         """Returns the ids of its node and of its process."""
         with self._working():
             from ray_deploy.search.island import Island
             from ray_deploy.search.warmup import warm_up
 
-            warm_up()
+            warm_up(problem)
             self._island, self._role = Island(deepcopy(problem)), role
+            self._states: dict[int, IslandState] = {}
+            self._kept = 2 * (lag + 2)  # for the epochs on order, and for any from before a failure
             return ray.get_runtime_context().get_node_id(), os.getpid()
 
-    @ray.method(num_returns=3)
+    @ray.method(num_returns=2)
     def run_epoch(
-        self, state: IslandState | None, immigrants: Immigrants, generations: int
-    ) -> Epoch:
-        """Without a state it goes on from its last, which spares a round trip to the driver."""
+        self, start: int, generations: int, immigrants: list[Immigrants], states: list[IslandState]
+    ) -> Results:
+        """Without a state it goes on from the one that it had at `start`."""
         with self._working():
-            self._state: IslandState = deepcopy(state) if state else self._state
-            immigrants = immigrants._replace(placed=immigrants.placed.copy())
-            epoch = self._island.run_epoch(self._role, self._state, immigrants, generations)
-            self._state = epoch.state
-            return epoch
+            state = deepcopy(states[0]) if states else self._states[start]
+            arrivals = immigrants[0]._replace(placed=immigrants[0].placed.copy())
+            epoch = self._island.run_epoch(self._role, state, arrivals, generations)
+            end = epoch.state.generation
+            earlier = [entry for entry in self._states.items() if entry[0] != end]
+            self._states = dict([*earlier[-self._kept :], (end, epoch.state)])
+            return [epoch.report], [epoch.statistics]
+
+    @ray.method(concurrency_group="states")
+    def states(self, generation: int) -> list[IslandState]:
+        return [self._states[generation]]
+
+
+@ray.remote(num_cpus=0, **_UNRECORDED)
+class RelayActor:
+    """Passes orders on to some islands and bundles their results, which spares the driver calls."""
+
+    def __init__(self, islands: list[Any]) -> None:
+        self._islands = islands
+        self._next_start: int | None = None
+        self._turn = asyncio.Condition()
+
+    async def heartbeat(self) -> None:
+        """It never does work of its own."""
+
+    @ray.method(num_returns=2)
+    async def run_epoch(
+        self, start: int, generations: int, immigrants: list[Immigrants], states: list[IslandState]
+    ) -> Results:
+        """Calls may arrive in any order. The first is the one that brings states."""
+        async with self._turn:
+            await self._turn.wait_for(lambda: bool(states) or start == self._next_start)
+            ordered = [
+                island.run_epoch.remote(start, generations, [immigrants[n]], states[n : n + 1])
+                for n, island in enumerate(self._islands)
+            ]
+            self._next_start = start + generations
+            self._turn.notify_all()
+        reports, statistics = zip(*ordered, strict=True)
+        return joined(await asyncio.gather(*reports)), joined(await asyncio.gather(*statistics))
+
+    async def states(self, generation: int) -> list[IslandState]:
+        asked = [island.states.remote(generation) for island in self._islands]
+        return joined(await asyncio.gather(*asked))
 
 
 @ray.remote(num_cpus=0, **ACTOR_OPTIONS)
@@ -94,6 +141,10 @@ class CoordinatorActor(MonitoredActor):
     def load(self, config: Config, archive: Archive) -> None:
         self._coordinator = Coordinator(config, archive)
 
-    def merge(self, generation: int, *reports: IslandReport) -> Merge:
+    def merge(self, generation: int, *reports: list[IslandReport]) -> Merge:
         with self._working():
-            return self._coordinator.merge(generation, reports)
+            return self._coordinator.merge(generation, joined(reports))
+
+
+def joined(lists: Iterable[list[Item]]) -> list[Item]:
+    return [item for items in lists for item in items]

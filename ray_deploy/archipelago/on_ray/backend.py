@@ -1,11 +1,8 @@
-"""Epochs on Ray actors, with no barrier between them, and with recovery from failed actors."""
+"""Starting the actors, and recovering from those that fail."""
 
 import time
-from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack
-from itertools import islice
-from typing import Any, NamedTuple
 
 import ray
 
@@ -16,31 +13,20 @@ from ray_deploy.archipelago.on_ray import capacity
 from ray_deploy.archipelago.on_ray.connection import is_private, private_ray
 from ray_deploy.archipelago.on_ray.joining import joined_ray
 from ray_deploy.archipelago.on_ray.nodes import check_packages
+from ray_deploy.archipelago.on_ray.pipeline import Pipeline
 from ray_deploy.archipelago.on_ray.pool import ActorPool
 from ray_deploy.archipelago.on_ray.watchdog import ActorFailedError
-from ray_deploy.archipelago.run_state import RunState
+from ray_deploy.archipelago.run_state import RunState, epoch_lengths
 from ray_deploy.errors import RunError
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.state import Immigrants, IslandState
+from ray_deploy.search.state import IslandState
 
 _MAX_FAILURES = 4  # in a row, with no epoch merged between them
 _MAX_NAMED = 5  # of the failed actors, in a message
 
 
-class _PendingEpoch(NamedTuple):
-    """An epoch that has been ordered, as references to its results."""
-
-    generation: int  # at its end
-    states: tuple[Any, ...]
-    statistics: tuple[Any, ...]
-    merge: Any
-
-
 class RayBackend:
-    """Each island has `lag + 1` epochs queued, so it waits only if another is that far behind.
-
-    After any failure, the pending epochs are dropped and run again from the last merged one.
-    """
+    """After any failure, the epochs since the last snapshot are run again."""
 
     def __init__(self, address: str | None, say: Say) -> None:
         self._say, self._exits = say, ExitStack()
@@ -59,7 +45,7 @@ class RayBackend:
         return config.filling(capacity.free_cpus())
 
     def start(self, problem: Problem, config: Config, tick: Tick) -> None:
-        islands = len(config.kinds())
+        islands, self._config = len(config.kinds()), config
         if self._private:
             capacity.check_memory(problem, islands)
             self._say("Starting Ray")
@@ -77,64 +63,34 @@ class RayBackend:
         except (ray.exceptions.RayError, ActorFailedError) as error:
             raise RunError(f"the islands could not be started: {_cause(error)}") from error
 
-    def epochs(self, state: RunState, lengths: Iterator[int], tick: Tick) -> Iterator[Step]:
-        unmerged: deque[int] = deque()
+    def epochs(self, state: RunState, tick: Tick) -> Iterator[Step]:
+        snapshot, reached = state, state.generation
         failures: list[Exception] = []
         while True:
             try:
                 if failures:
                     self._recover(failures, tick)
-                self._pool.load_coordinator(state.archive, tick)
-                for step in self._pipeline(state, unmerged, lengths, tick):
-                    state, failures = step.state, []
-                    yield step
+                self._pool.load_coordinator(snapshot.archive, tick)
+                self._pipeline = Pipeline(self._pool, self._pool.start_groups(tick), tick)
+                lengths = epoch_lengths(self._config, snapshot.generation)
+                for step in self._pipeline.steps(snapshot, lengths):
+                    if step.state.states:
+                        snapshot = step.state
+                    if step.state.generation > reached:
+                        reached, failures = step.state.generation, []
+                        yield step
                 return
             except (ray.exceptions.RayError, ActorFailedError) as error:
                 failures.append(error)
+
+    def states(self, generation: int) -> list[IslandState]:
+        return self._pipeline.states(generation)
 
     def workers(self) -> list[Worker]:
         return list(self._pool.workers)
 
     def close(self) -> None:
         self._exits.close()
-
-    def _pipeline(
-        self, state: RunState, unmerged: deque[int], lengths: Iterator[int], tick: Tick
-    ) -> Iterator[Step]:
-        pending: deque[_PendingEpoch] = deque()
-        states: list[IslandState | None] = list(state.states)
-
-        def order() -> None:
-            unmerged.extend(islice(lengths, len(state.immigrants) - len(unmerged)))
-            for ahead in range(len(pending), len(unmerged)):
-                start = (pending[-1] if pending else state).generation
-                pending.append(self._order(states, state.immigrants[ahead], start, unmerged[ahead]))
-                states[:] = [None] * len(states)
-
-        order()
-        while pending:
-            epoch = pending.popleft()
-            self._pool.wait_for(epoch.merge, tick)
-            merge, *results = ray.get([epoch.merge, *epoch.states, *epoch.statistics])
-            state = state.after(results[: len(epoch.states)], merge)
-            unmerged.popleft()
-            order()
-            yield Step(state, results[len(epoch.states) :])
-
-    def _order(
-        self,
-        before: list[IslandState | None],
-        immigrants: list[Immigrants],
-        start: int,
-        length: int,
-    ) -> _PendingEpoch:
-        calls = zip(self._pool.islands, before, immigrants, strict=True)
-        results = [island.run_epoch.remote(*given, length) for island, *given in calls]
-        states, reports, statistics = zip(*results, strict=True)
-        end = start + length
-        return _PendingEpoch(
-            end, states, statistics, self._pool.coordinator.merge.remote(end, *reports)
-        )
 
     def _require_room(self, islands: int, config: Config, tick: Tick) -> None:
         each = config.cpus_per_island
@@ -147,7 +103,7 @@ class RayBackend:
         cause = _cause(ActorFailedError(fates) if fates else error)
         if len(failures) >= _MAX_FAILURES:
             raise RunError(f"giving up after {len(failures)} failures in a row: {cause}")
-        self._say(f"{cause[0].upper()}{cause[1:]}; going on from the last merged epoch")
+        self._say(f"{cause[0].upper()}{cause[1:]}; going on from the last snapshot")
         self._pool.start_coordinator()
         self._pool.replace_islands(fates, tick)
         self._say(f"Recovered in {time.monotonic() - begun:.1f} s")

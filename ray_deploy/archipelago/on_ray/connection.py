@@ -12,7 +12,8 @@ from typing import Any
 from unittest.mock import patch
 
 import ray
-from ray._private import ray_constants
+from ray._private import ray_constants, utils
+from ray._private.node import Node
 from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 from ray.job_config import JobConfig
 
@@ -64,8 +65,24 @@ def private_ray(cpus: int) -> Iterator[None]:
     with private_folder() as folder, reaper(folder), ExitStack() as cleanup:
         cleanup.callback(forget_token)
         cleanup.callback(ray.shutdown)
-        with on_loopback(folder):
+        with on_loopback(folder), _without_extras():
             init("local", num_cpus=cpus, include_dashboard=False, _system_config=_PATIENT)
+        yield
+
+
+@contextmanager
+def _without_extras() -> Iterator[None]:
+    """Leave out what serves only the dashboard, the autoscaler and the forwarding of logs.
+
+    That halves the time in which Ray starts and stops. `ray.init` has no options for it.
+    """
+    with ExitStack() as patches:
+        for name in ("start_api_server", "start_monitor", "start_log_monitor"):
+            patches.enter_context(patch.object(Node, name, create=True))
+        as_if_missing: dict[str, Any] = {"return_value": ImportError(), "create": True}
+        patches.enter_context(
+            patch.object(utils, "get_dashboard_dependency_error", **as_if_missing)
+        )
         yield
 
 

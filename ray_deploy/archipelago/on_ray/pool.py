@@ -1,14 +1,14 @@
 """The actors of a run: starting them, waiting for them, and replacing those that have failed."""
 
 from collections.abc import Collection, Sequence
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import ray
 
 from ray_deploy.archipelago.archive import Archive
 from ray_deploy.archipelago.backend import COMPILING, Say, Tick, Worker
 from ray_deploy.archipelago.config import Config
-from ray_deploy.archipelago.on_ray.actors import CoordinatorActor, IslandActor
+from ray_deploy.archipelago.on_ray.actors import CoordinatorActor, IslandActor, RelayActor
 from ray_deploy.archipelago.on_ray.capacity import has_room
 from ray_deploy.archipelago.on_ray.nodes import hosting_nodes, on_node
 from ray_deploy.archipelago.on_ray.watchdog import ActorFailedError, heartbeats, pending, watch
@@ -17,6 +17,15 @@ from ray_deploy.errors import RunError
 from ray_deploy.model.problem import Problem
 
 _START_SECONDS = 120  # in which at least one more actor must have started
+GROUP_SIZE = 32
+"""The most islands that the driver, or one relay, calls."""
+
+
+class Group(NamedTuple):
+    """A relay, or an island that stands for itself."""
+
+    actor: Any
+    islands: slice
 
 
 class ActorPool:
@@ -27,6 +36,7 @@ class ActorPool:
         self.islands: list[Any] = [None] * len(self._roles)
         self.workers = [Worker("", 0)] * len(self._roles)
         self.coordinator: Any = None
+        self._relays: list[Any] = []
 
     def start_islands(
         self, numbers: Sequence[int], tick: Tick, crowded: Sequence[str] = ()
@@ -41,7 +51,8 @@ class ActorPool:
             self.islands[number] = cast(Any, IslandActor).options(**options).remote()
         new = {_name(number): self.islands[number] for number in numbers}
         asked = [actor.is_compiled.remote() for actor in new.values()]
-        loads = [self.islands[n].load.remote(self._problem, self._roles[n]) for n in numbers]
+        lag = self._config.migration.lag
+        loads = [self.islands[n].load.remote(self._problem, self._roles[n], lag) for n in numbers]
         _await_start(new.values(), tick)
         patience = max(self._patience, _START_SECONDS)  # loading a library keeps an actor silent
         watch(asked, new, patience, tick)
@@ -77,10 +88,22 @@ class ActorPool:
         self.coordinator.load.remote(self._config, archive)
         _await_start([self.coordinator], tick)
 
-    def wait_for(self, result: Any, tick: Tick) -> None:
+    def start_groups(self, tick: Tick) -> list[Group]:
+        """For the islands that there are now."""
+        for relay in self._relays:
+            _kill(relay)
+        if len(self.islands) <= GROUP_SIZE:
+            return [Group(island, slice(n, n + 1)) for n, island in enumerate(self.islands)]
+        parts = [slice(n, n + GROUP_SIZE) for n in range(0, len(self.islands), GROUP_SIZE)]
+        spread = cast(Any, RelayActor).options(scheduling_strategy="SPREAD")
+        self._relays = [spread.remote(self.islands[part]) for part in parts]
+        _await_start(self._relays, tick)
+        return list(map(Group, self._relays, parts))
+
+    def wait_for(self, results: list[Any], tick: Tick) -> None:
         """Raises ActorFailedError. Patience doubles after each hang, in case it was slowness."""
         try:
-            watch([result], self._actors(), self._patience, tick)
+            watch(results, self._actors(), self._patience, tick)
         except ActorFailedError as error:
             if "has died" not in error.fates.values():
                 self._patience *= 2
@@ -96,7 +119,8 @@ class ActorPool:
 
     def _actors(self) -> dict[str, Any]:
         islands = {_name(number): actor for number, actor in enumerate(self.islands)}
-        return islands | {"the coordinator": self.coordinator}
+        relays = {f"relay {number}": actor for number, actor in enumerate(self._relays)}
+        return islands | relays | {"the coordinator": self.coordinator}
 
 
 def _name(island: int) -> str:

@@ -1,1 +1,1 @@
-"""Local search: annealing, recombination of elites, Pareto local search, and ruin and recreate."""
+"""Local search: annealing, on one level or several, recombination, and Pareto local search."""

@@ -54,6 +54,7 @@ class Schedule(NamedTuple):
     chain_length: int  # the most steps of an ejection chain
     adaptation: Adaptation
     exchanges: float = 0.0  # the share of the moves that are exchanges, and no ejection chains
+    negligible: float = 0.0  # exchanges that change less, in temperatures, are not worth making
     to_partners: bool = False  # whether most moves go to the ECU of a partner, and not to any
 
 
@@ -121,7 +122,9 @@ def _try_move(
     if state.has_host_costs and attempt < _CLUSTER_MOVES + _EVACUATIONS:
         return try_evacuation(problem, state, move, stream, threshold)
     if _MOVES - attempt <= _MOVES * schedule.exchanges:
-        return try_exchange(problem, state, move, stream, threshold, unit, target)
+        return try_exchange(
+            problem, state, move, stream, threshold, unit, target, schedule.negligible * temperature
+        )
     length = schedule.chain_length
     return try_ejection_chain(problem, state, move, stream, threshold, unit, target, length)
 

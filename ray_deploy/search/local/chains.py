@@ -24,7 +24,7 @@ from ray_deploy.search.local.search_state import TRIAL_COST, SearchState
 from ray_deploy.search.rng import randint, wrapped
 from ray_deploy.search.usage import overload
 
-_SCANNED_OPTIONS = 20  # for an ejected unit
+_SCANNED_OPTIONS = 14  # for an ejected unit
 
 
 @inline

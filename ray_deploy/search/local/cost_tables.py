@@ -67,7 +67,7 @@ class CostTables(NamedTuple):
                 costs = MAX_PENALTY * problem.no_route
             else:
                 columns = problem.route_costs[..., kind::2]
-                costs = sum(weights[c] * columns[..., c] for c in range(LINK_END))
+                costs = np.add.reduce([weights[c] * columns[..., c] for c in range(LINK_END)])
             table[:, : len(table)] = costs if direction == OUT else costs.T
         self.by_zone.fill(0)
         self.by_ecu.fill(0)

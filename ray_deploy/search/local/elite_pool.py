@@ -16,6 +16,7 @@ from ray_deploy.search.scoring import scored
 
 _KEPT = 64  # from one epoch to the next
 _PARENTS = 14  # of one recombination, beside its start
+_RELINKED = 0.4  # of the units in which two parents differ
 _DISTANCE = 0.2  # the share of the units by which the parents differ from each other
 
 
@@ -34,8 +35,8 @@ class ElitePool:
         """Take in a deployment, if it is feasible."""
         scores = scored(self._problem, placed[None])
         if scores[0, VIOLATION] == 0:
-            self._placed = np.vstack([placed, self._placed])
-            self._scores = np.vstack([scores, self._scores])
+            self._placed = np.vstack([placed, self._placed[: 2 * _KEPT]])
+            self._scores = np.vstack([scores, self._scores[: 2 * _KEPT]])
             if offer:
                 self.offered = np.vstack([self.offered, placed])
 
@@ -64,3 +65,18 @@ def restricted(problem: Problem, deployments: Indices) -> Problem:
     is_first[:, 1:] = hosts[:, 1:] != hosts[:, :-1]
     options = Lists.from_sorted(np.nonzero(is_first)[0], hosts[is_first].astype(int), len(hosts))
     return problem._replace(options=options)
+
+
+def half_way(
+    problem: Problem, first: Indices, second: Indices, random: np.random.Generator
+) -> Indices:
+    """Path relinking (Glover, 1997): exchanges take some units to their ECU in the second."""
+    child, guest = first.tolist(), {ecu: unit for unit, ecu in enumerate(first.tolist())}
+    differing = random.permutation(np.flatnonzero(first != second))
+    for unit in differing[: round(_RELINKED * len(differing))].tolist():
+        source, target = child[unit], int(second[unit])
+        other = guest.get(target, unit)
+        if problem.allowed[other, source]:
+            child[other], guest[source] = source, other
+            child[unit], guest[target] = target, unit
+    return np.array(child, np.uint16)

@@ -3,7 +3,14 @@
 from ray_deploy.model.arrays import Stream
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.jit import inline
-from ray_deploy.search.local.compound_move import CompoundMove, add_step, is_accepted, step_cost
+from ray_deploy.search.local.compound_move import (
+    COST,
+    PENALTY,
+    CompoundMove,
+    add_step,
+    is_accepted,
+    step_cost,
+)
 from ray_deploy.search.local.penalties import penalty
 from ray_deploy.search.local.search_state import TRIAL_COST, SearchState
 from ray_deploy.search.rng import randint
@@ -18,8 +25,9 @@ def try_exchange(
     threshold: float,
     unit: int,
     target: int,
+    negligible: float,
 ) -> bool:
-    """With any unit of the target. True if the delta is at most `threshold`.
+    """With any unit of the target. True if the delta is at most `threshold`, and not negligible.
 
     Traffic between the two can only add to what the tables say, so most are ruled out unbuilt.
     """
@@ -34,4 +42,6 @@ def try_exchange(
         return False
     add_step(problem, state, move, unit, target)
     add_step(problem, state, move, other, source)
+    if abs(move.delta[COST] + move.delta[PENALTY]) < negligible:
+        return False
     return is_accepted(problem, state, move, threshold)

@@ -9,8 +9,8 @@ from ray_deploy.model.problem import Problem
 from ray_deploy.search.archive import LocalArchive
 from ray_deploy.search.local import schedules
 from ray_deploy.search.local.anneal import anneal
-from ray_deploy.search.local.local_search import Tables
 from ray_deploy.search.local.subproblems import draw_subproblem
+from ray_deploy.search.local.walker import Tables
 from ray_deploy.search.visits import VisitLog
 
 _WORK_PER_UNIT = 100, 1_000, 10_000  # of each try

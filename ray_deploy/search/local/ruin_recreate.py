@@ -5,6 +5,8 @@ regions. This search accepts each feasible packing, whatever it scores, and so p
 far faster than annealing does.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices, Stream
@@ -22,6 +24,20 @@ from ray_deploy.search.visits import VisitLog, visit
 _MIN_DRAWS, _MORE_DRAWS = 4, 16  # of ECUs to empty, with repeats; few more often than many
 _UNITS_AT_ONCE = 256  # which bounds the memory of `is_tight`
 _MAX_STEPS = 3_000  # of one recreation
+
+
+class Recreation(NamedTuple):
+    """Scratch space."""
+
+    search: Backtracking
+    ruined: Bools  # [ecu]
+    usage: Usage
+    scores: Floats
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Recreation":
+        ruined, scores = np.empty(len(problem.capacity), np.bool_), np.zeros(VIOLATION + 1)
+        return cls(Backtracking.of_all(problem), ruined, Usage.of(problem), scores)
 
 
 def is_tight(problem: Problem, placed: Indices) -> bool:
@@ -43,17 +59,15 @@ def is_tight(problem: Problem, placed: Indices) -> bool:
 @kernel
 def ruin_and_recreate(
     problem: Problem,
-    search: Backtracking,
+    space: Recreation,
     placed: Indices,
-    ruined: Bools,
-    usage: Usage,
-    scores: Floats,
     archive: LocalArchive,
     visits: VisitLog,
     stream: Stream,
     work: int,
 ) -> int:
     """Walk from the feasible `placed`, which is changed. Returns the number of packings scored."""
+    search, ruined, usage, scores = space.search, space.ruined, space.usage, space.scores
     counts, packed = search.counts, 0
     while work > 0:
         copy(placed, search.placed)

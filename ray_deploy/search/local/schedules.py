@@ -9,13 +9,13 @@ from ray_deploy.search.local.penalties import Adaptation
 from ray_deploy.search.local.shape import Shape
 
 _FIRST_TEMPERATURES = 0.5, 1.5
-_LAST_TEMPERATURES = 0.03, 0.1
-_TIGHT_WARMTH = 4.0  # by which the last temperature is higher where penalties outweigh the rest
+_LAST_TEMPERATURES = 0.04, 0.15
+_TIGHT_WARMTH = 3.0  # by which the last temperature is higher where penalties outweigh the rest
 _SHORTEST_CHAIN, _LONGEST_CHAIN = 4, 6  # the range of a walk's limit on ejection chains
-_INTENSIFYING = 0.4  # of the first temperature
+_INTENSIFYING = 0.7  # of the first temperature
 
 _AMONG_PARENTS = 0.6  # of a recombination's work
-_PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.2, 0.3
+_PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
 
 _LEVEL_EXPONENT = 0.5  # a level's work grows with this power of its size
 _REFINING, _FORGETTING = 0.7, 3.0  # of the first temperature, on a level
@@ -24,7 +24,9 @@ _ROOMY = Adaptation(first_overloads=3.0, last_overloads=0.6, rate=0.015, shift=0
 _TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.3, price=0.3)
 _FEASIBLE = Adaptation(first_overloads=1e-4, last_overloads=1e-4, rate=0.5, shift=0.0, price=0.0)
 _ECUS_PER_OVERLOAD = 60  # with fewer ECUs than this, fewer overloads are aimed at
-_MOSTLY = 0.8  # the share of exchanges from which a walk has no need of overloads
+
+_HOTTEST = 4.0  # the first temperature of a permutation may reach this, or its heaviest pair
+_DESCENT_TEMPERATURES = 0.01, 0.002
 
 
 def draw(
@@ -34,8 +36,8 @@ def draw(
     low, high = _FIRST_TEMPERATURES
     last = _log_uniform(random, *_LAST_TEMPERATURES) * fineness
     adaptation = _TIGHT if is_tight else _ROOMY
-    if shape.exchanges > _MOSTLY:
-        adaptation, high = _FEASIBLE, max(high, shape.heaviness)
+    if shape.is_permutation:
+        adaptation, high = _FEASIBLE, max(_HOTTEST, shape.heaviness)
     elif is_tight:
         last *= _TIGHT_WARMTH
     share = min(shape.ecus / _ECUS_PER_OVERLOAD, 1.0) ** 0.5
@@ -49,6 +51,7 @@ def draw(
             last_overloads=adaptation.last_overloads * share,
         ),
         exchanges=shape.exchanges,
+        negligible=random.random() if shape.is_permutation else 0.0,
     )
 
 
@@ -64,6 +67,12 @@ def recombining(schedule: Schedule) -> tuple[Schedule, Schedule]:
     hot = schedule._replace(first_temperature=_PARENTS_TEMPERATURE, last_temperature=2 * last)
     cool = schedule._replace(first_temperature=max(_POLISHING_TEMPERATURE, last))
     return hot._replace(work=work), cool._replace(work=schedule.work - work)
+
+
+def descending(schedule: Schedule) -> Schedule:
+    """So cold that a short walk ends in a local optimum."""
+    first, last = _DESCENT_TEMPERATURES[0], min(_DESCENT_TEMPERATURES[1], schedule.last_temperature)
+    return schedule._replace(first_temperature=first, last_temperature=last, negligible=0.0)
 
 
 def refining(schedule: Schedule, sizes: list[int], is_fresh: bool) -> list[Schedule]:

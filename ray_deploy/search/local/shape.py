@@ -11,7 +11,7 @@ from ray_deploy.model.problem import Problem, pair_scales
 LEAST_RATIO = 1e-4  # of the smallest cost that matters, to a typical one
 _LIGHT = 0.25  # the quantile of the pairs that counts as light
 _EVEN = 5  # traffic counts as even while a light pair has a fifth of the average
-_MOST_EXCHANGES = 0.98
+_MOST_EXCHANGES, _MOSTLY = 0.98, 0.8
 _FEWEST_UNITS, _UNITS_PER_ECU = 300, 6  # of a problem that is worth coarsening
 
 
@@ -22,18 +22,27 @@ class Shape(NamedTuple):
     exchanges: float  # the share of the moves that are worth trying as exchanges
     is_large: bool  # whether it is searched on several levels
 
+    @property
+    def is_permutation(self) -> bool:
+        """Whether it is much like quadratic assignment, where exchanges are all that is needed."""
+        return self.exchanges > _MOSTLY
+
     @classmethod
     def of(cls, problem: Problem) -> "Shape":
-        units, ecus = problem.allowed.shape
         pairs = _pair_costs(problem)
         lightness = _EVEN * np.quantile(pairs, _LIGHT) / pairs.mean()
         return cls(
-            ecus=ecus,
+            ecus=len(problem.capacity),
             lightness=float(np.clip(lightness, LEAST_RATIO, 1)),
             heaviness=float(pairs.max()),
             exchanges=_exchange_share(problem),
-            is_large=units >= max(_FEWEST_UNITS, _UNITS_PER_ECU * ecus),
+            is_large=is_large(problem),
         )
+
+
+def is_large(problem: Problem) -> bool:
+    units, ecus = problem.allowed.shape
+    return bool(units >= max(_FEWEST_UNITS, _UNITS_PER_ECU * ecus))
 
 
 def _pair_costs(problem: Problem) -> Floats:

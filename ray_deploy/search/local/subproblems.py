@@ -24,7 +24,7 @@ from ray_deploy.search.local.shape import LEAST_RATIO
 MAX_PENALTY = 1000.0
 """The cost of a violation, where a typical move costs one."""
 
-_OVERHANG = 0.06  # by which directions reach past both ends, so that the extremes get their share
+_OVERHANG = 0.15  # by which directions reach past both ends, so that the extremes get their share
 _LEAST_SHARE = 1e-3  # so that an objective still breaks the others' ties
 _TIE_BREAK = 1e-5  # the weight of a change, where changes are no objective
 _SPARSE = 0.6  # the Dirichlet parameter of further objectives; below one it favours the edges

@@ -1,0 +1,38 @@
+"""Compiling the search in processes of its own, while this one reads on and starts Ray."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from ray_deploy.archipelago.machine import machine_cpus
+
+_PACKAGE = Path(__file__).parents[1]
+_PROCESSES = 2  # one for each part of the warm-up
+
+
+@contextmanager
+def compiling_ahead() -> Iterator[None]:
+    """The islands take over the kernels that they have not begun, so nothing depends on them."""
+    if _seems_compiled() or os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
+        yield
+        return
+    command, quiet = [sys.executable, "-P", "-m", "ray_deploy.search.warmup"], subprocess.DEVNULL
+    with ExitStack() as exits:
+        for _ in range(min(_PROCESSES, machine_cpus())):
+            process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+            exits.enter_context(process)
+            exits.callback(process.kill)
+        yield
+
+
+def _seems_compiled() -> bool:
+    """A guess that costs nothing. To know, Numba would have to be loaded."""
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "numba")  # noqa: PTH111
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    folders = [Path(chosen)] if chosen else [_PACKAGE / "search", user_cache]
+    installed = (_PACKAGE / "version.py").stat().st_mtime
+    files = (file for folder in folders for file in folder.glob("*/*.anneal_*.nbi"))
+    return any(file.stat().st_mtime >= installed for file in files)

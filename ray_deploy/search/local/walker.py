@@ -1,0 +1,118 @@
+"""One walk of local search, of each kind."""
+
+from typing import NamedTuple
+
+from ray_deploy.model.arrays import Floats, Indices, Stream
+from ray_deploy.model.problem import Problem, narrowed
+from ray_deploy.search.archive import LocalArchive
+from ray_deploy.search.local import schedules
+from ray_deploy.search.local.anneal import Schedule, anneal
+from ray_deploy.search.local.compound_move import CompoundMove
+from ray_deploy.search.local.elite_pool import ElitePool
+from ray_deploy.search.local.multilevel import coarsen, on_coarsest
+from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
+from ray_deploy.search.local.ruin_recreate import Recreation, ruin_and_recreate
+from ray_deploy.search.local.search_state import SearchState
+from ray_deploy.search.local.shape import Shape
+from ray_deploy.search.local.subproblems import Subproblem
+from ray_deploy.search.rng import fork
+from ray_deploy.search.visits import VisitLog
+
+_PARETO_SHARE = 0.25  # of a walk's work, that Pareto local search may add to it
+
+
+class Tables(NamedTuple):
+    """What local search needs for one problem. It carries nothing from one epoch to the next."""
+
+    problem: Problem  # without the options that a unit cannot fit
+    state: SearchState
+    move: CompoundMove
+    neighbourhood: Neighbourhood
+    shape: Shape
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Tables":
+        return cls(
+            problem=narrowed(problem),
+            state=SearchState.on(problem),  # a start may use options that were narrowed away
+            move=CompoundMove.on(problem),
+            neighbourhood=Neighbourhood.of(problem),
+            shape=Shape.of(problem),
+        )
+
+
+class Context(NamedTuple):
+    """The parts of an island that local search updates."""
+
+    penalty_weights: Floats
+    archive: LocalArchive
+    pool: ElitePool
+    visits: VisitLog
+    stream: Stream
+
+
+class Phase(NamedTuple):
+    """A part of a walk."""
+
+    problem: Problem  # with the options that it may use
+    schedule: Schedule
+
+
+class End(NamedTuple):
+    """Where a walk got to: its best feasible state or else its last, and the moves it tried."""
+
+    placed: Indices
+    moves: int
+
+
+class Walker:
+    def __init__(self, tables: Tables, context: Context) -> None:
+        self._tables, self._context, self._problem = tables, context, tables.problem
+        self._state = tables.state._replace(penalty_weights=context.penalty_weights)
+
+    @property
+    def last_state(self) -> Indices:
+        """Of the latest walk, feasible or not."""
+        return self._state.placed
+
+    def walk(self, start: Indices, subproblem: Subproblem, *phases: Phase) -> End:
+        """Anneal through the phases, then try the neighbours of the points that this has found."""
+        _, archive, _, visits, stream = self._context
+        end, moves = start.copy(), 0
+        for problem, schedule in phases:
+            state = self._state.reset(problem, end, subproblem)
+            tried, is_feasible = anneal(
+                problem, state, self._tables.move, schedule, archive, visits, stream, end
+            )
+            moves += tried
+            if not is_feasible:
+                end[:] = state.placed
+        budget = int(sum(phase.schedule.work for phase in phases) * _PARETO_SHARE)
+        space = self._tables.neighbourhood
+        return End(end, moves + pareto_local_search(self._problem, archive, space, stream, budget))
+
+    def multilevel_walk(
+        self, start: Indices, parents: Indices, subproblem: Subproblem, schedule: Schedule
+    ) -> End:
+        """A walk on each level, from the coarsest, which keeps to the parents, to the problem."""
+        problem, stream, moves = self._problem, self._context.stream, 0
+        levels = coarsen(problem, subproblem, parents, fork(stream))
+        sizes = [len(level.problem.demand) for level in reversed(levels)] + [len(start)]
+        *coarse_schedules, last = schedules.refining(schedule, sizes, is_fresh=not len(parents))
+        placed = on_coarsest(start, levels)
+        for (coarse, cluster), each in zip(reversed(levels), coarse_schedules, strict=True):
+            state = SearchState.on(coarse)._replace(penalty_weights=self._state.penalty_weights)
+            state = state.reset(coarse, placed, subproblem.scaled_for(problem, coarse))
+            move, archive = CompoundMove.on(coarse), LocalArchive.closed(coarse)
+            tried, is_feasible = anneal(
+                coarse, state, move, each, archive, VisitLog.watching(), stream, placed
+            )
+            placed, moves = (placed if is_feasible else state.placed)[cluster], moves + tried
+        end = self.walk(placed, subproblem, Phase(problem, last))
+        return end._replace(moves=end.moves + moves)
+
+    def ruin_and_recreate(self, start: Indices, work: int) -> End:
+        _, archive, _, visits, stream = self._context
+        problem, placed = self._problem, start.copy()
+        space = Recreation.of(problem)
+        return End(placed, ruin_and_recreate(problem, space, placed, archive, visits, stream, work))
