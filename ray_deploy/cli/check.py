@@ -49,7 +49,7 @@ def check(
         vehicle = read_baseline(baseline, vehicle, note)
     goal = Goal.of(vehicle, limits=limits)
     hosts = read_deployment(deployment, vehicle, note) if deployment else None
-    show(f"{vehicle.instance.name or instance}: {size_line(vehicle)}", "bold")
+    show(f"{vehicle.instance.name or instance}: {size_line(vehicle.instance)}", "bold")
     if hosts is not None:
         found = review(vehicle, hosts, goal)
         show_review(vehicle, found)

@@ -21,7 +21,6 @@ def generate(
     from ray_deploy.formats.instances import write_instance
     from ray_deploy.formats.outputs import Output
     from ray_deploy.model import generator
-    from ray_deploy.model.vehicle import Vehicle
     from ray_deploy.ui.summaries import size_line
     from ray_deploy.ui.terminal import note, show
 
@@ -29,4 +28,4 @@ def generate(
         ecus, components, fill=fill, colocation=colocation, allowed=allowed, seed=seed
     )
     write_instance(instance, out, Output("generate", note).write)
-    show(f"Wrote {out}: {size_line(Vehicle(instance))}")
+    show(f"Wrote {out}: {size_line(instance)}")

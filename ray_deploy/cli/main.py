@@ -13,6 +13,7 @@ import typer
 from ray_deploy.cli import (
     check,
     convert,
+    export,
     generate,
     merge,
     pick,
@@ -44,6 +45,7 @@ for command in (
     generate.generate,
     pick.pick,
     report.report,
+    export.export,
     regions.regions,
     study.study,
 ):

@@ -25,12 +25,12 @@ Entry = tuple[Any, Any, str]
 
 
 def read_deployment(path: Path, vehicle: Vehicle, note: Note = unheard) -> Indices:
-    return vehicle.hosts(checked(_entries(path, note), vehicle, str(path)))
+    return vehicle.hosts(checked(read_entries(path, note), vehicle, str(path)))
 
 
 def read_baseline(path: Path, vehicle: Vehicle, note: Note = unheard) -> Vehicle:
     """The vehicle with this baseline. A component that it leaves out is new."""
-    named = checked(_entries(path, note), vehicle, str(path), is_whole=False)
+    named = checked(read_entries(path, note), vehicle, str(path), is_whole=False)
     if new := [quoted(name) for name in vehicle.components if name not in named]:
         note(f"{path}: not named, and so new and never a change: {abridged(new)}")
     return vehicle.with_baseline(named)
@@ -83,7 +83,7 @@ def write_deployment(
             raise bad_file(path, "expected a name that ends in .json, .csv or .xlsx")
 
 
-def _entries(path: Path, note: Note) -> list[Entry]:
+def read_entries(path: Path, note: Note) -> list[Entry]:
     if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm"):
         return _table_entries(path, note)
     deployment = read_json(path, note).get("deployment")
@@ -94,11 +94,11 @@ def _entries(path: Path, note: Note) -> list[Entry]:
 
 def _table_entries(path: Path, note: Note) -> list[Entry]:
     if path.suffix.lower() in (".xlsx", ".xlsm"):
-        book = Workbook(path)
+        book = Workbook(path, note)
         sheet = book.sheet(max(book.names, key=lambda name: folded(name) == "deployment"))
     else:
         sheet = read_csv(path, DEPLOYMENT.required, note, None)
-    records = Records(Table.within(sheet, "components", DEPLOYMENT.required), DEPLOYMENT, {}, note)
+    records = Records(Table.within(sheet, "components", DEPLOYMENT), DEPLOYMENT, {}, note)
     rows = records.read(Numerals(frozenset()))
     if records.faults:
         raise InputError(*records.faults)

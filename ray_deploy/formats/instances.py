@@ -13,10 +13,13 @@ from ray_deploy.formats.tables.writing import write_tables
 from ray_deploy.formats.typed_numbers import read_numerals_of_instance
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.limits import MAX_ROWS, check_rows
+from ray_deploy.model.violations import abridged
 
 _TELLTALE_KEYS = {"ecus": "memory", "components": "size", "links": "frequency"}
 _OTHER_FORMS = {
     ".dbc": "a CAN database is not an instance yet; use `ray-deploy convert` on it first",
+    ".amxmi": "an Amalthea model is not an instance yet; use `ray-deploy convert` on it first",
+    ".arxml": "an AUTOSAR model is not an instance yet; use `ray-deploy convert` on it first",
     ".csv": "one CSV file is not an instance; give the folder that holds all the tables",
     ".xls": "this kind of workbook cannot be read; save it as .xlsx",
     ".ods": "this kind of workbook cannot be read; save it as .xlsx",
@@ -40,7 +43,16 @@ def read_instance(path: Path, note: Note = unheard, encoding: str | None = None)
     ):
         unused = f"no ECU has the type {quoted(kind)}, so the amounts for it are not used"
         note(f"{path}: {unused}{suggestion(kind, types)}")
+    if alone := _unconnected(instance):
+        note(f"{path}: warning: no route leads to any other ECU from {abridged(alone)}")
     return instance
+
+
+def _unconnected(instance: Instance) -> list[str]:
+    joined = {name for bus in instance.buses if len(set(bus.ecus)) > 1 for name in bus.ecus}
+    joined |= {name for link in instance.connections for name in (link.source, link.target)}
+    alone = [quoted(ecu.name) for ecu in instance.ecus if ecu.name not in joined]
+    return alone if len(instance.ecus) > 1 else []
 
 
 def parse_instance(text: str, path: Path) -> Instance:

@@ -6,6 +6,7 @@ MAX_ROWS = {"ecus": 2_000, "components": 20_000, "links": 500_000}
 MAX_RESOURCES = 64
 MAX_TYPES = 64  # of ECU, that `resources_on` names
 MAX_FILE_BYTES = 100_000_000
+MAX_ARXML_BYTES = 500_000_000
 MAX_ISLANDS = 1_024
 MAX_NUMBER = 1e30
 """With `1 / MAX_NUMBER` as the least rate and reliability, no objective can overflow."""

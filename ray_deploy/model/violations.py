@@ -21,6 +21,19 @@ def violations(vehicle: Vehicle, hosts: Indices, goal: Goal = Goal()) -> Iterato
             f"{ecus[ecu]} needs {used:.12g} {vehicle.resources[resource]} and has {has:.12g}: "
             f"over by {used - has:.6g}"
         )
+    yield from broken_rules(vehicle, hosts)
+    for link in vehicle.unrouted(hosts):
+        sender, receiver = vehicle.sender[link], vehicle.receiver[link]
+        yield (
+            f"{components[sender]} sends to {components[receiver]}, but no route leads from "
+            f"{ecus[hosts[sender]]} to {ecus[hosts[receiver]]}"
+        )
+    yield from _passed_bounds(vehicle, hosts, goal)
+
+
+def broken_rules(vehicle: Vehicle, hosts: Indices) -> Iterator[str]:
+    """Those on locations, and on being together or apart."""
+    ecus, components = vehicle.ecus, vehicle.components
     for component in np.flatnonzero(~vehicle.allowed[np.arange(len(hosts)), hosts]):
         yield f"{components[component]} is on {ecus[hosts[component]]}, which may not host it"
     host = hosts.tolist()
@@ -34,13 +47,6 @@ def violations(vehicle: Vehicle, hosts: Indices, goal: Goal = Goal()) -> Iterato
         for ecu, names in sharing.items():
             if len(names) > 1:
                 yield f"{listed(names)} must be apart but share {ecus[ecu]}"
-    for link in vehicle.unrouted(hosts):
-        sender, receiver = vehicle.sender[link], vehicle.receiver[link]
-        yield (
-            f"{components[sender]} sends to {components[receiver]}, but no route leads from "
-            f"{ecus[host[sender]]} to {ecus[host[receiver]]}"
-        )
-    yield from _passed_bounds(vehicle, hosts, goal)
 
 
 def _passed_bounds(vehicle: Vehicle, hosts: Indices, goal: Goal) -> Iterator[str]:

@@ -69,7 +69,7 @@ def report_html(
     routes = sorted(account.migration.routes, key=lambda route: (-route.accepted, -route.sent))
     return environment.get_template("report.html").render(
         title=vehicle.instance.name or "Deployment report",
-        size=size_line(vehicle),
+        size=size_line(vehicle.instance),
         ending=ending_line(account),
         data=data,
         labels=[MEASURES[name].label for name in front.goal.objectives],

@@ -10,6 +10,7 @@ from ray_deploy.analysis.review import Review, overloads
 from ray_deploy.archipelago.progress import Ending, Progress
 from ray_deploy.model.front import Front
 from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal
+from ray_deploy.model.instance import Instance
 from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import abridged
@@ -52,8 +53,7 @@ def show_front(vehicle: Vehicle, front: Front, folder: Path, is_stopped: bool = 
         show(f"Next: ray-deploy pick {name}", "bold")
 
 
-def size_line(vehicle: Vehicle) -> str:
-    instance = vehicle.instance
+def size_line(instance: Instance) -> str:
     parts = [
         counted(len(instance.ecus), "ECU"),
         counted(len(instance.buses), "bus", "buses"),

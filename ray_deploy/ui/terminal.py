@@ -1,13 +1,17 @@
 """Printing. Results go to standard output, all else to standard error, and names are only text."""
 
 import sys
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from ray_deploy.errors import printable
+
+_SLOW_SECONDS = 1.0
 
 
 def console(stderr: bool = False) -> Console:
@@ -28,6 +32,17 @@ def show(line: str = "", style: str = "") -> None:
 
 def note(line: str) -> None:
     console(stderr=True).print(text(line, "dim"), soft_wrap=True)
+
+
+@contextmanager
+def steps() -> Iterator[Callable[[str], None]]:
+    """Gives a function that says what is being done: by a spinner, or in a pipe once it is slow."""
+    out, begun = console(stderr=True), time.monotonic()
+    if out.is_terminal:
+        with out.status("") as status:
+            yield lambda step: status.update(text(step))
+    else:
+        yield lambda step: note(step) if time.monotonic() - begun > _SLOW_SECONDS else None
 
 
 def show_table(

@@ -1,44 +1,46 @@
 """What each part of the default search is worth: eight islands, with equal work on one core.
 
-A first run of the default turns the seconds into generations, so that the machine's noise stays out
-of the comparison. Generations without local search are far cheaper, so that variant gets the time.
+    python -m tests.benchmarks.ablation FOLDER NAME... [--generations 40] [--seeds 20]
+
+Work is counted in generations, so the machine's noise stays out of the comparison.
 """
+
+import argparse
+from pathlib import Path
 
 import numpy as np
 from scipy.stats import mannwhitneyu
 
 from ray_deploy import Config
-from tests.benchmarks.measuring import in_parallel, on_one_core, print_table, ratio, reference_front
+from tests.benchmarks.measuring import Case, in_parallel, on_one_core, print_table, ratio
 
 VARIANTS = {
     "default": {},
     "no migration": {"topology": "none"},
     "one population of 400": {"islands": 1, "population": 400, "effort": 8.0},
-    "no CP-SAT": {"cp_sat": False},
-    "no local search": {"local_search": False},
 }
 
 
-def _generations(file, seconds):
-    return on_one_core(file, Config(islands=8, time=seconds)).state.generation
+def front(file, variant, generations, seed):
+    config = Config(islands=8, seed=seed, generations=generations)
+    return on_one_core(file, config.overridden(**VARIANTS[variant])).front().objectives
 
 
-def _front(file, variant, seconds, generations, seed):
-    budget = {"time": seconds} if variant == "no local search" else {"generations": generations}
-    config = Config(islands=8, seed=seed, **budget).overridden(**VARIANTS[variant])
-    return on_one_core(file, config).front().objectives
+def row(case, generations, seeds):
+    jobs = [(case.file, name, generations, 101 + n) for name in VARIANTS for n in range(seeds)]
+    fronts = in_parallel(front, jobs)
+    reference = case.reference(fronts)
+    ours, *others = np.reshape([ratio(each, reference) for each in fronts], (len(VARIANTS), -1))
+    cells = (f"{np.median(o):.4f} (p = {mannwhitneyu(ours, o).pvalue:.1g})" for o in others)
+    return case.name, f"{np.median(ours):.4f}", *cells
 
 
-def ablate(files, seconds, seeds, migration_only):
-    names = list(VARIANTS)[: 2 if migration_only else None]
-    rows, budgets = [], in_parallel(_generations, [(file, seconds) for file in files])
-    for file, generations in zip(files, budgets, strict=True):
-        jobs = [(file, name, seconds, generations, seed) for name in names for seed in seeds]
-        fronts = in_parallel(_front, jobs)
-        reference = reference_front(file, fronts)
-        ratios = np.reshape([ratio(front, reference) for front in fronts], (len(names), -1))
-        medians = (f"{median:.4f}" for median in np.median(ratios, axis=1))
-        wins = f"{(ratios[0] > ratios[1]).sum()} of {len(seeds)}"
-        chance = f"{mannwhitneyu(ratios[0], ratios[1]).pvalue:.2g}"
-        rows.append((file.stem, generations, *medians, wins, chance))
-    print_table(("instance", "generations", *names, "seeds on which migration wins", "p"), rows)
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("names", nargs="+")
+    parser.add_argument("--generations", type=int, default=40)
+    parser.add_argument("--seeds", type=int, default=20)
+    flags = parser.parse_args()
+    rows = (row(Case(flags.folder, name), flags.generations, flags.seeds) for name in flags.names)
+    print_table(("instance", *VARIANTS), rows)

@@ -4,10 +4,13 @@
 
 The reports of 16 default islands on u80-c140-coloc are recorded. A larger run is made of several
 copies of them, each shifted a little so that it is news to the archive. The peer is the time that
-an island took for the epoch, in the same run.
+an island took for the epoch, in the same run. The driver's pipeline and the coordinator are the
+real ones; snapshots are left out, since they are paced to 3 % of a core.
 """
 
 import time
+from copy import deepcopy
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
@@ -17,12 +20,15 @@ from ray_deploy import Config
 from ray_deploy.archipelago.coordinator import Coordinator
 from ray_deploy.archipelago.on_ray.actors import CoordinatorActor
 from ray_deploy.archipelago.on_ray.connection import private_ray
+from ray_deploy.archipelago.on_ray.pipeline import Pipeline
+from ray_deploy.archipelago.on_ray.pool import GROUP_SIZE, Group
+from ray_deploy.archipelago.on_ray.watchdog import pending
 from ray_deploy.archipelago.run_state import roles
 from ray_deploy.search.island import Island
 from ray_deploy.search.warmup import warm_up
 from tests.benchmarks.measuring import CONFIGS, new_run, print_machine, print_table
 
-FILE, RECORDED, EPOCHS = CONFIGS / "instances/u80-c140-coloc.json", 16, 12
+FILE, RECORDED, EPOCHS = CONFIGS / "instances/u80-c140-coloc.json", 16, 8
 
 
 def record():
@@ -38,52 +44,47 @@ def record():
         )
         seconds.append((time.process_time() - begun) / RECORDED)
         states, reports, _ = zip(*epochs[-1], strict=True)
-        run_state = run_state.after(list(states), coordinator.merge(states[0].generation, reports))
+        run_state = run_state.after(
+            end := states[0].generation, list(states), coordinator.merge(end, reports)
+        )
     return epochs, np.mean(seconds)
 
 
 @ray.remote(num_cpus=0)
 class Replayer:
-    """Stands in for the islands, so that reports travel as they do in a run."""
+    """Stands in for a relay or an island, so that reports travel as they do in a run."""
 
     def load(self, epochs):
-        self.epochs = epochs
+        self.epochs, self.random = epochs, np.random.default_rng(0)
 
-    @ray.method(num_returns=3)
-    def run_epoch(self, state, batch, epoch, island):
-        state, reports, statistics = self.epochs[epoch][island % RECORDED]
-        shift = np.random.default_rng([epoch, island]).uniform(0.9999, 1.0001, reports.scores.shape)
-        return state, reports._replace(scores=reports.scores * shift), statistics
+    @ray.method(num_returns=2)
+    def run_epoch(self, start, generations, immigrants, states):
+        reports, statistics, first = [], [], self.random.integers(RECORDED)
+        for island, arrivals in enumerate(immigrants, first):
+            _, report, counts = self.epochs[start // generations][island % RECORDED]
+            shift = self.random.uniform(0.9999, 1.0001, report.scores.shape)
+            reports.append(deepcopy(report)._replace(scores=report.scores * shift))
+            statistics.append(counts._replace(accepted=np.ones(len(arrivals.placed), bool)))
+        return reports, statistics
+
+    def states(self, generation):
+        return []
 
 
 def replay(replayer, islands):
     """The processor seconds for each epoch, of the coordinator and of the driver."""
-    run, actor = (
-        new_run(FILE, Config(islands=islands, generations=10 * EPOCHS)),
-        CoordinatorActor.remote(),
-    )
+    run, actor = new_run(FILE, Config(islands=islands)), CoordinatorActor.remote()
     ray.get(actor.load.remote(run.config, run.state.archive))
-    processes = (
-        psutil.Process(ray.get(actor.__ray_call__.remote(lambda _: psutil.Process().pid))),
-        psutil.Process(),
-    )
-    before = [sum(process.cpu_times()[:2]) for process in processes]
-    for epoch in range(EPOCHS):
-        batch = run.state.immigrants[0]
-        results = [replayer.run_epoch.remote(None, batch[n], epoch, n) for n in range(islands)]
-        states, reports, statistics = zip(*results, strict=True)
-        merge, *fetched = ray.get(
-            [actor.merge.remote(10 * (epoch + 1), *reports), *states, *statistics]
-        )
-        booked = [
-            f._replace(accepted=np.ones(len(m.placed), bool))
-            for f, m in zip(fetched[islands:], batch, strict=True)
-        ]
-        run.advance(run.state.after(fetched[:islands], merge), booked)
-    return [
-        (sum(p.cpu_times()[:2]) - start) / EPOCHS
-        for p, start in zip(processes, before, strict=True)
-    ]
+    pid = ray.get(actor.__ray_call__.remote(lambda _: psutil.Process().pid))
+    size = GROUP_SIZE if islands > GROUP_SIZE else 1
+    groups = [Group(replayer, slice(n, n + size)) for n in range(0, islands, size)]
+    pool = SimpleNamespace(coordinator=actor, wait_for=lambda results, tick: pending(results, 600))
+    processes = psutil.Process(pid), psutil.Process()
+    before = np.array([sum(process.cpu_times()[:2]) for process in processes])
+    for step in Pipeline(pool, groups, lambda: None).steps(run.state, iter([10] * EPOCHS)):
+        run.advance(*step)
+        run.progress()
+    return ([sum(process.cpu_times()[:2]) for process in processes] - before) / EPOCHS
 
 
 def main():

@@ -7,6 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from multiprocessing import get_context
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ray_deploy.archipelago.local import LocalBackend
 from ray_deploy.archipelago.loop import drive
 from ray_deploy.archipelago.machine import machine_cpus
 from ray_deploy.archipelago.run import Run
-from ray_deploy.model.front import minimised
+from ray_deploy.model.goal import Goal
 from ray_deploy.model.pareto import hypervolume, nondominated, reference_beyond
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
@@ -23,35 +24,46 @@ from ray_deploy.model.vehicle import Vehicle
 CONFIGS = Path(__file__).parents[2] / "configs"
 
 
-def instance_files(folder, patterns=("*",)):
-    files = {file for pattern in patterns for file in Path(folder).glob(f"{pattern}.json")}
-    return sorted(file for file in files if not file.name.endswith(".front.json"))
+class Case(NamedTuple):
+    """An instance and objectives, named as its reference front is: NAME or NAME.co+changes."""
+
+    folder: Path
+    name: str
+
+    @property
+    def file(self):
+        return self.folder / f"{self.name.partition('.')[0]}.json"
+
+    @property
+    def goal(self):
+        return Goal(tuple(self.name.partition(".")[2].split("+"))) if "." in self.name else Goal()
+
+    @property
+    def baseline(self):
+        return self.file.with_suffix(".baseline.json") if self.goal.involves("changes") else None
+
+    def reference(self, fronts=()):
+        """The points of its .front.json if there is one, and else the best of the given fronts."""
+        if (known := self.folder / f"{self.name}.front.json").exists():
+            return np.array(json.loads(known.read_text())["points"])
+        points = np.concatenate([np.reshape(f, (-1, len(self.goal.objectives))) for f in fronts])
+        return points[nondominated(self.goal.minimised(points))]
 
 
-def reference_front(file, fronts):
-    """The points of NAME.front.json if there is one, and else the best of the given fronts."""
-    if (known := file.with_suffix(".front.json")).exists():
-        return np.array(json.loads(known.read_text())["points"])
-    points = np.concatenate([np.reshape(front, (-1, 2)) for front in fronts])
-    return points[nondominated(minimised(points))]
-
-
-def ratio(front, reference):
+def ratio(front, reference, goal=Goal()):
     """Hypervolume over the reference front's, from its worst values plus 10 % of its extent."""
     if not len(front):
         return 0.0
-    corner = reference_beyond(minimised(reference))
-    return hypervolume(minimised(np.array(front)), corner) / hypervolume(
-        minimised(reference), corner
-    )
+    front, reference = goal.minimised(np.array(front)), goal.minimised(reference)
+    corner = reference_beyond(reference)
+    return hypervolume(front, corner) / hypervolume(reference, corner)
 
 
-def recall(front, reference):
+def recall(front, reference, goal=Goal()):
     """The share of the reference's points that are matched or beaten."""
-    dtr, co = np.reshape(front, (-1, 2)).T
-    return np.mean(
-        [((dtr >= d * (1 - 1e-11)) & (co <= c * (1 + 1e-8))).any() for d, c in reference]
-    )
+    front = goal.minimised(np.reshape(front, (-1, len(goal.objectives))))
+    wanted = goal.minimised(reference) + 1e-9 * np.abs(reference)
+    return np.mean([(front <= point).all(axis=1).any() for point in wanted])
 
 
 def new_run(instance, config):
@@ -74,9 +86,16 @@ def in_parallel(function, jobs, cores=1):
         return list(pool.map(function, *zip(*jobs, strict=True)))
 
 
+def print_row(cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
 def print_table(header, rows):
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(map(str, row)) + " |")
+    """Each row is printed as soon as it is there."""
+    print_row(header)
+    print_row(["---"] * len(header))
+    for row in rows:
+        print_row(row)
     print(flush=True)
 
 

@@ -1,56 +1,40 @@
-"""The peers. Each returns its front over time, as pairs of seconds and (DTR, CO) points."""
+"""The peers. Each returns its front over time, as pairs of seconds and points."""
 
 import time
 
 import numba
 import numpy as np
-from ortools.sat.python import cp_model
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.ux import UniformCrossover
-from ray_deploy.search.local.directions import objective_scales
+from pymoo.util.ref_dirs import get_reference_directions
 
 import ray_deploy
-from ray_deploy.model.front import minimised
+from ray_deploy.formats.deployments import read_baseline
+from ray_deploy.model.measures import MEASURES, VIOLATION
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.model.problem import build_problem, narrowed
 from ray_deploy.model.vehicle import Vehicle
-from ray_deploy.search.cpsat import Model
+from ray_deploy.search.scoring import scored
 
-LOST, _, DELAY, TRANSFER, MISSING = range(5)
+PARTITIONS = {3: 12, 4: 6}  # which give 91 and 84 reference directions
 
 
 class _Scoring(Problem):
-    """Scores a whole population at once, with NumPy."""
+    """Scores a whole population at once, with the product's own compiled code."""
 
     def __init__(self, problem):
-        units, ecus = problem.allowed.shape
-        super().__init__(n_var=units, n_obj=2, n_ieq_constr=1, xl=0, xu=ecus - 1, vtype=int)
+        (units, ecus), count = problem.allowed.shape, len(problem.aims.objectives)
+        super().__init__(n_var=units, n_obj=count, n_ieq_constr=1, xl=0, xu=ecus - 1, vtype=int)
         self.problem = problem
-        self.sender, self.receiver = problem.links.T.astype(np.int64)
-        self.frequency, self.volume, _ = problem.link_traffic.T.copy()
-        route = np.dstack([problem.route_costs, problem.no_route])
-        route = route[problem.zone][:, problem.zone] * (1 - np.eye(ecus))[..., None]
-        self.route = route.reshape(ecus * ecus, -1).T.copy()
 
     def _evaluate(self, x, out, *args, **kwargs):
-        problem, ecus = self.problem, len(self.problem.capacity)
-        pairs = x[:, self.sender] * ecus + x[:, self.receiver]
-        co = self.route[DELAY][pairs] @ self.frequency + self.route[TRANSFER][pairs] @ self.volume
-        out["F"] = np.column_stack([self.route[LOST][pairs] @ self.frequency, co])
-        broken = (x[:, problem.apart.owners()] == x[:, problem.apart.item]).sum(axis=1) / 2
-        if self.route[MISSING].any():
-            broken += self.route[MISSING][pairs].sum(axis=1)
-        slots = (x + ecus * np.arange(len(x))[:, None]).ravel()
-        for need, room, weight in zip(
-            problem.demand.T, problem.capacity.T, problem.weight, strict=True
-        ):
-            load = np.bincount(slots, np.tile(need, len(x)), ecus * len(x)).reshape(-1, ecus)
-            broken += weight * np.maximum(load - room, 0).sum(axis=1)
-        out["G"] = broken
+        scores = scored(self.problem, x.astype(np.uint16))
+        out["F"], out["G"] = scores[:, self.problem.aims.objectives], scores[:, VIOLATION]
 
 
 def _random_ecus(problem, random, count):
@@ -68,7 +52,7 @@ class _Reassign(Mutation):
 class _Repair(Repair):
     def _do(self, scoring, x, **kwargs):
         problem, x = scoring.problem, np.array(x, np.int64)
-        _repair(x, problem.demand, problem.capacity, problem.options, problem.apart)
+        _repair(x, problem.demand.min(axis=1), problem.capacity, problem.options, problem.apart)
         return x
 
 
@@ -106,39 +90,51 @@ def _repair(population, demand, capacity, options, apart):
 class _Timeline:
     """Keeps every nondominated point that a peer has scored, as the product's archive does."""
 
-    def __init__(self, vehicle):
-        self._ideal, self._begun = vehicle.ideal_dtr, time.perf_counter()
-        self.front, self.samples = np.empty((0, 2)), []
+    def __init__(self, vehicle, goal):
+        self._vehicle, self._names, self._begun = vehicle, goal.objectives, time.perf_counter()
+        self._front, self.samples = np.empty((0, len(self._names))), []
 
     @property
     def seconds(self):
         return time.perf_counter() - self._begun
 
     def add(self, scores):
-        points = np.concatenate([self.front, np.add([self._ideal, 0], minimised(scores))])
-        self.front = points[nondominated(minimised(points))]
-        if len(self.samples) > 1 and self.samples[-1][0] < 1.02 * self.samples[-2][0]:
+        points = np.concatenate([self._front, scores])
+        self._front = points[nondominated(points)] if len(points) else points
+        if len(self.samples) > 1 and self.samples[-1][0] < 1.05 * self.samples[-2][0]:
             self.samples.pop()
-        self.samples.append((self.seconds, self.front))
+        columns = zip(self._names, self._front.T, strict=True)
+        values = [MEASURES[name].from_score(self._vehicle, column) for name, column in columns]
+        self.samples.append((self.seconds, np.column_stack(values)))
 
 
-def run_pymoo(file, seconds, seed, population=100, offspring=None):
-    """NSGA-II with uniform crossover and a compiled repair. Also returns evaluations a second."""
-    vehicle = Vehicle(ray_deploy.read(file))
-    scoring = _Scoring(narrowed(build_problem(vehicle)))
-    first = _Repair()._do(
-        scoring, _random_ecus(scoring.problem, np.random.default_rng(seed), population)
-    )
-    algorithm = NSGA2(
-        pop_size=population,
-        n_offsprings=offspring,
-        sampling=first,
-        crossover=UniformCrossover(),
-        mutation=_Reassign(),
-        repair=_Repair(),
-    )
+def run_pymoo(case, seconds, seed, population=100, offspring=None):
+    """NSGA-II, or NSGA-III from three objectives, with uniform crossover and a compiled repair.
+
+    It starts from the baseline too, if there is one. Also returns evaluations a second.
+    """
+    vehicle, count = Vehicle(ray_deploy.read(case.file)), len(case.goal.objectives)
+    vehicle = read_baseline(case.baseline, vehicle) if case.baseline else vehicle
+    scoring = _Scoring(narrowed(build_problem(vehicle, case.goal)))
+    first = _random_ecus(scoring.problem, np.random.default_rng(seed), population)
+    if case.baseline:
+        first[0] = scoring.problem.baseline
+    options = {
+        "pop_size": population,
+        "n_offsprings": offspring,
+        "sampling": _Repair()._do(scoring, first),
+        "crossover": UniformCrossover(),
+        "mutation": _Reassign(),
+        "repair": _Repair(),
+    }
+    if count > 2:
+        directions = get_reference_directions("das-dennis", count, n_partitions=PARTITIONS[count])
+        algorithm = NSGA3(directions, **options)
+    else:
+        algorithm = NSGA2(**options)
     algorithm.setup(scoring, termination=NoTermination(), seed=seed)
-    timeline = _Timeline(vehicle)
+    scoring.evaluate(first)
+    timeline = _Timeline(vehicle, case.goal)
     while timeline.seconds < seconds and algorithm.has_next():
         algorithm.next()
         if algorithm.off is not None:
@@ -147,54 +143,16 @@ def run_pymoo(file, seconds, seed, population=100, offspring=None):
     return timeline.samples, algorithm.evaluator.n_eval / timeline.seconds
 
 
-def run_cp_sat(file, seconds, seed):
-    """Five weighted sums in turn, on all cores, each starting from the answer to the last."""
-    vehicle = Vehicle(ray_deploy.read(file))
-    problem = narrowed(build_problem(vehicle))
-    timeline, whole, scoring = _Timeline(vehicle), Model(problem), _Scoring(problem)
-    model, on = whole._model, whole._on
-    within = [whole._zones_of(choices) for choices in on]
-    terms, costs = [], []
-    for sender, receiver, frequency, volume in zip(
-        scoring.sender, scoring.receiver, scoring.frequency, scoring.volume, strict=True
-    ):
-        crossings = {
-            (a, b): model.new_bool_var("") for a in within[sender] for b in within[receiver]
-        }
-        shared = {ecu: model.new_bool_var("") for ecu in on[sender].keys() & on[receiver].keys()}
-        for end, unit in enumerate((sender, receiver)):
-            for zone, is_within in within[unit].items():
-                model.add(sum(v for ends, v in crossings.items() if ends[end] == zone) == is_within)
-            for ecu, is_shared in shared.items():
-                model.add_implication(is_shared, on[unit][ecu])
-        signed = [(v, 1, ends) for ends, v in crossings.items()]
-        signed += [(v, -1, (problem.zone[ecu],) * 2) for ecu, v in shared.items()]
-        for variable, sign, ends in signed:
-            route = sign * problem.route_costs[ends]
-            terms.append(variable)
-            costs.append(
-                (frequency * route[LOST], frequency * route[DELAY] + volume * route[TRANSFER])
-            )
-    costs = np.array(costs) / np.maximum(objective_scales(problem), 1e-12)
+def run_kahip(case, seed):
+    """Its strong mode, for components of one size on equal ECUs."""
+    import kahip
 
-    class Collector(cp_model.CpSolverSolutionCallback):
-        def on_solution_callback(self):
-            placed = [next(e for e, v in choices.items() if self.value(v)) for choices in on]
-            timeline.add(scoring.evaluate(np.array([placed]), return_values_of=["F"]))
-
-    shares = (0.5, 0.25, 0.75, 0.02, 0.98)
-    for done, share in enumerate(shares):
-        model.minimize(
-            cp_model.LinearExpr.weighted_sum(terms, (costs @ [share, 1 - share]).tolist())
-        )
-        solver = cp_model.CpSolver()
-        solver.parameters.random_seed, solver.parameters.num_workers = seed, 2
-        left = max(seconds - timeline.seconds, 0)
-        solver.parameters.max_time_in_seconds = left / (
-            len(shares) - done if timeline.samples else 2
-        )
-        if solver.solve(model, Collector()) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            model.clear_hints()
-            for variable in (*terms, *(v for choices in on for v in choices.values())):
-                model.add_hint(variable, solver.value(variable))
+    vehicle, strong = Vehicle(ray_deploy.read(case.file)), 2
+    problem, timeline = build_problem(vehicle), _Timeline(vehicle, case.goal)
+    (units, ecus), partners = problem.allowed.shape, problem.partners
+    imbalance = problem.capacity[0, 0] / problem.demand[0, 0, 0] / np.ceil(units / ecus) - 1
+    graph = [1] * units, partners.start.tolist(), [1] * len(partners.item), partners.item.tolist()
+    _, blocks = kahip.kaffpa(*graph, ecus, imbalance + 1e-9, True, seed, strong)
+    scores = scored(problem, np.array([blocks], np.uint16))
+    timeline.add(scores[scores[:, VIOLATION] == 0][:, problem.aims.objectives])
     return timeline.samples

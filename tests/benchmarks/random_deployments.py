@@ -8,6 +8,7 @@ Each unit is put on one of its allowed ECUs, so location and together-groups alw
 import numpy as np
 
 from ray_deploy.formats.studies import read_study
+from ray_deploy.model.measures import VIOLATION
 from ray_deploy.search.scoring import scored
 from tests.benchmarks.measuring import CONFIGS, in_parallel, print_table
 from tests.support.instances import prepared
@@ -18,7 +19,7 @@ def count_feasible(name, instance):
     random, start, feasible = np.random.default_rng(1), problem.options.start, 0
     for _ in range(1_000):
         draws = random.integers(start[:-1], start[1:], (10_000, len(problem.demand)))
-        feasible += (scored(problem, problem.options.item[draws])[:, 2] == 0).sum()
+        feasible += (scored(problem, problem.options.item[draws])[:, VIOLATION] == 0).sum()
     return name, feasible
 
 

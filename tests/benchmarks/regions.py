@@ -18,6 +18,7 @@ from ray_deploy.analysis.regions import chart as chart_regions
 from ray_deploy.analysis.regions import explore
 from ray_deploy.formats.configs import read_config
 from ray_deploy.model.generator import generate
+from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.search.scoring import scored
 from ray_deploy.ui.terminal import counted
@@ -54,7 +55,11 @@ def charted(number):
     run = new_run(instance, PAPER)
     region_map = chart_regions(run.problem)
     scores = scored(run.problem, region_map.placed)[:, :2]
-    return instance, region_map, [run.vehicle.ideal_dtr, 0] + scores[nondominated(scores)] * [-1, 1]
+    return (
+        instance,
+        region_map,
+        [MEASURES["dtr"].ideal(run.vehicle), 0] + scores[nondominated(scores)] * [-1, 1],
+    )
 
 
 def trial(number, variant, seconds, seed, cores):

@@ -1,95 +1,93 @@
-"""The default search beside pymoo and CP-SAT, on any folder of JSON instances.
+"""The default search beside its peers.
 
-    python -m tests.benchmarks.search FOLDER --seconds 10 --out runs/benchmark [--ablation]
+    python -m tests.benchmarks.search FOLDER CASE... [--release SOURCE] [--pymoo 60] [--kahip]
 
-Fronts are judged against NAME.front.json if there is one, and else against the best of all.
+A case is NAME, for FOLDER/NAME.json by DTR and CO, or has its objectives, as in NAME.co+changes.
+Fronts are judged against FOLDER/CASE.front.json if there is one, and else against the best of all.
 """
 
 import argparse
 import json
+import os
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
 
-import ray_deploy
-from tests.benchmarks.measuring import (
-    instance_files,
-    print_machine,
-    print_table,
-    ratio,
-    recall,
-    reference_front,
-)
+from tests.benchmarks.measuring import Case, in_parallel, print_machine, print_table, ratio, recall
+
+HEADER = "case", "who", "seconds", "ratio (worst seed)", "recall", "least CO above", "ratio at 1 s"
 
 
-def record_product(file, seconds, seed, folder):
-    """Runs in a process of its own, so that the whole process can be timed."""
-    samples = []
+def run_release(case, flags, seconds, source=None):
+    """For each seed, the front over time."""
+    options = {"time": seconds}
+    if not case.goal.is_default:
+        options |= {"objectives": case.goal.objectives, "baseline": case.baseline}
+    job = {
+        "file": case.file,
+        "seeds": list(range(flags.first_seed, flags.first_seed + flags.seeds)),
+        "options": options,
+        "enough": case.reference().tolist() if flags.until_matched else [],
+        "out": flags.out / f"{case.name}-{seconds:g}s{'-release' if source else ''}",
+    }
+    script = Path(__file__).with_name("seeds.py")
+    command = [sys.executable, "-P", script, json.dumps(job, default=str)]
+    environment = os.environ | ({"PYTHONPATH": str(source)} if source else {})
+    return json.loads(subprocess.check_output(command, env=environment))
 
-    def sample(progress):
-        if not samples or not samples[-1][1] or progress.search_seconds > 1.05 * samples[-1][0]:
-            samples.append((progress.search_seconds, progress.front))
 
-    result = ray_deploy.solve(
-        ray_deploy.read(file), time=float(seconds), seed=int(seed), progress=sample
+def row(case, who, runs, reference):
+    finals, goal = [samples[-1][1] if samples else [] for samples in runs], case.goal
+    ratios = [ratio(front, reference, goal) for front in finals]
+    early = [[[], *(front for t, front in samples if t <= 1)][-1] for samples in runs]
+    gap = ""
+    if "co" in goal.objectives:
+        column = goal.objectives.index("co")
+        least = [min((point[column] for point in front), default=np.inf) for front in finals]
+        gap = f"{np.median(least) / reference[:, column].min() - 1:.2%}"
+    return (
+        case.name,
+        who,
+        f"{np.median([samples[-1][0] if samples else 0 for samples in runs]):.1f}",
+        f"{np.median(ratios):.4f} ({min(ratios):.4f})",
+        f"{np.median([recall(front, reference, goal) for front in finals]):.2f}",
+        gap,
+        f"{np.median([ratio(front, reference, goal) for front in early]):.3f}",
     )
-    result.save(folder)
-    samples.append((result.progress.search_seconds, result.progress.front))
-    Path(folder, "samples.json").write_text(json.dumps(samples))
 
 
-def run_product(file, seconds, seed, folder):
-    code = "import sys, tests.benchmarks.search as s; s.record_product(*sys.argv[1:])"
-    begun = time.perf_counter()
-    subprocess.run([sys.executable, "-c", code, file, str(seconds), str(seed), folder], check=False)
-    whole, samples = time.perf_counter() - begun, folder / "samples.json"
-    return json.loads(samples.read_text()) if samples.exists() else [(seconds, [])], whole
-
-
-def compare(file, seconds, seeds, pymoo_seconds, out):
+def draw(case, results, reference, path):
     from ray_deploy.ui.figures import chart, line_style
-    from tests.benchmarks.peers import run_cp_sat, run_pymoo
 
-    ours, whole = zip(
-        *(run_product(file, seconds, s, out / f"{file.stem}-{s}") for s in seeds), strict=True
-    )
-    peers = {"pymoo": run_pymoo(file, pymoo_seconds, 1)[0], "CP-SAT": run_cp_sat(file, seconds, 1)}
-    finals = [samples[-1][1] for samples in ours]
-    theirs = [samples[-1][1] if samples else [] for samples in peers.values()]
-    reference = reference_front(file, finals + theirs)
-    with chart(
-        out / f"{file.stem}.png", file.stem, "seconds of search", "hypervolume ratio"
-    ) as axes:
+    with chart(path, case.name, "seconds of search", "hypervolume ratio") as axes:
         axes.set_xscale("log")
         axes.xaxis.set(major_formatter="{x:g}", minor_formatter="")
-        lines = {"ray-deploy": ours} | {name: [samples] for name, samples in peers.items()}
-        for number, (name, runs) in enumerate(lines.items()):
+        for number, (who, runs) in enumerate(results.items()):
             for index, samples in enumerate(runs):
-                curve = [t for t, _ in samples], [ratio(front, reference) for _, front in samples]
-                axes.step(*curve, where="post", label="" if index else name, **line_style(number))
+                ratios = [ratio(front, reference, case.goal) for _, front in samples]
+                style = {"label": "" if index else who, **line_style(number)}
+                axes.step([t for t, _ in samples], ratios, where="post", **style)
 
-    def first_time(samples, goal):
-        reached = (t for t, front in samples if len(front) and ratio(front, reference) >= goal)
-        return next(reached, np.inf)
 
-    goal = ratio(theirs[0], reference) - 1e-9
-    ratios = [ratio(front, reference) for front in finals]
-    least = [
-        min((co for _, co in front), default=np.inf) / (reference[-1, 1] or 1) for front in finals
-    ]
-    return (
-        file.stem,
-        f"{np.median([samples[-1][0] for samples in ours]):.1f} / {np.median(whole):.1f}",
-        f"{np.median(ratios):.4f} ({min(ratios):.4f})",
-        f"{np.median([recall(front, reference) for front in finals]):.2f}",
-        f"{np.median(least):.3f}",
-        f"{max(first_time(samples, 0) for samples in ours):.2f}",
-        *(f"{ratio(front, reference):.3f}" if len(front) else "none" for front in theirs),
-        f"{np.median([first_time(samples, goal) for samples in ours]):.2f}",
-    )
+def rows(cases, flags):
+    from tests.benchmarks.peers import run_kahip, run_pymoo
+
+    by_pymoo = in_parallel(run_pymoo, [(c, flags.pymoo, 1) for c in cases]) if flags.pymoo else []
+    for number, case in enumerate(cases):
+        results = {"ray-deploy": run_release(case, flags, flags.seconds)}
+        if flags.release:
+            seconds = flags.release_seconds or flags.seconds
+            results["earlier release"] = run_release(case, flags, seconds, flags.release)
+        if flags.pymoo:
+            results["pymoo"] = [by_pymoo[number][0]]
+        if flags.kahip:
+            results["KaHIP"] = [run_kahip(case, seed) for seed in range(flags.seeds)]
+        fronts = [samples[-1][1] for runs in results.values() for samples in runs if samples]
+        reference = case.reference(fronts)
+        draw(case, results, reference, flags.out / f"{case.name}.png")
+        yield from (row(case, who, runs, reference) for who, runs in results.items())
 
 
 def main():
@@ -97,40 +95,20 @@ def main():
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--only", nargs="+", default=["*"], help="patterns of instance names")
+    parser.add_argument("cases", nargs="+")
     parser.add_argument("--seconds", type=float, default=10)
-    parser.add_argument("--pymoo-seconds", type=float, help="if it is to get longer")
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--first-seed", type=int, default=101)
+    parser.add_argument("--until-matched", action="store_true", help="end at the reference front")
+    parser.add_argument("--release", type=Path, help="a checkout of an earlier release")
+    parser.add_argument("--release-seconds", type=float, help="if it is to get longer")
+    parser.add_argument("--pymoo", type=float, metavar="SECONDS")
+    parser.add_argument("--kahip", action="store_true", help="for two ECUs and equal components")
     parser.add_argument("--out", type=Path, default=Path("runs/benchmark"))
-    parser.add_argument("--ablation", action="store_true", help="instead of the peers")
-    parser.add_argument("--migration-only", action="store_true", help="of the ablation's variants")
     flags = parser.parse_args()
-    files, seeds = instance_files(flags.folder, flags.only), range(1, flags.seeds + 1)
-    if not files:
-        parser.error(f"{flags.folder} has no such instances")
-    if not flags.ablation and any(any(flags.out.glob(f"{file.stem}-1")) for file in files):
-        parser.error(f"{flags.out} holds runs already")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
     print_machine()
-    if flags.ablation:
-        from tests.benchmarks.ablation import ablate
-
-        ablate(files, flags.seconds, seeds, flags.migration_only)
-        return
-    longer = flags.pymoo_seconds or flags.seconds
-    print_table(
-        (
-            "instance",
-            "search / whole process, s",
-            "ratio (worst seed)",
-            "recall",
-            "least CO",
-            "first feasible, worst seed, s",
-            "pymoo",
-            "CP-SAT",
-            "s to reach pymoo's result",
-        ),
-        [compare(file, flags.seconds, seeds, longer, flags.out) for file in files],
-    )
+    print_table(HEADER, rows([Case(flags.folder, name) for name in flags.cases], flags))
 
 
 if __name__ == "__main__":

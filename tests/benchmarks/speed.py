@@ -1,15 +1,17 @@
 """Speed and memory, each beside a peer in the same run.
 
-python -m tests.benchmarks.speed [evaluations scaling overhead compilation saving large reading]
+python -m tests.benchmarks.speed [evaluations scaling start_up saving large]
+
+`start_up` takes a checkout of an earlier release from the variable RELEASE, as its peer.
 """
 
 import json
 import os
-import subprocess
 import sys
 import tempfile
 import time
 from contextlib import closing, suppress
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -22,22 +24,10 @@ from ray_deploy.formats.instances import write_instance
 from ray_deploy.formats.recorder import Recorder
 from ray_deploy.formats.run_folder import CHECKPOINT, RunFolder
 from ray_deploy.model.generator import generate
-from tests.benchmarks.measuring import CONFIGS, new_run, print_machine
+from tests.benchmarks.measuring import CONFIGS, Case, new_run, print_machine
 from tests.support.processes import finished, running
 
 U80 = CONFIGS / "instances/u80-c140-coloc.json"
-BARE_RAY = """
-import os, pathlib
-from ray_deploy.archipelago.on_ray.loopback import loopback_settings, private_folder
-with private_folder() as folder:
-    os.environ |= loopback_settings(pathlib.Path(folder))
-    import ray
-    ray.init(address="local", num_cpus=2, include_dashboard=False)
-    actor = ray.remote(num_cpus=0)(type("Idle", (), {"ping": lambda self: None}))
-    actors = [actor.remote() for _ in range(3)]
-    ray.get([each.ping.remote() for each in actors])
-    ray.shutdown()
-"""
 
 
 def timed(function, *arguments, **options):
@@ -65,8 +55,10 @@ def evaluations():
     from tests.benchmarks.peers import run_pymoo
 
     flags = "--config", CONFIGS / "paper.toml", "--islands", 1
-    ours = np.median([work_rate(*flags) for _ in range(3)])
-    theirs = [run_pymoo(U80, 6, 1, *sizes)[1] for sizes in ((50, 45), (100, 100))]
+    ours = work_rate(*flags)
+    theirs = [
+        run_pymoo(Case(U80.parent, U80.stem), 6, 1, *sizes)[1] for sizes in ((50, 45), (100, 100))
+    ]
     return (
         f"an ECU-based repair island makes {ours:,.0f} a second; pymoo {theirs[0]:,.0f} with "
         f"a population of 50, {theirs[1]:,.0f} with 100; ratio {ours / max(theirs):.1f}"
@@ -82,23 +74,19 @@ def scaling():
     return f"work of two equal islands over that of one: {', '.join(lines)}"
 
 
-def overhead():
-    bare, ours = [], []
-    for _ in range(5):
-        bare.append(
-            timed(subprocess.run, [sys.executable, "-c", BARE_RAY], check=True, capture_output=True)
-        )
-        account, whole = command("--generations", 10, "--islands", 2)
-        ours.append(whole - account["search_seconds"])
-    return f"all but the search {np.median(ours):.1f} s; Ray alone {np.median(bare):.1f} s"
-
-
-def compilation():
-    with tempfile.TemporaryDirectory() as cache:
-        first, second = (
-            command("--generations", 10, env={"NUMBA_CACHE_DIR": cache})[1] for _ in range(2)
-        )
-    return f"the first run takes {first - second:.1f} s longer than the second"
+def start_up():
+    """The whole process of the example car with `--time 2`: a first run, and then a later one."""
+    sources = {"this": CONFIGS.parent} | ({"peer": Path(r)} if (r := os.getenv("RELEASE")) else {})
+    seconds = {name: [] for name in sources}
+    for _, (name, source) in product(range(3), sources.items()):
+        with tempfile.TemporaryDirectory() as folder:
+            words = "run", source / "configs/instances/car.json", "--time", 2
+            options = {"env": {"NUMBA_CACHE_DIR": folder, "PYTHONPATH": str(source)}, "cwd": folder}
+            seconds[name].append([timed(finished, *words, check=True, **options) for _ in range(2)])
+    medians = {name: np.median(pairs, axis=0) for name, pairs in seconds.items()}
+    return "; ".join(
+        f"{name} {first:.1f} s, then {later:.1f} s" for name, (first, later) in medians.items()
+    )
 
 
 def saving():
@@ -136,28 +124,9 @@ def large():
     return f"{points} points, {peak / 1e6:.0f} MB an island, {rest:.1f} s for all else"
 
 
-def reading():
-    import openpyxl
-
-    lines = []
-    with tempfile.TemporaryDirectory() as folder:
-        for scale in (1, 2):
-            instance, seconds = (
-                generate(800 * scale, 1400 * scale, colocation=True, allowed=0.2 / scale),
-                {},
-            )
-            for name in ("x.json", "csv", "x.xlsx"):
-                write_instance(instance, Path(folder, name))
-                seconds[name] = min(timed(ray_deploy.read, Path(folder, name)) for _ in range(3))
-            seconds["openpyxl alone"] = timed(openpyxl.load_workbook, Path(folder, "x.xlsx"))
-            times = ", ".join(f"{name} {value:.2f} s" for name, value in seconds.items())
-            lines.append(f"{800 * scale} x {1400 * scale}: {times}")
-    return "; ".join(lines)
-
-
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
     print_machine()
-    for measure in (evaluations, scaling, overhead, compilation, saving, large, reading):
+    for measure in (evaluations, scaling, start_up, saving, large):
         if measure.__name__ in sys.argv[1:] or not sys.argv[1:]:
             print(f"{measure.__name__}: {measure()}", flush=True)

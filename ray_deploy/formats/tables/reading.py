@@ -1,6 +1,6 @@
 """An instance from a workbook or a folder of CSV files."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -8,6 +8,7 @@ from typing import Any
 
 from ray_deploy.errors import Fault, InputError, LimitError, nearest, quoted
 from ray_deploy.formats.files import Note, bad_file
+from ray_deploy.formats.tables.conversion import convert
 from ray_deploy.formats.tables.csv_files import read_csv
 from ray_deploy.formats.tables.layout import GROUPS, LAYOUTS, REQUIRED_TABLES
 from ray_deploy.formats.tables.names import parse_list
@@ -17,19 +18,20 @@ from ray_deploy.formats.tables.sheet import MissingColumnError, Sheet, Table, fo
 from ray_deploy.formats.tables.workbook_reading import Workbook
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.limits import check_rows
+from ray_deploy.model.violations import abridged
 
 _REMARKS = "about", "assumptions"
 """A sheet of such a name may also be the user's own, and is then ignored."""
 
 
 def read_tables(path: Path, note: Note, encoding: str | None) -> Instance:
-    titles, open_sheet = _folder(path, note, encoding) if path.is_dir() else _workbook(path)
+    titles, open_sheet = _folder(path, note, encoding) if path.is_dir() else _workbook(path, note)
     chosen, faults = _choose(titles, path, note)
     tables: dict[str, Records] = {}
     spellings: dict[str, str] = {}
     for name, title in chosen.items():
         try:
-            table = Table.within(open_sheet(title, name), name, LAYOUTS[name].required)
+            table = Table.within(open_sheet(title, name), name, LAYOUTS[name])
             tables[name] = Records(table, LAYOUTS[name], spellings, note)
         except LimitError:
             raise
@@ -38,8 +40,14 @@ def read_tables(path: Path, note: Note, encoding: str | None) -> Instance:
             if not is_users_own:
                 faults += error.faults
     numerals = Numerals.seen_in(chain(*(records.numeral_texts() for records in tables.values())))
-    rows = {name: records.read(numerals) for name, records in tables.items()}
+    has_units = any(records.has_units() for records in tables.values())
+    rows = {name: records.read(numerals, has_units) for name, records in tables.items()}
+    numbers = chain(*(records.numbers for records in tables.values()))
+    faults += convert(numbers, lambda remark: note(f"{path}: {remark}"))
+    for name in (name for name in GROUPS if name in tables):
+        _warn_of_single_members(rows[name], tables[name], note)
     if "links" in rows:
+        faults += _periods_to_frequencies(rows["links"], tables["links"])
         rows["links"] = _one_receiver_each(rows, tables["links"])
     _match_types(rows)
     content = _content(rows, path)
@@ -71,8 +79,8 @@ def _folder(path: Path, note: Note, encoding: str | None) -> tuple[dict[str, str
     )
 
 
-def _workbook(path: Path) -> tuple[dict[str, str], Opener]:
-    book = Workbook(path)
+def _workbook(path: Path, note: Note) -> tuple[dict[str, str], Opener]:
+    book = Workbook(path, note)
     return {name: name for name in book.names}, lambda title, _: book.sheet(title)
 
 
@@ -95,6 +103,21 @@ def _choose(titles: dict[str, str], path: Path, note: Note) -> tuple[dict[str, s
     causes += [f"has no {noun} {name}{suffix}" for name in REQUIRED_TABLES if name in absent]
     ordered = {name: chosen[name] for name in LAYOUTS if name in chosen}
     return ordered, [Fault(cause, source=str(path)) for cause in causes]
+
+
+def _warn_of_single_members(groups: list[dict[str, Any]], records: Records, note: Note) -> None:
+    rows = zip(groups, records.table.rows, strict=True)
+    if single := [str(row[0]) for group, row in rows if len(group.get("components", ())) == 1]:
+        fact = f"a group of one has no effect, in row {abridged(single)}"
+        note(f"{records.table.source}: warning: {fact}; put a group's members in one row")
+
+
+def _periods_to_frequencies(links: list[dict[str, Any]], records: Records) -> Iterator[Fault]:
+    for index, link in enumerate(links):
+        if (period := link.pop("period", None)) is not None:
+            link["frequency"] = 1 / period if period > 0 else 0.0
+            if period <= 0:
+                yield Fault("expected a period above 0", source=records.where(index, ["period"]))
 
 
 def _one_receiver_each(

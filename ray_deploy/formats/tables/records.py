@@ -1,15 +1,28 @@
 """The rows of a table as dicts, each value traceable to its cell."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from ray_deploy.errors import MAX_FAULTS, Fault, nearest, quoted
 from ray_deploy.formats.files import Note
+from ray_deploy.formats.tables.conversion import Number
 from ray_deploy.formats.tables.layout import Kind, Layout
-from ray_deploy.formats.tables.names import LITERAL, TOTAL, parse_list, parse_name
+from ray_deploy.formats.tables.names import LITERAL, parse_list, parse_name
 from ray_deploy.formats.tables.numerals import Numerals
-from ray_deploy.formats.tables.sheet import Cell, Table, cell_text, column_letters, folded, is_blank
+from ray_deploy.formats.tables.sheet import (
+    PERIODS,
+    Cell,
+    Shown,
+    Table,
+    cell_text,
+    column_letters,
+    folded,
+    is_blank,
+)
+from ray_deploy.formats.tables.totals import total_rows
+from ray_deploy.formats.tables.units import Unit, split_cell, split_header
+from ray_deploy.model.violations import abridged
 
 Key = tuple[str, ...]
 """`("size",)`, `("resources", "cpu")` or `("resources_on", "m7", "cpu")`."""
@@ -19,6 +32,7 @@ TYPO = 0.85
 
 _RESOURCE = re.compile(r"\s*(resources?)\s*:(.+)", re.IGNORECASE | re.DOTALL)
 _FOR_A_TYPE = re.compile(rf'\s*({LITERAL}|[^"@]+)\s*@(.+)', re.DOTALL)
+_COMMENT = re.compile(r"\s*#(?!\d|N/A$|[A-Z/0]+[!?]$)")  # but not a number, or an error
 _EVERYDAY_WORDS = "type", "cost", "message"
 """Columns of notes are often named like these, so a near miss is not taken for a typo."""
 
@@ -30,53 +44,55 @@ class Records:
         self.table, self._layout = table, layout
         self.faults: list[Fault] = []
         self.columns: dict[Key, int] = {}
-        known, others = {folded(key): key for key in layout.columns}, []
-        for column, label in enumerate(table.header):
-            resource = layout.has_resources and isinstance(label, str) and _RESOURCE.match(label)
-            if resource:
-                self._claim(_resource_key(resource, spellings, layout.has_types), column)
-            elif folded(label) in known:
-                self._claim((known[folded(label)],), column)
-            else:
-                others.append(column)
-        self._is_group = list(layout.columns) == ["components"]
-        self._ignore(others, note)
-        self._drop_total(note)
+        self.numbers: list[Number] = []  # of the columns in which some unit is stated
+        self._units: dict[Key, Unit | None] = {}  # of the headers
+        self._note, self._is_group = note, list(layout.columns) == ["components"]
+        self._ignore(self._claim_columns(spellings), note)
+        self._drop_comments()
         if not table.header_row:
             note(f"{table.source} is empty")
 
     def numeral_texts(self) -> Iterator[str]:
-        numeric = [c for key, c in self.columns.items() if self._kind(key) in ("number", "share")]
-        cells = (row[c] for _, row in self.table.rows for c in numeric if c < len(row))
-        return iter({cell for cell in cells if isinstance(cell, str)})
+        return (split_cell(c)[0] for c in self._number_cells(self.columns) if isinstance(c, str))
 
-    def read(self, numerals: Numerals) -> list[dict[str, Any]]:
-        """An unreadable cell adds a fault and leaves its key absent."""
+    def has_units(self) -> bool:
+        cells = self._number_cells(self.columns)
+        return any(self._units.values()) or any(_unit_of(cell) for cell in cells)
+
+    def read(self, numerals: Numerals, has_units: bool = False) -> list[dict[str, Any]]:
+        """An unreadable cell adds a fault and leaves its key absent.
+
+        If any table has units, `numbers` is filled, and the records still have to be converted.
+        """
         columns = [(key, column, self._kind(key)) for key, column in self.columns.items()]
         records = []
         for number, row in self.table.rows:
             record: dict[str, Any] = {}
             for key, column, kind in columns:
-                if column < len(row) and not is_blank(row[column]):
+                if column < len(row) and not is_blank(cell := row[column]):
                     try:
-                        value = self._value(row[column], kind, numerals)
+                        value = self._value(cell, kind, numerals)
                         holder = record
                         for part in key[:-1]:
                             holder = holder.setdefault(part, {})
                         holder[key[-1]] = value
                     except ValueError as error:
                         self._fault(str(error), number, column)
+                    else:
+                        if has_units and kind in ("number", "share"):
+                            self._add_number(holder, key, cell, self.table.where(number, column))
             self._read_spill(record, number, row)
             records.append(record)
-        return records
+        return self._without_totals(records)
 
     def where(self, index: int, place: Sequence[str | int] = ()) -> str:
         """The cell of a value of a record, or else its row."""
+        place = ["period"] if [*place] == ["frequency"] and ("period",) in self.columns else place
         keys = (key for key in self.columns if tuple(place[: len(key)]) == key or self._is_group)
         return self.table.where(self.table.rows[index][0], self.columns.get(next(keys, ())))
 
     def _kind(self, key: Key) -> Kind:
-        return "number" if len(key) > 1 else self._layout.columns[key[0]].kind
+        return "number" if len(key) > 1 or key == ("period",) else self._layout.columns[key[0]].kind
 
     def _value(self, cell: Cell, kind: Kind, numerals: Numerals) -> Any:
         if kind == "name":
@@ -85,7 +101,26 @@ class Records:
             return parse_list(cell_text(cell))
         if isinstance(cell, int | float):
             return cell
-        return numerals.parse(cell_text(cell), kind == "share", self.table.delimiter)
+        if isinstance(cell, Shown):
+            return cell.number
+        text, unit = split_cell(cell_text(cell))
+        if unit and unit.quantity == "share" and kind == "share":
+            text = f"{text}%"
+        return numerals.parse(text, kind == "share", self.table.delimiter)
+
+    def _number_cells(self, keys: Iterable[Key]) -> set[Cell]:
+        numeric = [self.columns[key] for key in keys if self._kind(key) in ("number", "share")]
+        return {row[c] for _, row in self.table.rows for c in numeric if c < len(row)}
+
+    def _add_number(self, holder: dict[str, Any], key: Key, cell: Cell, place: str) -> None:
+        own, header, is_shown = _unit_of(cell), self._units[key], isinstance(cell, Shown)
+        if own and own.quantity == "share" and self._kind(key) == "share":
+            return  # a percentage, which has been worked out
+        if is_shown and own and header and own.factor != header.factor:
+            cause = f"its number format shows {own.symbol}, but its header says {header.symbol}"
+            self.faults.append(Fault(cause, source=place))
+        unit = own if own or is_shown else header
+        self.numbers.append(Number(holder, key, unit, is_shown, place))
 
     def _read_spill(self, record: dict[str, Any], number: int, row: Sequence[Cell]) -> None:
         """Cells under no header: more members of a group, or a row that a stray comma shifted."""
@@ -102,14 +137,58 @@ class Records:
                 self._fault(f"{quoted(cell)} {cause}", number, column)
                 break
 
-    def _drop_total(self, note: Note) -> None:
-        """Such a row would otherwise pass for one more ECU or component."""
-        rows, column = self.table.rows, self.columns.get(("name",), self.columns.get(("from",)))
-        if len(rows) > 2 and column is not None:
-            number, last = rows[-1]
-            if any(TOTAL.fullmatch(str(label)) for label in last[column : column + 1]):
-                note(f"{self.table.where(number)}: ignored as a total; if it is a name, quote it")
-                rows.pop()
+    def _without_totals(self, records: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        table, column = self.table, self.columns.get(("name",), self.columns.get(("from",)))
+        if column is None:
+            return records
+        labels = ["".join(map(str, row[column : column + 1])) for _, row in table.rows]
+        for index, is_certain in reversed(list(total_rows(labels, records))):
+            where = table.where(table.rows[index][0])
+            if is_certain:
+                self._note(f"{where}: ignored as a total; if it is a name, quote it")
+                del records[index], table.rows[index]
+            else:
+                self._note(f"{where}: warning: it is the sum of the rows above; is it a total?")
+        return records
+
+    def _drop_comments(self) -> None:
+        rows = self.table.rows
+        if comments := {number for number, row in rows if _COMMENT.match(str(row[0]))}:
+            listed = abridged([str(number) for number in sorted(comments)])
+            self._note(
+                f"{self.table.source}: ignored as comments, since they begin with #: row {listed}"
+            )
+            rows[:] = [row for row in rows if row[0] not in comments]
+
+    def _claim_columns(self, spellings: dict[str, str]) -> list[int]:
+        """Returns the others. A plain label goes before the same with a unit, or a period."""
+        layout, header = self._layout, self.table.header
+        known, others = {folded(key): key for key in layout.columns}, []
+        plain = {*map(folded, header)} & known.keys()
+        named = {folded(split_header(label)[0]) for label in header if isinstance(label, str)}
+        for column, label in enumerate(header):
+            text = label if isinstance(label, str) else ""
+            is_resource = layout.has_resources and _RESOURCE.match(text)
+            stem, unit = split_header(text, needs_brackets=bool(is_resource))
+            if is_resource and (resource := _RESOURCE.match(stem)):
+                key = _resource_key(resource, spellings, layout.has_types)
+            elif folded(text) in known:
+                key, unit = (known[folded(text)],), None
+            elif folded(stem) in known.keys() - plain:
+                key = (known[folded(stem)],)
+            elif folded(stem) in PERIODS and "frequency" in known.keys() - named:
+                key = ("period",)
+            else:
+                others.append(column)
+                continue
+            self._claim(key, column)
+            self._units[key] = unit
+        if ("period",) in self.columns and not self._units["period",]:
+            cells = self._number_cells([("period",)])
+            if not all(_unit_of(cell) for cell in cells if not is_blank(cell)):
+                cause = "a period needs its unit, as in 'period [ms]'"
+                self._fault(cause, self.table.header_row, self.columns["period",])
+        return others
 
     def _claim(self, key: Key, column: int) -> None:
         if self.columns.setdefault(key, column) != column:
@@ -139,6 +218,12 @@ class Records:
     def _fault(self, cause: str, row: int, column: int) -> None:
         if len(self.faults) <= MAX_FAULTS:
             self.faults.append(Fault(cause, source=self.table.where(row, column)))
+
+
+def _unit_of(cell: Cell) -> Unit | None:
+    if isinstance(cell, str):
+        return split_cell(cell)[1]
+    return cell.unit if isinstance(cell, Shown) else None
 
 
 def _resource_key(header: re.Match[str], spellings: dict[str, str], has_types: bool) -> Key:

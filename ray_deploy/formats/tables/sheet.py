@@ -4,15 +4,18 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
 from ray_deploy.errors import Fault, InputError, quoted, suggestion
 from ray_deploy.formats.files import too_large
+from ray_deploy.formats.tables.layout import Layout
+from ray_deploy.formats.tables.units import Unit, split_header, unit_named
 from ray_deploy.model.limits import MAX_ROWS, check_rows
 
 MAX_TITLE_ROWS = 50
 MAX_SHEET_ROWS = 1_048_576
+PERIODS = "period", "cycletime", "cycle"
 
 
 class MissingColumnError(InputError):
@@ -25,7 +28,14 @@ class Unreadable(NamedTuple):
     cause: str
 
 
-Cell = str | float | Unreadable | None
+class Shown(NamedTuple):
+    """A number whose format shows a unit. A percentage has none: its number is the share."""
+
+    number: float
+    unit: Unit | None
+
+
+Cell = str | float | Shown | Unreadable | None
 Row = tuple[int, Sequence[Cell]]
 """A row's number, from 1, and its cells."""
 
@@ -48,7 +58,13 @@ class Page(NamedTuple):
 def folded(label: Cell) -> str:
     """A header or a sheet's name, without its case and spacing."""
     text = unicodedata.normalize("NFKC", label) if isinstance(label, str) else ""
-    return re.sub(r"[\s_\-\u200b\ufeff]+", "", text).casefold()
+    return re.sub(r"^#|[\s_\-\u200b\ufeff]+", "", text).casefold()
+
+
+def column_name(label: Cell) -> str:
+    """A header, folded and without its unit. A period counts as a frequency."""
+    name = folded(split_header(label)[0]) if isinstance(label, str) else ""
+    return "frequency" if name in PERIODS else name
 
 
 def is_blank(cell: Cell) -> bool:
@@ -57,7 +73,7 @@ def is_blank(cell: Cell) -> bool:
 
 def matches(cells: Iterable[Cell], required: Collection[str]) -> int:
     """How many of the required columns a row names."""
-    return len({*map(folded, islice(cells, 16_384))} & {*map(folded, required)})
+    return len({*map(column_name, islice(cells, 16_384))} & {*map(folded, required)})
 
 
 @dataclass
@@ -69,14 +85,16 @@ class Table:
     rows: list[Row]
 
     @classmethod
-    def within(cls, sheet: Sheet, name: str, required: Collection[str]) -> "Table":
-        """The header is the first row that names the most of the required columns."""
+    def within(cls, sheet: Sheet, name: str, layout: Layout) -> "Table":
+        """The header is the first row, or pair of rows, that names the most required columns."""
+        required = layout.required
         filled = (row for row in sheet.rows if not all(map(is_blank, row[1])))
         top = list(islice(filled, MAX_TITLE_ROWS))
         if not top:
             return cls(sheet.source, sheet.delimiter, list(required), 0, [])
-        start = max(range(len(top)), key=lambda index: matches(top[index][1], required))
-        number, header = top[start]
+        headers = [_header(top, index, layout) for index in range(len(top))]
+        start, header = max(headers, key=lambda found: matches(found[1], required))
+        number = top[start][0]
         labels = [cell for cell in header if isinstance(cell, str)]
         if missing := [key for key in required if not matches(header, [key])]:
             source = f"{sheet.source}, row {number}"
@@ -99,6 +117,36 @@ class Table:
         return f"{self.source}, row {row}, cell {column_letters(column)}{row}"
 
 
+def _header(rows: list[Row], index: int, layout: Layout) -> tuple[int, Sequence[Cell]]:
+    """The last row and the labels of a header that begins at a row.
+
+    It goes on in the next if that has only labels and units, and nothing new under the first label.
+    """
+    upper, lower = rows[index][1], rows[index + 1][1] if index + 1 < len(rows) else ()
+    pairs = list(islice(zip_longest(upper, lower), 16_384))
+    known = {*map(folded, layout.columns)}
+    under_first = next((b == a or is_blank(b) for a, b in pairs if column_name(a) in known), False)
+    texts = [cell for cell in lower if not is_blank(cell)]
+    if not under_first or not all(isinstance(cell, str) for cell in texts):
+        return index, upper
+    labels, above, is_header = list[Cell](), "", False
+    for top, bottom in pairs:
+        above, text = above if is_blank(top) else str(top), str(bottom or "").strip()
+        is_resource = layout.has_resources and folded(above) in ("resource", "resources")
+        if column_name(text) in known or folded(text).startswith("resource:"):
+            label: Cell = text
+        elif text and is_resource and text != top:
+            label = f"resource:{text}"
+        elif unit := unit_named(text):
+            label = f"{top} [{unit.symbol}]"
+        else:
+            labels.append(top if column_name(top) in known or not text else text)
+            continue
+        labels.append(label)
+        is_header = True
+    return (index + 1, labels) if is_header else (index, upper)
+
+
 def column_letters(column: int) -> str:
     high, low = divmod(column, 26)
     return (column_letters(high - 1) if high else "") + chr(ord("A") + low)
@@ -108,6 +156,8 @@ def cell_text(cell: Cell) -> str:
     """A cell that should hold text. A spreadsheet turns names such as 7 into numbers."""
     if isinstance(cell, Unreadable):
         raise ValueError(cell.cause)
+    if isinstance(cell, Shown):
+        return number_text(cell.number)
     return "" if cell is None else cell if isinstance(cell, str) else number_text(cell)
 
 

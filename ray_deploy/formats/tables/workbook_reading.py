@@ -3,62 +3,124 @@
 import io
 import re
 import warnings
-import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice, repeat
 from pathlib import Path
 from typing import Any
 
 from ray_deploy.errors import InputError
-from ray_deploy.formats.files import bad_file, read_bytes, too_large
+from ray_deploy.formats.files import Note, bad_file, read_bytes
 from ray_deploy.formats.tables.sheet import (
     MAX_SHEET_ROWS,
     MAX_TITLE_ROWS,
     Cell,
     Row,
     Sheet,
+    Shown,
     Unreadable,
+    column_letters,
+    is_blank,
 )
-from ray_deploy.model.limits import MAX_FILE_BYTES, MAX_ROWS
+from ray_deploy.formats.tables.units import unit_in_format
+from ray_deploy.formats.tables.workbook_parts import (
+    INHERITED,
+    PLAIN,
+    STRUCK,
+    Parts,
+    hidden,
+    merged_down,
+)
+from ray_deploy.model.violations import abridged
 
-_FILLED_ROW = re.compile(rb"</c>\s*(?:<c\b[^>]*/>\s*)*</row>")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
-_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]+(\d{1,7})"')
+_SUM = re.compile(r"=\s*(?:SUBTOTAL\(\d+[,;]\s*|SUM\()\$?([A-Z]+)\$?(\d+):\$?\1\$?(\d+)\)\s*", re.I)
+_RUNS = re.compile(f"([{STRUCK}{PLAIN}{INHERITED}])([^{STRUCK}{PLAIN}{INHERITED}]*)")
+_unit_in = lru_cache(unit_in_format)
 _NO_VALUE = Unreadable("holds a formula with no saved value; recalculate and save the workbook")
+_NOT_CALCULATED = Unreadable(
+    "holds a formula that has never been calculated; open the workbook in a spreadsheet and save it"
+)
 
 
 class Workbook:
-    def __init__(self, path: Path) -> None:
-        self._path, self._content = path, read_bytes(path)
+    def __init__(self, path: Path, note: Note) -> None:
+        self._path, self._note, content = path, note, read_bytes(path)
         with self._reading():
-            self._archive = zipfile.ZipFile(io.BytesIO(self._content))
-            self._check_limits()
+            self._parts = Parts(content, path)
             self._values = self._load(data_only=True)
             self.names = [str(sheet.title) for sheet in self._values.worksheets]
+            self._has_strikes = any(font.strike for font in self._values._fonts)
 
     def sheet(self, name: str) -> Sheet:
-        return Sheet(f"{self._path}, sheet {name}", self._rows(name))
+        source = f"{self._path}, sheet {name}"
+        return Sheet(source, self._rows(name, source))
 
-    def _rows(self, name: str) -> Iterator[Row]:
+    def _rows(self, name: str, source: str) -> Iterator[Row]:
+        remarks: dict[str, list[str]] = defaultdict(list)
         with self._reading():
-            xml = self._archive.read(self._values[name]._worksheet_path)
+            sheet = self._values[name]
+            xml = self._parts.read(sheet._worksheet_path)
+            totals, (hidden_rows, hidden_columns) = (
+                self._parts.total_rows(sheet._worksheet_path),
+                hidden(xml),
+            )
             sources = _cells(self._formulas[name]) if _FORMULA.search(xml) else repeat(())
-            spans, above = _merged_down(xml), dict[int, tuple[int, Cell]]()
-            rows = zip(_cells(self._values[name]), sources, strict=False)
+            spans, above = merged_down(xml), dict[int, tuple[int, Cell]]()
+            rows = zip(_cells(sheet), sources, strict=False)
             for number, (cells, typed) in enumerate(islice(rows, MAX_SHEET_ROWS), 1):
-                row = [_value(cell) for cell in cells]
-                for column, cell in enumerate(typed):
-                    if cell.data_type == "f" and cells[column].data_type == "n":
-                        row[column] = _NO_VALUE if row[column] is None else row[column]
+                if number in totals or any(_adds_up(cell, number) for cell in typed):
+                    remarks["ignored as a total: row"].append(str(number))
+                    continue
+                row = self._row(cells, typed, number, remarks)
                 for column, last in spans.get(number, ()):
                     above[column] = last, row[column] if column < len(row) else None
                 for column, (last, value) in above.items():
-                    if number <= last:
+                    if number <= last and row:
                         row += [None] * (column + 1 - len(row))
                         row[column] = value
+                if number in hidden_rows and not all(map(is_blank, row)):
+                    remarks["read although it is hidden: row"].append(str(number))
                 yield number, row
+        for column in sorted(hidden_columns):
+            remarks["read although it is hidden: column"].append(column_letters(column - 1))
+        if sheet.sheet_state != "visible":
+            self._note(f"{source}: read although it is hidden")
+        for remark, places in remarks.items():
+            self._note(f"{source}: {remark} {abridged(places)}")
+
+    def _row(
+        self, cells: Any, typed: Any, number: int, remarks: dict[str, list[str]]
+    ) -> list[Cell]:
+        """Without what is struck through. If its first cell is, that is the whole row."""
+        row = [_value(cell) for cell in cells]
+        for column, cell in enumerate(typed):
+            if cell.data_type == "f" and cells[column].data_type == "n":
+                if cells[column].value is None:
+                    row[column] = _NO_VALUE
+                elif cells[column].value == 0 and self._parts.is_uncalculated:
+                    row[column] = _NOT_CALCULATED
+        filled, struck = [c for c, value in enumerate(row) if value is not None], []
+        for column in filled:
+            is_struck, value = self._has_strikes and cells[column].font.strike, row[column]
+            if isinstance(value, str) and (runs := _RUNS.findall(value)):
+                gone = (STRUCK, INHERITED) if is_struck else (STRUCK,)
+                row[column] = "".join(text for mark, text in runs if mark not in gone)
+                is_struck = any(mark in gone and text.strip() for mark, text in runs)
+            elif is_struck:
+                row[column] = None
+            if is_struck:
+                struck.append(column)
+        if struck and struck[0] == filled[0] and is_blank(row[struck[0]]):
+            remarks["ignored as struck through: row"].append(str(number))
+            return []
+        for column in struck:
+            remarks["ignored what is struck through in cell"].append(
+                f"{column_letters(column)}{number}"
+            )
+        return row
 
     @cached_property
     def _formulas(self) -> Any:
@@ -68,23 +130,8 @@ class Workbook:
         from openpyxl import load_workbook
 
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            file = io.BytesIO(self._content)
+            file = io.BytesIO(self._parts.content)
             return load_workbook(file, read_only=True, data_only=data_only, keep_links=False)
-
-    def _check_limits(self) -> None:
-        members = self._archive.infolist()
-        if sum(member.file_size for member in members) > MAX_FILE_BYTES:
-            cause = f"unpacks to more than the limit of {MAX_FILE_BYTES // 10**6} MB"
-            raise too_large(self._path, cause)
-        most = MAX_ROWS["links"]
-        for member in members:
-            with self._archive.open(member) as file:
-                xml = file.read(member.file_size)
-            if b"<!ENTITY" in xml:
-                raise bad_file(self._path, "declares XML entities, which no spreadsheet does")
-            if next(islice(_FILLED_ROW.finditer(xml), most + 1, None), None):
-                cause = f"a sheet has more rows than the limit of {most:,} links"
-                raise too_large(self._path, cause)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -108,15 +155,14 @@ def _cells(sheet: Any) -> Iterator[Any]:
         yield from batch
 
 
-def _merged_down(xml: bytes) -> dict[int, list[tuple[int, int]]]:
-    """For each first row of merged cells, their column and last row. The value holds in all."""
-    from openpyxl.utils import column_index_from_string
-
-    spans: dict[int, list[tuple[int, int]]] = {}
-    for letters, first, last in _MERGED.findall(xml):
-        column = column_index_from_string(letters.decode()) - 1
-        spans.setdefault(int(first), []).append((column, int(last)))
-    return spans
+def _adds_up(cell: Any, row: int) -> bool:
+    """Whether it holds the sum of several cells above it."""
+    found = (
+        _SUM.fullmatch(cell.value)
+        if cell.data_type == "f" and isinstance(cell.value, str)
+        else None
+    )
+    return bool(found and found[1] == cell.column_letter and int(found[2]) < int(found[3]) < row)
 
 
 def _value(cell: Any) -> Cell:
@@ -130,5 +176,6 @@ def _value(cell: Any) -> Cell:
     if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
         return str(value).zfill(len(cell.number_format))  # a name such as 007
     if isinstance(value, int | float):
-        return value
+        unit = _unit_in(cell.number_format)
+        return Shown(value, unit) if unit or "%" in cell.number_format else value
     return Unreadable(f"holds the date or time {value}; format the cell as text and type it again")

@@ -85,7 +85,9 @@ def _resource_labels(instance: Instance) -> dict[Key, str]:
     labels = {}
     for key in dict.fromkeys(keys):
         name = key[-1]
-        needs_quotes = alike[name.casefold()] > 1 or "@" in name or '"' in name
+        needs_quotes = (
+            alike[name.casefold()] > 1 or "@" in name or '"' in name or name.endswith((")", "]"))
+        )
         cells = [literal(name) if needs_quotes else name_cell(name), *map(name_cell, key[1:-1])]
         labels[key] = "resource:" + "@".join(cells)
     return labels

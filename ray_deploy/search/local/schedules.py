@@ -25,7 +25,7 @@ _TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.
 _FEASIBLE = Adaptation(first_overloads=1e-4, last_overloads=1e-4, rate=0.5, shift=0.0, price=0.0)
 _ECUS_PER_OVERLOAD = 60  # with fewer ECUs than this, fewer overloads are aimed at
 
-_HOTTEST = 4.0  # the first temperature of a permutation may reach this, or its heaviest pair
+_HOTTEST = 10.0  # the first temperature of a permutation may reach this, or its heaviest pair
 _DESCENT_TEMPERATURES = 0.01, 0.002
 
 

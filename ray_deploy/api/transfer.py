@@ -1,0 +1,58 @@
+"""Converting sources to an instance's files, and exporting a deployment into copies of a model."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from ray_deploy.errors import InputError
+from ray_deploy.formats.deployments import Entry, checked, write_deployment
+from ray_deploy.formats.files import Note, bad_file, read_bytes
+from ray_deploy.formats.imports.guesses import Imported
+from ray_deploy.formats.imports.sources import distinct, open_target
+from ray_deploy.formats.instances import write_instance
+from ray_deploy.formats.outputs import Output
+from ray_deploy.model.limits import MAX_ARXML_BYTES
+from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.model.violations import broken_rules
+
+
+def spare_sources(sources: Sequence[Path], out: Path) -> None:
+    if any(out.resolve() == source.resolve() for source in sources):
+        raise InputError(f"--out: {out} is the source, whose notes and layout would be lost")
+
+
+def write_imported(imported: Imported, out: Path, note: Note) -> Path | None:
+    """Returns where today's deployment was written, if there is one."""
+    output = Output("convert", note)
+    write_instance(imported.instance, out, output.write)
+    if not imported.deployment:
+        return None
+    beside = out if out.name not in ("", "..") else out.resolve()
+    today = beside.with_name(f"{beside.stem}.deployment.json")
+    write_deployment(imported.deployment, today, output.write)
+    return today
+
+
+def export_copies(
+    entries: list[Entry], label: str, sources: Sequence[Path], out: Path, note: Note, step: Note
+) -> tuple[list[Path], int]:
+    """Returns the copies, and how many components have another ECU in them."""
+    sources = distinct(sources)
+    if out.is_file():
+        raise bad_file(out, "is a file; expected a folder")
+    top = Path(os.path.commonpath([source.absolute().parent for source in sources]))
+    copies = {source: out / source.absolute().relative_to(top) for source in sources}
+    if {copy.resolve() for copy in copies.values()} & {source.resolve() for source in sources}:
+        raise InputError(f"--out: {out} holds the sources, which are never changed")
+    target = open_target(sources, {str(component): ecu for component, ecu, _ in entries}, step)
+    vehicle = Vehicle(target.imported.instance)
+    deployment = checked(entries, vehicle, label)
+    step("Writing the mapping")
+    changed, output = target.mapped_files(deployment), Output("export", note)
+    for rule in broken_rules(vehicle, vehicle.hosts(deployment)):
+        note(f"warning: this breaks a rule of the model: {rule}")
+    for source, copy in copies.items():
+        if source in changed and (warnings := target.warnings.get(source)):
+            note(f"warning: {copy} may lack what does not conform to the schema: {warnings[0]}")
+        output.write(copy, changed.get(source) or read_bytes(source, MAX_ARXML_BYTES))
+    return list(copies.values()), len(deployment.items() - target.imported.deployment.items())

@@ -1,0 +1,1 @@
+"""The models that vehicle teams keep: DBC, Amalthea and AUTOSAR."""

@@ -1,0 +1,1 @@
+"""Amalthea models, of Eclipse APP4MC."""

@@ -1,0 +1,1 @@
+"""AUTOSAR 4 system descriptions."""

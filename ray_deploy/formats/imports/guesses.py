@@ -1,0 +1,102 @@
+"""What an import is told to assume, and its record of what it has assumed or left out."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ray_deploy.errors import InputError, quoted
+from ray_deploy.model.instance import Instance
+from ray_deploy.model.violations import abridged
+
+_CHOICES = {"level": ("tasks", "runnables"), "ticks": ("average", "upper")}
+_MAY_BE_ZERO = "size", "memory", "delay", "data_size"
+_NAMED = 5  # in a sentence
+
+
+@dataclass(frozen=True)
+class Defaults:
+    """Each field is a flag of `convert`. Where one is None, the kind of source has its own."""
+
+    default_period: float | None = None
+    size: float | None = None
+    memory: float | None = None
+    data_size: float | None = None
+    data_rate: float | None = None
+    delay: float | None = None
+    reliability: float | None = None
+    level: str | None = None
+    ticks: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in self.given().items():
+            if name in _CHOICES:
+                is_valid, expected = value in _CHOICES[name], " or ".join(_CHOICES[name])
+            else:
+                is_valid, expected = _judged(name, value)
+            if not is_valid:
+                raise InputError(f"{flag(name)}: expected {expected}, got {quoted(value)}")
+
+    def given(self) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if value is not None}
+
+
+def _judged(name: str, value: Any) -> tuple[bool, str]:
+    is_number = isinstance(value, int | float) and math.isfinite(value)
+    if name == "reliability":
+        return is_number and 0 < value <= 1, "a number above 0 and at most 1"
+    if name in _MAY_BE_ZERO:
+        return is_number and value >= 0, "a number of at least 0"
+    return is_number and value > 0, "a number above 0"
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+class Imported(NamedTuple):
+    instance: Instance
+    deployment: dict[str, str]  # today's, as far as the source has one
+
+
+class Guesses:
+    def __init__(self, defaults: Defaults) -> None:
+        self.defaults = defaults
+        self.sentences: list[str] = []
+
+    def value(self, name: str, otherwise: float) -> float:
+        given: float | None = getattr(self.defaults, name)
+        return otherwise if given is None else given
+
+    def say(self, sentence: str) -> None:
+        self.sentences.append(sentence)
+
+    def about(self, names: Collection[str], what: str) -> None:
+        """Say something of some things, with their number and the first names, if there are any."""
+        if names:
+            self.say(f"{what} ({len(names):,}): {abridged(list(names), _NAMED)}.")
+
+    def rate(self) -> float:
+        """Of what has no period."""
+        return 1000 / self.value("default_period", 100.0)
+
+    def about_periods(self, names: Collection[str], things: str) -> None:
+        period = f"{1000 / self.rate():g} ms (--default-period)"
+        self.about(names, f"Assumed a period of {period} for the {things} that state none")
+
+    def medium(self, delay: float, reliability: float, what: str = "each bus") -> dict[str, float]:
+        """No source states these."""
+        delay, reliability = self.value("delay", delay), self.value("reliability", reliability)
+        self.say(
+            f"Assumed a delay of {delay:g} s (--delay) and a reliability of {reliability:.12g} "
+            f"(--reliability) for {what}."
+        )
+        return {"delay": delay, "reliability": reliability}
+
+    def instance(self, paths: Sequence[Path], **content: Any) -> Instance:
+        try:
+            return Instance(assumptions=self.sentences, **content)
+        except InputError as error:
+            raise error.within(", ".join(map(str, paths))) from error
