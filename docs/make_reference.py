@@ -38,6 +38,7 @@ def members(kind):
         yield from ((name, field.description) for name, field in kind.model_fields.items())
     elif is_dataclass(kind):
         yield from ((field.name, "") for field in fields(kind))
+    yield from ((name, "") for name in getattr(kind, "_fields", ()))
     for name, member in vars(kind).items():
         if name.startswith(("_", "model_")):
             continue

@@ -19,6 +19,7 @@ __all__ = [
     "Connection",
     "Ecu",
     "Evaluation",
+    "Imported",
     "InfeasibleError",
     "InputError",
     "Instance",
@@ -28,27 +29,40 @@ __all__ = [
     "Result",
     "RunError",
     "Solution",
+    "Verdict",
+    "check",
+    "convert",
     "evaluate",
+    "export",
     "load",
+    "merge",
     "read",
+    "report",
+    "resume",
     "solve",
+    "write",
 ]
 
 if TYPE_CHECKING:
-    from ray_deploy.api.functions import evaluate, load, read, solve
-    from ray_deploy.api.result import Evaluation, Result
+    from ray_deploy.api.checking import Evaluation, Verdict, check, evaluate
+    from ray_deploy.api.files import convert, export, load, read, report, write
+    from ray_deploy.api.result import Result
+    from ray_deploy.api.solving import merge, resume, solve
     from ray_deploy.archipelago.config import Config
     from ray_deploy.archipelago.progress import Progress
     from ray_deploy.formats.fronts import Solution
+    from ray_deploy.formats.imports.guesses import Imported
     from ray_deploy.model.instance import Bus, Chain, Component, Connection, Ecu, Instance, Link
 else:
     _HOMES = {
-        **dict.fromkeys(("evaluate", "load", "read", "solve"), "api.functions"),
+        **dict.fromkeys(("Evaluation", "Verdict", "check", "evaluate"), "api.checking"),
+        **dict.fromkeys(("convert", "export", "load", "read", "report", "write"), "api.files"),
+        **dict.fromkeys(("merge", "resume", "solve"), "api.solving"),
         **dict.fromkeys(
             ("Bus", "Chain", "Component", "Connection", "Ecu", "Instance", "Link"), "model.instance"
         ),
         "Config": "archipelago.config",
-        "Evaluation": "api.result",
+        "Imported": "formats.imports.guesses",
         "Progress": "archipelago.progress",
         "Result": "api.result",
         "Solution": "formats.fronts",

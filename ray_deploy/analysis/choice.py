@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -36,14 +37,15 @@ class Wish(NamedTuple):
     number: int | None = None
     fewest_ecus: bool = False
 
-    def with_bounds(self, min_dtr: float | None, max_co: float | None) -> "Wish":
+    def with_bounds(self, min_dtr: float | str | None, max_co: float | None) -> "Wish":
         """With these as limits. A negative one counts as 0, and an infinite one as none."""
         bounds = {"dtr": min_dtr, "co": max_co}
         given = {name: bound for name, bound in bounds.items() if bound is not None}
-        if any(math.isnan(bound) for bound in given.values()):
+        numbers = {name: bound for name, bound in given.items() if not isinstance(bound, str)}
+        if any(math.isnan(bound) for bound in numbers.values()):
             raise InputError("--min-dtr and --max-co: expected a number, got nan")
-        limits = {name: min(max(bound, 0.0), sys.float_info.max) for name, bound in given.items()}
-        return self._replace(limits={**self.limits, **limits})
+        limits = {name: min(max(bound, 0.0), sys.float_info.max) for name, bound in numbers.items()}
+        return self._replace(limits={**self.limits, **given, **limits})
 
 
 def choose(vehicle: Vehicle, front: Front, wish: Wish) -> tuple[int, str]:
@@ -60,9 +62,8 @@ def choose(vehicle: Vehicle, front: Front, wish: Wish) -> tuple[int, str]:
     rows = np.flatnonzero(np.all([np.ones(len(front.hosts), np.bool_), *meets.values()], axis=0))
     if not len(rows):
         raise InfeasibleError(_nearest(front, values, meets))
-    where = (
-        f" with {listed(_bound(name, limit) for name, limit in limits.items())}" if limits else ""
-    )
+    bounds = [MEASURES[name].bound(limit) for name, limit in limits.items()]
+    where = f" with {listed(bounds)}" if bounds else ""
     if wish.fewest_ecus:
         counts = np.array([usage(vehicle, front.hosts[row]).needed.sum() for row in rows])
         rows, where = (
@@ -78,6 +79,21 @@ def choose(vehicle: Vehicle, front: Front, wish: Wish) -> tuple[int, str]:
     rows = rows[is_within(best, found, leading, _TOLERANCE)]
     superlative = "best" if measure.is_maximised else "fewest" if measure.is_count else "least"
     return _knee_of(front, rows), f"the {superlative} {measure.label}{where}"
+
+
+def doubts(vehicle: Vehicle, limits: Limits) -> Iterator[str]:
+    """Warnings about limits that are valid, but were probably meant as percentages."""
+    for name, limit in limits.items():
+        measure = MEASURES.get(name)
+        if measure is None or isinstance(limit, str):
+            continue
+        if measure.is_maximised and 0 < limit <= 1 < (ideal := measure.ideal(vehicle)):
+            yield (
+                f"{limit:g} is taken as {measure.unit}, of which the ideal is {ideal:.7g}. "
+                f"For a share of the ideal, write {name}={100 * limit:.10g}%"
+            )
+        elif measure.is_share and 10 <= limit <= 100:
+            yield f"{name}={limit:g} is a load of {limit:.0%}. Did you mean {name}={limit:g}%?"
 
 
 def knee(points: Floats) -> int:
@@ -99,11 +115,6 @@ def _numbered(front: Front, wish: Wish, number: int) -> int:
     return int(number) - 1
 
 
-def _bound(name: str, limit: float) -> str:
-    measure = MEASURES[name]
-    return f"{measure.label} at {'least' if measure.is_maximised else 'most'} {limit:.14g}"
-
-
 def _nearest(front: Front, values: dict[str, Floats], meets: dict[str, Bools]) -> str:
     """For each limit, the point that meets it and comes nearest to the others; or nearest to it."""
     signs = {name: -1.0 if MEASURES[name].is_maximised else 1.0 for name in values}
@@ -114,7 +125,7 @@ def _nearest(front: Front, values: dict[str, Floats], meets: dict[str, Bools]) -
     offers = []
     for name in values:
         row = np.lexsort((total, misses[name]))[0]
-        figures = [f"{MEASURES[n].label} {shown[n][row]:.14g}" for n in names]
+        figures = [f"{MEASURES[n].label} {MEASURES[n].exact(shown[n][row])}" for n in names]
         offers.append(f"number {row + 1}, with {listed(figures)}")
     return (
         "No deployment of this front meets the limits. "

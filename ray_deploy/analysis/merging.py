@@ -9,7 +9,7 @@ from ray_deploy.analysis.difference import first_difference
 from ray_deploy.analysis.seeding import given_archive
 from ray_deploy.archipelago.progress import Source
 from ray_deploy.archipelago.run import Run
-from ray_deploy.errors import InputError
+from ray_deploy.errors import InfeasibleError, InputError
 from ray_deploy.formats.files import Note
 from ray_deploy.formats.run_folder import BASELINE, RunFolder, StoredRun
 from ray_deploy.model.front import Assessor, Front
@@ -18,9 +18,10 @@ from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 
 
-def merge_runs(paths: Sequence[Path], note: Note) -> tuple[Run, Front]:
+def merge_runs(runs: dict[str, StoredRun]) -> tuple[Run, Front]:
     """The merged front, and a run at generation 0 that has been given it and can be resumed."""
-    runs = {label: RunFolder(path).load(note) for label, path in _labelled(paths).items()}
+    if not runs:
+        raise InputError("expected at least one run")
     (first_label, first), *others = runs.items()
     for label, other in others:
         if difference := first_difference(first.vehicle.instance, other.vehicle.instance):
@@ -45,6 +46,8 @@ def merge_runs(paths: Sequence[Path], note: Note) -> tuple[Run, Front]:
     )
     hosts = np.array([row for row, _ in entries], np.uint16).reshape(-1, len(vehicle.components))
     merged = Assessor(vehicle, goal).front(hosts, [origin for _, origin in entries])
+    if not len(merged.hosts):
+        raise InfeasibleError("None of these runs has found a feasible deployment.")
 
     config = first.account.config
     config = config.overridden(archive_size=min(max(config.archive_size, len(hosts)), 100_000))
@@ -70,7 +73,7 @@ def _common_baseline(runs: dict[str, StoredRun]) -> dict[str, str] | None:
     return given[0][1] if given else None
 
 
-def _labelled(paths: Sequence[Path]) -> dict[str, Path]:
+def labelled_runs(paths: Sequence[Path], note: Note) -> dict[str, StoredRun]:
     """Each run's label is the shortest end of its path that tells it from the others."""
     given = {path.resolve(): path for path in paths}
     labels = {}
@@ -78,7 +81,7 @@ def _labelled(paths: Sequence[Path]) -> dict[str, Path]:
         ends = (full.parts[-depth:] for depth in range(1, len(full.parts) + 1))
         end = next(e for e in ends if sum(x.parts[-len(e) :] == e for x in given) == 1)
         labels[Path(*end).as_posix()] = path
-    return dict(sorted(labels.items()))
+    return {label: RunFolder(labels[label]).load(note) for label in sorted(labels)}
 
 
 def _translated(stored: StoredRun, vehicle: Vehicle, label: str) -> Front:

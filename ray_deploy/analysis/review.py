@@ -12,6 +12,8 @@ from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.vehicle import NEW, Vehicle
 from ray_deploy.model.violations import violations
 
+_MAX_SCORED_LINKS = 3_000_000  # about a second
+
 
 class Review(NamedTuple):
     hosts: Indices
@@ -22,16 +24,11 @@ class Review(NamedTuple):
     violations: list[str]
 
 
-class Placement(NamedTuple):
-    """Where one component is along a front."""
-
+class Move(NamedTuple):
     component: str
-    ecus: int  # how many different ones host it
-    commonest: str
-    share: float  # of the front, on which it is on the commonest
-    at_first: str  # of the front
-    at_last: str
-    frequency: float  # of its links
+    source: str
+    target: str
+    gains: dict[str, float]  # each measure with this move, minus its value without
 
 
 def review(vehicle: Vehicle, hosts: Indices, goal: Goal = Goal()) -> Review:
@@ -49,13 +46,23 @@ def baseline_review(vehicle: Vehicle) -> Review | None:
     return review(vehicle, vehicle.baseline.astype(np.uint16))
 
 
-def moves(vehicle: Vehicle, hosts: Indices) -> list[tuple[str, str, str]]:
-    """Each component that leaves its ECU of the baseline, with that and its new one."""
-    before = vehicle.baseline
-    return [
-        (vehicle.components[c], vehicle.ecus[before[c]], vehicle.ecus[hosts[c]])
-        for c in np.flatnonzero((before != hosts) & (before != NEW))
-    ]
+def moves(vehicle: Vehicle, chosen: Review) -> list[Move]:
+    """Each component that leaves its ECU of the baseline. Very many are not given their gains.
+
+    A together-group moves as a whole, so each of its members has the gains of the group.
+    """
+    before, hosts, found = vehicle.baseline, chosen.hosts, []
+    is_moved = (before != hosts) & (before != NEW)
+    is_scored = is_moved.sum() * (len(vehicle.sender) + len(hosts)) <= _MAX_SCORED_LINKS
+    for component in np.flatnonzero(is_moved):
+        gains = {}
+        if is_scored:
+            stays = is_moved & (vehicle.unit_of == vehicle.unit_of[component])
+            without = all_measures(vehicle, np.where(stays, before, hosts).astype(np.uint16))
+            gains = {name: chosen.measures[name] - value for name, value in without.items()}
+        ends = vehicle.ecus[before[component]], vehicle.ecus[hosts[component]]
+        found.append(Move(vehicle.components[component], *ends, gains))
+    return found
 
 
 def overloads(vehicle: Vehicle, hosts: Indices) -> Floats:
@@ -65,25 +72,3 @@ def overloads(vehicle: Vehicle, hosts: Indices) -> Floats:
         return np.zeros(len(hosts))
     peaks = np.array([vehicle.bus_loads(row)[is_free].max() for row in hosts])
     return np.where(peaks > 1 + LIMIT_TOLERANCE, peaks, 0.0)
-
-
-def placements(vehicle: Vehicle, front: Indices) -> list[Placement]:
-    """The busiest components come first, since their places weigh the most."""
-    ends = np.concatenate([vehicle.sender, vehicle.receiver])
-    frequency = np.bincount(ends, np.tile(vehicle.frequency, 2), len(vehicle.components))
-    found = []
-    for component in np.argsort(-frequency, kind="stable"):
-        hosts = front[:, component]
-        counts = np.bincount(hosts)
-        found.append(
-            Placement(
-                component=vehicle.components[component],
-                ecus=int(np.count_nonzero(counts)),
-                commonest=vehicle.ecus[counts.argmax()],
-                share=float(counts.max() / len(hosts)),
-                at_first=vehicle.ecus[hosts[0]],
-                at_last=vehicle.ecus[hosts[-1]],
-                frequency=float(frequency[component]),
-            )
-        )
-    return found

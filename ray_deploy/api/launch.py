@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import closing
+from typing import Any
 
 from ray_deploy.analysis.conflict import explain
 from ray_deploy.analysis.feasibility import verdict
@@ -12,7 +13,7 @@ from ray_deploy.archipelago.compiling import compiling_ahead
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.loop import Listener, drive, open_backend
 from ray_deploy.archipelago.run import Run
-from ray_deploy.errors import InfeasibleError, printable
+from ray_deploy.errors import Fault, InfeasibleError, InputError, printable
 from ray_deploy.formats.run_folder import BASELINE
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
@@ -47,6 +48,15 @@ def launch(
         run = Run.new(vehicle, problem, backend.filled(problem, config), given)
         drive(run, backend, listeners, begun)
     return run
+
+
+def extend(run: Run, generations: int | None, time: float | None, **changes: Any) -> None:
+    """Give a stored run a total of generations or more seconds, and other settings."""
+    config = run.config.overridden(generations=generations, time=time, **changes)
+    if generations is not None and generations < run.state.generation:
+        reached = f"the run has reached {run.state.generation} already"
+        raise InputError(Fault(f"expected the total, but {reached}", ("generations",)))
+    run.config = config.overridden(time=time and time + run.statistics.search_seconds)
 
 
 def carry_on(run: Run, address: str | None, listeners: Sequence[Listener]) -> Run:

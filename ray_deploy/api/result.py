@@ -1,32 +1,30 @@
-"""What `solve`, `load` and `evaluate` return."""
+"""A run, as the API gives it."""
 
-from dataclasses import dataclass
+import warnings
 from functools import cached_property
-from os import PathLike
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
-from ray_deploy.analysis.choice import Wish, choose
+from ray_deploy.analysis.choice import Wish, choose, doubts
+from ray_deploy.api.arguments import File, note
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.progress import Progress
+from ray_deploy.archipelago.run import Run
+from ray_deploy.errors import InputError
+from ray_deploy.formats.accounts import account_of
+from ray_deploy.formats.checkpoint import pack_checkpoint, unpack_checkpoint
+from ray_deploy.formats.documents import dump_json
 from ray_deploy.formats.fronts import Solution, solution_of
-from ray_deploy.formats.run_folder import RunFolder, StoredRun
+from ray_deploy.formats.run_folder import CHECKPOINT, RunFolder, StoredRun
 from ray_deploy.model.arrays import Floats
+from ray_deploy.model.front import Front
 from ray_deploy.model.goal import Limits
 from ray_deploy.model.instance import Instance
 
 
-@dataclass(frozen=True)
-class Evaluation:
-    """What `evaluate` finds: each measure, broken constraint, bus's load and chain's latency."""
-
-    measures: dict[str, float]
-    violations: list[str]
-    bus_loads: dict[str, float]
-    latencies: dict[str, float]
-
-
 class Result:
-    """A run's front, and how the run went. Get one from `solve` or `load`."""
+    """A run's front, and how the run went. Get one from `solve`, `load`, `resume` or `merge`."""
 
     def __init__(self, stored: StoredRun, checkpoint: bytes | None) -> None:
         self._stored, self._checkpoint = stored, checkpoint
@@ -65,7 +63,7 @@ class Result:
     def pick(
         self,
         *,
-        min_dtr: float | None = None,
+        min_dtr: float | str | None = None,
         max_co: float | None = None,
         fewest_ecus: bool = False,
         limits: Limits | None = None,
@@ -75,10 +73,40 @@ class Result:
         """The solution that `ray-deploy pick` chooses. Raises InfeasibleError if none qualifies."""
         vehicle, front, _ = self._stored
         wish = Wish(limits or {}, best, number, fewest_ecus).with_bounds(min_dtr, max_co)
-        return solution_of(front, vehicle, choose(vehicle, front, wish)[0])
+        row, _ = choose(vehicle, front, wish)
+        for doubt in doubts(vehicle, wish.limits):
+            warnings.warn(doubt, stacklevel=2)
+        return solution_of(front, vehicle, row)
 
-    def save(self, folder: str | PathLike[str]) -> None:
+    def records(self) -> list[dict[str, Any]]:
+        """A dict for each solution: its `number`, each measure, and its `deployment`."""
+        return [
+            {"number": solution.number, **solution.measures, "deployment": solution.deployment}
+            for solution in self.solutions
+        ]
+
+    def to_pandas(self) -> Any:
+        """The records as a DataFrame, indexed by their numbers. It needs pandas to be installed."""
+        return import_module("pandas").DataFrame(self.records()).set_index("number")
+
+    def save(self, folder: File) -> None:
         """Write a run folder that all commands accept. Raises InputError if it holds a run."""
         target = RunFolder(Path(folder))
         with target.claimed(new=True):
             target.save_copy(self._stored, self._checkpoint)
+
+
+def result_of(run: Run, front: Front | None = None) -> Result:
+    checkpoint = pack_checkpoint(run, dump_json(run.vehicle.instance.to_dict()))
+    return Result(StoredRun(run.vehicle, front or run.front(), account_of(run)), checkpoint)
+
+
+def stored_run(run: Result | File) -> StoredRun:
+    return run._stored if isinstance(run, Result) else RunFolder(Path(run)).load(note)
+
+
+def unpacked_run(result: Result) -> Run:
+    """A copy that can go on."""
+    if result._checkpoint is None:
+        raise InputError("this Result has no checkpoint; give it to `solve` as start_from")
+    return unpack_checkpoint(result._checkpoint, Path(CHECKPOINT))

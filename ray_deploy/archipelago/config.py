@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
-from ray_deploy.errors import Fault
+from ray_deploy.errors import Fault, quoted
 from ray_deploy.model.goal import DEFAULT_OBJECTIVES, Goal, limit_faults, objective_faults
 from ray_deploy.model.limits import MAX_ISLANDS
 from ray_deploy.model.record import Document, Record
@@ -65,6 +65,10 @@ class Config(Document):
             yield from objective_faults(objectives)
         if isinstance(limits := data.get("limits"), dict):
             yield from limit_faults(limits)
+
+    def __repr__(self) -> str:
+        stated = self.model_dump(exclude_defaults=True)
+        return f"Config({', '.join(f'{key}={quoted(value)}' for key, value in stated.items())})"
 
     def overridden(self, **changes: Any) -> "Config":
         """A copy with the changes that are not None. Keys of any section may be given by name.

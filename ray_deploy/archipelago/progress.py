@@ -66,6 +66,12 @@ class Progress:
     history: list[Sample]
     front: list[tuple[float, ...]]  # the objectives of each point, in the config's order
 
+    def __repr__(self) -> str:
+        return (
+            f"<Progress: {self.generations:,} generations, {self.search_seconds:.1f} s, "
+            f"{len(self.front):,} points, ending {self.ending!r}>"
+        )
+
 
 @dataclass(frozen=True)
 class MigrationEdge:

@@ -13,13 +13,15 @@ from ray_deploy.ui.live import LiveView
 from ray_deploy.ui.summaries import ending_line, show_front
 from ray_deploy.ui.terminal import note, show
 
+_CTRL_C = "Ctrl-C stops the run and saves it. `ray-deploy resume` goes on from there."
+
 
 def attend(folder: RunFolder, search: Callable[[Sequence[Listener]], Run]) -> None:
     """The folder must have been claimed."""
     folder.spare_foreign_status(note)
     with Interrupts() as interrupts:
         try:
-            with LiveView() as view, Recorder(folder) as recorder:
+            with LiveView(_CTRL_C) as view, Recorder(folder) as recorder:
                 run = search([interrupts, recorder, view])
         except RunError as error:
             if folder.holds_run():

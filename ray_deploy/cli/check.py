@@ -19,16 +19,15 @@ def check(
     time: Annotated[float, Option(metavar="SECONDS", help="The limit for the verdict.")] = 8.0,
 ) -> None:
     """List an instance's faults, and say whether it can be solved."""
-    from ray_deploy.analysis.conflict import explain
-    from ray_deploy.analysis.feasibility import verdict
     from ray_deploy.analysis.review import review
+    from ray_deploy.api.checking import judged
     from ray_deploy.formats.deployments import read_baseline, read_deployment
     from ray_deploy.formats.instances import read_instance
     from ray_deploy.formats.run_folder import FRONT, RunFolder
     from ray_deploy.model.goal import Goal
-    from ray_deploy.model.problem import build_problem
     from ray_deploy.model.vehicle import Vehicle
     from ray_deploy.ui.summaries import (
+        show_doubts,
         show_fill,
         show_overloads,
         show_review,
@@ -48,6 +47,7 @@ def check(
     if baseline:
         vehicle = read_baseline(baseline, vehicle, note)
     goal = Goal.of(vehicle, limits=limits)
+    show_doubts(vehicle, limits)
     hosts = read_deployment(deployment, vehicle, note) if deployment else None
     show(f"{vehicle.instance.name or instance}: {size_line(vehicle.instance)}", "bold")
     if hosts is not None:
@@ -69,17 +69,13 @@ def check(
         show_overloads(vehicle, front)
     else:
         show_unlimited_buses(vehicle, goal)
-    problem = build_problem(vehicle, goal)
-    match verdict(vehicle, goal, problem, time):
-        case "yes":
-            show("Feasible: yes, a feasible deployment exists.", "bold green")
-        case "unknown":
-            show(
-                f"Feasible: unknown within {time:g} s. Try a longer --time, or a run.",
-                "bold yellow",
-            )
-        case "no":
-            show("Feasible: no.", "bold red")
-            for line in str(explain(vehicle, goal, problem, max(time * 0.75, 6.0))).split("\n"):
-                show(line)
-            raise Exit(InfeasibleError.exit_status)
+    answer = judged(vehicle, goal, time)
+    if answer.feasible:
+        show("Feasible: yes, a feasible deployment exists.", "bold green")
+    elif answer.feasible is None:
+        show(f"Feasible: unknown within {time:g} s. Try a longer --time, or a run.", "bold yellow")
+    else:
+        show("Feasible: no.", "bold red")
+        for line in answer.explanation.split("\n"):
+            show(line)
+        raise Exit(InfeasibleError.exit_status)

@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
+from ray_deploy.errors import InputError
+
 
 def generate(
     ecus: Annotated[int, Option(metavar="M", help="The number of ECUs.")],
@@ -15,7 +17,7 @@ def generate(
     colocation: Annotated[
         bool, Option("--colocation", help="Add together- and apart-groups.")
     ] = False,
-    seed: Annotated[int, Option(metavar="N", min=0, help="Equal seeds give equal files.")] = 0,
+    seed: Annotated[int, Option(metavar="N", help="Equal seeds give equal files.")] = 0,
 ) -> None:
     """Make a synthetic instance that has a feasible deployment."""
     from ray_deploy.formats.instances import write_instance
@@ -24,6 +26,8 @@ def generate(
     from ray_deploy.ui.summaries import size_line
     from ray_deploy.ui.terminal import note, show
 
+    if seed < 0:
+        raise InputError(f"--seed: expected a number of at least 0, got {seed}")
     instance = generator.generate(
         ecus, components, fill=fill, colocation=colocation, allowed=allowed, seed=seed
     )

@@ -24,12 +24,13 @@ from ray_deploy.cli import (
     study,
     watch,
 )
+from ray_deploy.cli.examples import epilog
 from ray_deploy.errors import InfeasibleError, RayDeployError, printable
 from ray_deploy.version import VERSION
 
 app = typer.Typer(
     help="Place a vehicle's software components on its ECUs.",
-    add_completion=False,
+    epilog="Each command has examples in its --help.",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -49,7 +50,7 @@ for command in (
     regions.regions,
     study.study,
 ):
-    app.command()(command)
+    app.command(epilog=epilog(command.__name__))(command)
 
 
 def _show_version(is_asked: bool) -> None:

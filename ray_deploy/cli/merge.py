@@ -5,22 +5,18 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ray_deploy.errors import InfeasibleError
-
 
 def merge(
     runs: Annotated[list[Path], Argument(metavar="RUN...", help="Run folders, finished or not.")],
     out: Annotated[Path, Option(metavar="DIR", help="The new run folder.")],
 ) -> None:
     """Join the fronts of several runs of one instance."""
-    from ray_deploy.analysis.merging import merge_runs
+    from ray_deploy.analysis.merging import labelled_runs, merge_runs
     from ray_deploy.formats.run_folder import RunFolder
     from ray_deploy.ui.summaries import show_front
     from ray_deploy.ui.terminal import note, show_table
 
-    run, front = merge_runs(runs, note)
-    if not len(front.hosts):
-        raise InfeasibleError("None of these runs has found a feasible deployment.")
+    run, front = merge_runs(labelled_runs(runs, note))
     folder = RunFolder(out)
     with folder.claimed(new=True):
         folder.save(run, front)

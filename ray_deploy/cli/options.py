@@ -12,6 +12,19 @@ from ray_deploy.errors import Fault, InputError, quoted
 if TYPE_CHECKING:
     from ray_deploy.model.goal import Limits
 
+
+def measure_names(incomplete: str) -> list[str]:
+    """For the shell's completion, also after a comma."""
+    from ray_deploy.model.measures import MEASURES
+
+    head, comma, _ = incomplete.rpartition(",")
+    return [head + comma + name for name in MEASURES]
+
+
+def _limit_names() -> list[str]:
+    return [f"{name}=" for name in measure_names("")]
+
+
 InstancePath = Annotated[
     Path, Argument(metavar="INSTANCE", help="A JSON file, a workbook, or a folder of CSV files.")
 ]
@@ -36,7 +49,12 @@ Baseline = Annotated[
 ]
 LimitFlags = Annotated[
     list[str] | None,
-    Option("--limit", metavar="NAME=VALUE", help="Such as bus_load=60%. May be repeated."),
+    Option(
+        "--limit",
+        metavar="NAME=VALUE",
+        help="Such as bus_load=60%. May be repeated.",
+        autocompletion=_limit_names,
+    ),
 ]
 
 

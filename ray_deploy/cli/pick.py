@@ -5,20 +5,24 @@ from typing import Annotated
 
 from typer import Option
 
-from ray_deploy.cli.options import Baseline, LimitFlags, RunPath, parse_limits
+from ray_deploy.cli.options import Baseline, LimitFlags, RunPath, measure_names, parse_limits
+from ray_deploy.errors import InputError, quoted
 
 
 def pick(
     run: RunPath,
     min_dtr: Annotated[
-        float | None, Option(metavar="X", help="The least CO with this DTR.")
+        str | None, Option(metavar="X", help="As --limit dtr=X: a number, or such as 99.9%.")
     ] = None,
-    max_co: Annotated[
-        float | None, Option(metavar="X", help="The best DTR within this CO.")
-    ] = None,
+    max_co: Annotated[float | None, Option(metavar="X", help="As --limit co=X.")] = None,
     limit: LimitFlags = None,
     best: Annotated[
-        str | None, Option(metavar="NAME", help="The best in this measure, within the limits.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The best in this measure, within the limits.",
+            autocompletion=measure_names,
+        ),
     ] = None,
     number: Annotated[
         int | None, Option(metavar="N", help="Counted from 1, as in front.json.")
@@ -33,33 +37,45 @@ def pick(
 
     It takes the knee, unless the limits leave only one objective free, or --best names a measure.
     """
-    from ray_deploy.analysis.choice import Wish, choose
-    from ray_deploy.analysis.review import baseline_review, moves, overloads, review
+    from ray_deploy.analysis.choice import Wish
+    from ray_deploy.analysis.decision import decide
+    from ray_deploy.analysis.review import overloads
     from ray_deploy.formats.deployments import read_baseline, write_deployment
     from ray_deploy.formats.outputs import Output
     from ray_deploy.formats.run_folder import RunFolder
-    from ray_deploy.ui.sheets import review_sheets
-    from ray_deploy.ui.summaries import show_assumptions, show_gain, show_overloads, show_review
+    from ray_deploy.ui import summaries
+    from ray_deploy.ui.sheets import decision_sheets
     from ray_deploy.ui.terminal import note, show
 
+    wish = Wish(parse_limits(limit), best, number, fewest_ecus).with_bounds(_dtr(min_dtr), max_co)
     folder = RunFolder(run)
     vehicle, front, _ = folder.load(note)
     if baseline:
         vehicle = read_baseline(baseline, vehicle, note)
-    wish = Wish(parse_limits(limit), best, number, fewest_ecus).with_bounds(min_dtr, max_co)
-    row, reason = choose(vehicle, front, wish)
-    chosen = review(vehicle, front.hosts[row])
+    summaries.show_doubts(vehicle, wish.limits)
+    decision = decide(vehicle, front, wish)
+    chosen = decision.chosen
     if out:
         folder.protect(out)
-        figures = chosen.measures
-        write, sheets = Output("pick", note).write, review_sheets(vehicle, chosen)
+        figures, sheets = chosen.measures, decision_sheets(vehicle, decision, run)
+        write = Output("pick", note).write
         write_deployment(vehicle.named(chosen.hosts), out, write, figures, sheets)
-    show(f"Deployment {row + 1} of {len(front.hosts)}: {reason}", "bold")
-    show_review(vehicle, chosen)
+    show(f"Deployment {decision.number} of {decision.among}: {decision.reason}", "bold")
+    summaries.show_review(vehicle, chosen)
     if vehicle.has_baseline:
-        show_gain(chosen, baseline_review(vehicle), moves(vehicle, chosen.hosts))
+        summaries.show_gain(decision)
     if not overloads(vehicle, chosen.hosts[None]).any():
-        show_overloads(vehicle, front)
-    show_assumptions(vehicle)
+        summaries.show_overloads(vehicle, front)
+    summaries.show_assumptions(vehicle)
     if out:
         note(f"Wrote {out}")
+
+
+def _dtr(text: str | None) -> float | str | None:
+    if text is None or text.strip().endswith("%"):
+        return text
+    try:
+        return float(text)
+    except ValueError:
+        expected = "a number, or a percentage of the ideal"
+        raise InputError(f"--min-dtr: expected {expected}, got {quoted(text)}") from None

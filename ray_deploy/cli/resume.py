@@ -5,7 +5,6 @@ from typing import Annotated
 from typer import Option
 
 from ray_deploy.cli.options import Address, Backend, CpusPerIsland, RunPath, Wait, blaming_flags
-from ray_deploy.errors import InputError
 
 
 def resume(
@@ -23,24 +22,21 @@ def resume(
 
     Without a new budget, it uses what is left of its own.
     """
-    from ray_deploy.api.launch import carry_on
+    from ray_deploy.api.launch import carry_on, extend
     from ray_deploy.cli.attending import attend
     from ray_deploy.formats.run_folder import CHECKPOINT, RunFolder
+    from ray_deploy.ui.terminal import show
 
     folder = RunFolder(run)
     folder.require(CHECKPOINT)
     with folder.claimed(new=False):
         stored = folder.load_checkpoint()
         with blaming_flags():
-            config = stored.config.overridden(
-                generations=generations,
-                time=time,
-                backend=backend or ("ray" if address else None),
-                cpus_per_island=cpus_per_island,
-                wait=wait,
+            name = backend or ("ray" if address else None)
+            extend(
+                stored, generations, time, backend=name, cpus_per_island=cpus_per_island, wait=wait
             )
-        if generations is not None and generations < stored.state.generation:
-            reached = f"the run has reached {stored.state.generation} already"
-            raise InputError(f"--generations: expected the total, but {reached}")
-        stored.config = config.overridden(time=time and time + stored.statistics.search_seconds)
+        if stored.due_ending():
+            more = f"--time SECONDS, or --generations with more than {stored.state.generation}"
+            show(f"Nothing to do: the run is complete. To search further, give {more}.", "bold")
         attend(folder, lambda listeners: carry_on(stored, address, listeners))

@@ -15,6 +15,7 @@ from ray_deploy.cli.options import (
     LimitFlags,
     Wait,
     blaming_flags,
+    measure_names,
     parse_limits,
 )
 from ray_deploy.parts import REPRESENTATIONS, STRATEGIES, TOPOLOGIES
@@ -23,7 +24,12 @@ from ray_deploy.parts import REPRESENTATIONS, STRATEGIES, TOPOLOGIES
 def run(
     instance: InstancePath,
     objectives: Annotated[
-        str | None, Option(metavar="NAME,NAME", help="One to four measures; by default dtr,co.")
+        str | None,
+        Option(
+            metavar="NAME,NAME",
+            help="One to four measures; by default dtr,co.",
+            autocompletion=measure_names,
+        ),
     ] = None,
     limit: LimitFlags = None,
     baseline: Baseline = None,
@@ -68,6 +74,7 @@ def run(
     from ray_deploy.formats.instances import read_instance
     from ray_deploy.formats.run_folder import FRONT, RunFolder
     from ray_deploy.model.vehicle import Vehicle
+    from ray_deploy.ui.summaries import show_doubts
     from ray_deploy.ui.terminal import note
 
     settings = read_config(config, note) if config else Config()
@@ -92,6 +99,7 @@ def run(
     if today := baseline or settings.baseline:
         vehicle = read_baseline(Path(today), vehicle, note)
     goal = settings.goal(vehicle)
+    show_doubts(vehicle, settings.limits)
     if start_from:
         given, earlier = read_deployments(RunFolder(start_from).require(FRONT))
         if earlier != goal:

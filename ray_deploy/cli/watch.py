@@ -26,7 +26,7 @@ def watch(run: RunPath) -> None:
         not any((run / name).exists() for name in (STATUS, ACCOUNT)) and time.monotonic() < deadline
     ):
         time.sleep(0.1)
-    with LiveView(nodes=True) as view:
+    with LiveView("Ctrl-C ends this view, and the run goes on.", nodes=True) as view:
         while True:
             try:
                 status = read_status(run / STATUS)

@@ -23,7 +23,7 @@ class Migrations:
     log: list[MigrationEdge]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Account(Progress):
     """`repeat` is the command that gives the same front, if there is one."""
 

@@ -50,7 +50,10 @@ def pack_checkpoint(run: Run, instance_json: str) -> bytes:
 
 
 def read_checkpoint(path: Path) -> Run:
-    packed = read_bytes(path, MAX_STORED_BYTES)
+    return unpack_checkpoint(read_bytes(path, MAX_STORED_BYTES), path)
+
+
+def unpack_checkpoint(packed: bytes, path: Path) -> Run:
     try:
         envelope = msgpack.unpackb(packed)
         check_version(envelope, VERSION, path)

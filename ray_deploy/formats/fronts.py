@@ -31,6 +31,7 @@ class Solution:
 
     `island` is None for one that the run was started with. Only a merged front names the `run`.
     `measures` has each measure by its name; `changes` only if the run has a baseline.
+    `number` is its place in the front, counted from 1.
     """
 
     dtr: float
@@ -39,7 +40,13 @@ class Solution:
     island: int | None = None
     generation: int = 0
     run: str | None = None
-    measures: dict[str, float] = field(default_factory=dict, compare=False, repr=False)
+    measures: dict[str, float] = field(default_factory=dict, compare=False)
+    number: int | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        measures = self.measures or {"dtr": self.dtr, "co": self.co}
+        figures = ", ".join(f"{name} {value:.7g}" for name, value in measures.items())
+        return f"<Solution {self.number}: {figures}>"
 
 
 @dataclass
@@ -52,8 +59,8 @@ class _FrontFile:
 def solution_of(front: Front, vehicle: Vehicle, row: int) -> Solution:
     hosts, (island, generation, run) = front.hosts[row], front.origins[row]
     measures = all_measures(vehicle, hosts)
-    named = vehicle.named(hosts)
-    return Solution(measures["dtr"], measures["co"], named, island, generation, run, measures)
+    dtr, co, named = measures["dtr"], measures["co"], vehicle.named(hosts)
+    return Solution(dtr, co, named, island, generation, run, measures, row + 1)
 
 
 def front_json(front: Front, vehicle: Vehicle) -> Iterator[str]:

@@ -31,7 +31,7 @@ CHECKPOINT, INSTANCE, FRONT, FRONT_CSV, ACCOUNT, BASELINE = RUN_FILES = (
     "run.json",
     "baseline.json",
 )
-STATUS = "status.json"
+STATUS, REPORT = "status.json", "report.html"
 _LOCK = ".lock"
 
 

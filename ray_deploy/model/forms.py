@@ -88,8 +88,10 @@ class Measure(NamedTuple):
 
     name: str  # in flags, configs and files
     label: str  # in tables and on axes
-    meaning: str
+    title: str  # the label spelled out
+    meaning: str  # what follows a value
     form: PerLink | PerPlacement | PerHost | BusPeak | EcuPeak
+    unit: str = ""  # if times are seconds
     is_maximised: bool = False  # which only a sum over the links can be
     is_share: bool = False  # whether it is shown, and may be given, as a percentage
     is_count: bool = False
@@ -99,6 +101,14 @@ class Measure(NamedTuple):
     def value(self, vehicle: Vehicle, hosts: Indices) -> float:
         value = self.form.value(vehicle, hosts)
         return round(value) if self.is_count else value
+
+    def exact(self, value: float) -> str:
+        """With enough digits that, given as a limit, it stands for the same point of a front."""
+        return f"{100 * value:.14g}%" if self.is_share else f"{value:.14g}"
+
+    def bound(self, limit: float) -> str:
+        """A limit in words."""
+        return f"{self.label} at {'least' if self.is_maximised else 'most'} {self.exact(limit)}"
 
     def ideal(self, vehicle: Vehicle) -> float:
         """The value that has a score of zero."""

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
-from ray_deploy.errors import Fault
+from ray_deploy.errors import Fault, quoted
 from ray_deploy.model.limits import MAX_NUMBER, MAX_ROWS, check_rows
 from ray_deploy.model.record import Document, Record
 from ray_deploy.model.references import reference_faults
@@ -136,6 +136,13 @@ class Instance(Document):
     @classmethod
     def _joint_faults(cls, data: dict[str, Any]) -> Iterator[Fault]:
         return reference_faults(data)
+
+    def __repr__(self) -> str:
+        sections = [name for name in MAX_ROWS if getattr(self, name)]
+        counts = ", ".join(f"{name}: {len(getattr(self, name)):,}" for name in sections)
+        return f"<Instance {quoted(self.name)}, {counts}>"
+
+    __str__ = __repr__
 
     def to_dict(self) -> dict[str, Any]:
         """The instance as its JSON file holds it."""

@@ -1,49 +1,66 @@
 """One frame of the live view, and the line that stands for it in a pipe."""
 
-from collections import defaultdict
-
 from rich.console import ConsoleDimensions, Group, RenderableType
 from rich.progress_bar import ProgressBar
 from rich.table import Table
+from rich.text import Text
 
-from ray_deploy.archipelago.progress import IslandStatistics, Progress
+from ray_deploy.archipelago.progress import Progress
 from ray_deploy.model.measures import MEASURES
 from ray_deploy.ui.braille import plot
+from ray_deploy.ui.islands import island_table
+from ray_deploy.ui.measures import short
 from ray_deploy.ui.terminal import compact, counted, duration, text
 
-_PLOT_HEIGHTS = 9, 16
-_OTHER_LINES = 7  # title, bar, table header, two gaps, a caption and the cursor's line
-_COLUMNS = ("#", "repr.", "strategy", "gen", "feas", "eval/s", "pts", "sent", "acc")
+_LEAST_PLOT, _MOST_PLOT = 6, 20
+_PLOT_SHARE = 0.65  # of the room, which the plots have however many islands there are
+_OTHER_LINES = 8  # title, bar, the best values, table header, two gaps, hint, and the cursor's line
+_GAP = 3
 
 
-def dashboard(progress: Progress, size: ConsoleDimensions, nodes: bool) -> RenderableType:
-    """It fits `size`. With `nodes` it also shows where each island runs."""
+def dashboard(
+    progress: Progress, size: ConsoleDimensions, nodes: bool = False, hint: str = ""
+) -> RenderableType:
+    """It fits `size`. With `nodes` it shows where each island runs, however narrow it is."""
     room = size.height - _OTHER_LINES
-    plot_height = min(max(room - len(progress.islands), _PLOT_HEIGHTS[0]), _PLOT_HEIGHTS[1])
-    if room - plot_height < min(len(progress.islands), 2):
-        plot_height = 0
-    title = text(f"{progress.instance or 'ray-deploy'}  ", "bold")
+    plot_height = min(max(room - len(progress.islands), round(_PLOT_SHARE * room)), _MOST_PLOT)
+    title = _line(f"{progress.instance or 'ray-deploy'}  ", "bold")
     title.append(
         f"{counted(len(progress.islands), 'island')}, seed {progress.seed}", "not bold dim"
     )
-    title.no_wrap, title.overflow = True, "ellipsis"
-    parts: list[RenderableType] = [
-        title,
-        _bar(progress),
-        "",
-        _islands(progress, max(room - plot_height, 1), nodes),
-    ]
-    if plot_height:
-        parts += ["", _plots(progress, ((size.width - 3) // 2, plot_height))]
+    parts: list[RenderableType] = [title, _bar(progress), _line(_best_values(progress))]
+    if plot_height >= _LEAST_PLOT:
+        parts += ["", _plots(progress, size.width, plot_height)]
+        room -= plot_height
+    if room > 0:
+        parts += ["", island_table(progress, size.width, room, nodes)]
+    if hint and not progress.ending:
+        parts.append(_line(hint, "dim"))
     return Group(*parts)
 
 
 def status_line(progress: Progress) -> str:
-    rate = (progress.evaluations + progress.moves) / max(progress.search_seconds, 1e-3)
+    seconds = max(progress.search_seconds, 1e-3)
+    evaluations, moves = compact(progress.evaluations / seconds), compact(progress.moves / seconds)
     return (
         f"{_standing(progress)[1]}; {counted(len(progress.front), 'point')}, "
-        f"hypervolume {progress.hypervolume:.7g}, {compact(rate)} evaluations a second"
+        f"hypervolume {progress.hypervolume:.7g}; "
+        f"{evaluations} evaluations and {moves} moves a second"
     )
+
+
+def _line(words: str, style: str = "") -> Text:
+    line = text(words, style)
+    line.no_wrap, line.overflow = True, "ellipsis"
+    return line
+
+
+def _best_values(progress: Progress) -> str:
+    bests = []
+    for name, values in zip(progress.config.objectives, zip(*progress.front)):  # noqa: B905
+        best = max(values) if MEASURES[name].is_maximised else min(values)
+        bests.append(f"{MEASURES[name].label} {short(name, best)}")
+    return f"Best so far: {', '.join(bests)}" if bests else "No feasible deployment yet"
 
 
 def _standing(progress: Progress) -> tuple[float | None, str]:
@@ -74,65 +91,31 @@ def _bar(progress: Progress) -> Table:
     return row
 
 
-def _islands(progress: Progress, room: int, nodes: bool) -> Table:
-    """If there are too many for a row each: a row for each kind, then the notable islands."""
-    table = Table(
-        box=None, pad_edge=False, padding=(0, 1, 0, 0) if nodes else (0, 1), header_style="bold"
-    )
-    for label in (*_COLUMNS, "restarts", "node") if nodes else _COLUMNS:
-        justify = "left" if label in ("repr.", "strategy", "node") else "right"
-        table.add_column(label, justify=justify, no_wrap=True)  # type: ignore[arg-type]
-    islands = list(enumerate(progress.islands))
-    groups = [(str(number), [island]) for number, island in islands]
-    if len(islands) > room:
-        kinds = defaultdict(list)
-        for island in progress.islands:
-            kinds[island.representation, island.constraints].append(island)
-        sums = [(f"{len(kind)}×", kind) for kind in kinds.values()][:room]
-        notable = sorted(islands, key=lambda entry: (-entry[1].restarts, -entry[1].points))
-        groups = sums + [groups[number] for number, _ in sorted(notable[: room - len(sums)])]
-        table.caption = (
-            f"× marks totals; then {len(groups) - len(sums)} leading islands of {len(islands)}"
-        )
-        table.caption_justify = "left"
-    for label, group in groups:
-        cells = _cells(group, progress.search_seconds)[: None if nodes else -2]
-        table.add_row(*map(text, (label, *cells)), style="cyan" if "×" in label else "")
-    return table
-
-
-def _cells(islands: list[IslandStatistics], seconds: float) -> list[str]:
-    first, nodes = islands[0], {island.node for island in islands}
-    work = sum(island.evaluations + island.moves for island in islands)
-    return [
-        first.representation,
-        first.constraints,
-        str(first.generation) if first.generation < 100_000 else compact(first.generation),
-        f"{sum(island.feasible_share for island in islands) / len(islands):.0%}",
-        compact(work / max(seconds, 1e-3)),
-        str(sum(island.points for island in islands)),
-        compact(sum(island.sent for island in islands)),
-        compact(sum(island.accepted for island in islands)),
-        str(sum(island.restarts for island in islands)),
-        f"{len(nodes)} nodes" if len(nodes) > 1 else _shortened(first.node),
-    ]
-
-
-def _shortened(node: str) -> str:
-    return node if len(node) <= 13 else f"{node[:5]}…{node[-7:]}"
-
-
-def _plots(progress: Progress, size: tuple[int, int]) -> Table:
-    labels = [MEASURES[name].label for name in progress.config.objectives]
-    across = min(1, len(labels) - 1)
-    front = [(point[across], point[0]) for point in progress.front]
-    title = f"Front: {' over '.join(labels[:2])}, {counted(len(front), 'point')}"
-    history = [(round(s.seconds, 2), s.hypervolume) for s in progress.history if s.points]
-    row = Table.grid(padding=(0, 3))
-    row.add_column(width=size[0])
-    row.add_column(width=size[0])
-    row.add_row(
-        plot(title, front, size, "green", False),
-        plot("Hypervolume over seconds", history, size, "cyan", True),
-    )
+def _plots(progress: Progress, width: int, height: int) -> Table:
+    """The first objective over each other one, and the hypervolume if there is room for it."""
+    measures = [MEASURES[name] for name in progress.config.objectives]
+    labels = [f"{m.label} in %" if m.is_share else m.label for m in measures]
+    factors = [100 if measure.is_share else 1 for measure in measures]
+    has_history = len(measures) <= 2 or width >= 40 * len(measures)
+    count = len(measures) - 1 + has_history
+    size, plots = ((width - _GAP * (count - 1)) // count, height), []
+    for other in range(1, len(measures)):
+        points = [(factors[other] * p[other], factors[0] * p[0]) for p in progress.front]
+        title = f"{labels[0]} over {labels[other]}"
+        if other == 1 and len(full := f"Front of {len(points):,}: {title}") <= size[0]:
+            title = full
+        plots.append(plot(title, points, size, "green", False))
+    if has_history:
+        title, history = "Hypervolume over seconds", [s for s in progress.history if s.points]
+        values = [sample.hypervolume for sample in history]
+        if len(measures) == 1 and progress.front:  # it is the distance from a fixed value
+            sign, title = 1 if measures[0].is_maximised else -1, f"Best {labels[0]} over seconds"
+            best = progress.front[0][0]
+            values = [factors[0] * (best + sign * (v - progress.hypervolume)) for v in values]
+        steps = [(round(s.seconds, 2), value) for s, value in zip(history, values, strict=True)]
+        plots.append(plot(title, steps, size, "cyan", True))
+    row = Table.grid(padding=(0, _GAP))
+    for _ in plots:
+        row.add_column(width=size[0])
+    row.add_row(*plots)
     return row

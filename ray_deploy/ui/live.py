@@ -21,8 +21,9 @@ _LINE_SECONDS = 2.0
 class LiveView(Listener):
     """A context manager. It listens to a run, or is shown the progress that a run has stored."""
 
-    def __init__(self, nodes: bool = False) -> None:
-        self._console, self._nodes = console(stderr=True), nodes
+    def __init__(self, hint: str, nodes: bool = False) -> None:
+        """`hint` says what Ctrl-C does."""
+        self._console, self._hint, self._nodes = console(stderr=True), hint, nodes
         self._progress: Progress | None = None
         self._spinner = Spinner("dots")
         self._due, self._has_merged = -math.inf, False
@@ -77,6 +78,4 @@ class LiveView(Listener):
     def _frame(self) -> RenderableType:
         if self._progress is None:
             return Group(self._spinner)
-        return dashboard(
-            self._progress, self._console.size, self._nodes or self._console.width >= 100
-        )
+        return dashboard(self._progress, self._console.size, self._nodes, self._hint)

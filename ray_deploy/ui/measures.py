@@ -1,12 +1,50 @@
 """Measures as text."""
 
+from collections.abc import Mapping
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+import numpy as np
+
+from ray_deploy.model.arrays import Floats
 from ray_deploy.model.measures import MEASURES
+from ray_deploy.model.pareto import NOISE
 
-
-def exact(name: str, value: float) -> str:
-    """With enough digits that, given as a limit, it stands for the same point of a front."""
-    return f"{100 * value:.14g}%" if MEASURES[name].is_share else f"{value:.14g}"
+_DIGITS = range(4, 15)
 
 
 def short(name: str, value: float) -> str:
     return f"{value:.2%}" if MEASURES[name].is_share else f"{value:.7g}"
+
+
+def change(name: str, difference: float) -> str:
+    """That of a share is in percentage points."""
+    if abs(difference) < 1e-9:
+        return "0"
+    return f"{100 * difference:+.2f} pp" if MEASURES[name].is_share else f"{difference:+.4g}"
+
+
+def limits_in_words(limits: Mapping[str, float]) -> str:
+    return ", ".join(MEASURES[name].bound(limit) for name, limit in limits.items()) or "none"
+
+
+def as_limits(name: str, values: Floats) -> list[str]:
+    """Each value, rounded to the worse side, with so many digits that no other lies in between.
+
+    So what is shown of a point, typed as a limit, admits that point and none that is worse.
+    """
+    measure = MEASURES[name]
+    rounding, sign = (ROUND_FLOOR, -1) if measure.is_maximised else (ROUND_CEILING, 1)
+    factor, suffix = (100, "%") if measure.is_share else (1, "")
+    rising = np.append(np.sort(sign * values), np.inf)
+    next_worse = rising[np.searchsorted(rising, sign * values + NOISE * np.abs(values), "right")]
+    texts = []
+    for value, worse in zip(
+        (factor * values).tolist(), (factor * next_worse).tolist(), strict=True
+    ):
+        whole = Decimal(f"{value:.14g}")
+        for digits in _DIGITS:
+            shown = Context(max(digits, whole.adjusted() + 3), rounding).plus(whole)
+            if sign * float(shown) + NOISE * abs(value) < worse:
+                break
+        texts.append(f"{shown.normalize():f}{suffix}")
+    return texts

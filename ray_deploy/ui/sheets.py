@@ -1,41 +1,132 @@
-"""The sheets that explain a chosen deployment in its workbook."""
+"""The sheets that hold a whole decision, beside its deployment."""
 
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ray_deploy.analysis.decision import Decision
 from ray_deploy.analysis.review import Review
 from ray_deploy.formats.tables.names import name_cell
-from ray_deploy.formats.tables.sheet import Page
+from ray_deploy.formats.tables.sheet import Page, Rounded, Share
 from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.model.violations import abridged
+from ray_deploy.ui.measures import limits_in_words
+from ray_deploy.ui.summaries import size_line
+from ray_deploy.version import VERSION
+
+_MAX_NAMES = 100
 
 
-def review_sheets(vehicle: Vehicle, review: Review) -> dict[str, Page]:
-    usage = review.usage
-    figures = {
-        **{MEASURES[name].label: float(value) for name, value in review.measures.items()},
-        "DTR as a share of the ideal": review.share,
-        "expected lost messages": review.lost,
-        "ECUs needed": float(usage.needed.sum()),
-    }
-    amounts = [
-        (name_cell(ecu), name_cell(resource), used, capacity)
-        for ecu, loads, capacities in zip(
-            vehicle.ecus, usage.load.tolist(), vehicle.capacity.tolist(), strict=True
-        )
-        for resource, used, capacity in zip(vehicle.resources, loads, capacities, strict=True)
-    ]
-    buses = zip(vehicle.instance.buses, usage.bus_load.tolist(), strict=True)
-    chains = zip(vehicle.instance.chains, usage.latency.tolist(), strict=True)
-    loads = [(name_cell(bus.name), load, bus.max_load) for bus, load in buses]
-    latencies = [(name_cell(chain.name), time, chain.max_latency) for chain, time in chains]
-    return {
-        "figures": Page(("figure", "value"), list(figures.items()), numeric={"value"}),
-        "resource use": Page(
-            ("ecu", "resource", "used", "capacity"), amounts, numeric={"used", "capacity"}
-        ),
-        "bus load": Page(("bus", "load", "max_load"), loads, numeric={"load", "max_load"}),
-        "latency": Page(
-            ("chain", "latency", "max_latency"), latencies, numeric={"latency", "max_latency"}
-        ),
+def decision_sheets(vehicle: Vehicle, decision: Decision, run: Path) -> dict[str, Page]:
+    """What is said of today is empty without a whole baseline. A sheet without rows is left out."""
+    chosen, today = decision.chosen, decision.today
+    pages = {
+        "decision": _summary(vehicle, decision, run),
+        "figures": _figures(chosen, today),
+        "moves": _moves(decision),
+        "resource use": _resources(vehicle, chosen, today),
+        "bus load": _buses(vehicle, chosen, today),
+        "latency": _chains(vehicle, chosen, today),
         "assumptions": Page(
             ("assumption",), [[name_cell(x)] for x in vehicle.instance.assumptions]
         ),
     }
+    return {name: page for name, page in pages.items() if page.rows or name == "bus load"}
+
+
+def _summary(vehicle: Vehicle, decision: Decision, run: Path) -> Page:
+    spare = [vehicle.ecus[ecu] for ecu in np.flatnonzero(~decision.chosen.usage.needed)]
+    facts = {
+        "instance": vehicle.instance.name or "unnamed",
+        "size": size_line(vehicle.instance),
+        "run": str(run),
+        "objectives": ", ".join(MEASURES[name].label for name in decision.searched.objectives),
+        "limits of the run": limits_in_words(decision.searched.limits),
+        "point": f"number {decision.number} of {decision.among}",
+        "chosen as": decision.reason,
+        "limits of the choice": limits_in_words(decision.limits),
+        "ECUs that can go": abridged(spare, _MAX_NAMES) if spare else "none",
+        "to get it again": f"ray-deploy pick {shlex.quote(str(run))} --number {decision.number}",
+        "written by": f"ray-deploy {VERSION}",
+    }
+    if decision.today and decision.today.violations:
+        facts["today is infeasible"] = abridged(decision.today.violations)
+    return Page(("item", "value"), [(item, name_cell(fact)) for item, fact in facts.items()])
+
+
+def _figures(chosen: Review, today: Review | None) -> Page:
+    def figures(review: Review) -> dict[str, float]:
+        return {
+            **{MEASURES[name].label: _cell(name, value) for name, value in review.measures.items()},
+            "DTR as a share of the ideal": Share(review.share),
+            "expected lost messages": Rounded(review.lost),
+            "ECUs needed": Rounded(review.usage.needed.sum()),
+        }
+
+    meanings = {m.label: f"{m.title}: {m.meaning}" for m in MEASURES.values()}
+    before, rows = figures(today) if today else {}, []
+    for label, value in figures(chosen).items():
+        change = type(value)(value - before[label]) if today else None
+        rows.append((label, value, before.get(label), change, meanings.get(label)))
+    return _page(("figure", "value", "today", "change", "meaning"), rows, range(1, 4))
+
+
+def _moves(decision: Decision) -> Page:
+    names = [n for move in decision.moves[:1] for n in move.gains if not MEASURES[n].needs_baseline]
+    rows = [
+        (*map(name_cell, move[:3]), *(_cell(name, move.gains[name]) for name in names))
+        for move in decision.moves
+    ]
+    header = "component", "from", "to", *(f"change of {MEASURES[name].label}" for name in names)
+    notes = ["What moves.", "Its ECU today.", "Its new ECU."]
+    notes += ["What this move changes, once all the others are made."] * len(names)
+    return _page(header, rows, range(3, len(header)))._replace(help=notes)
+
+
+def _resources(vehicle: Vehicle, chosen: Review, today: Review | None) -> Page:
+    rows = []
+    for (ecu, resource), capacity in np.ndenumerate(vehicle.capacity):
+        names = map(name_cell, (vehicle.ecus[ecu], vehicle.resources[resource]))
+        used, old = chosen.usage.load[ecu, resource], today and today.usage.load[ecu, resource]
+        loads = [None if x is None or not capacity else Share(x / capacity) for x in (used, old)]
+        rows.append((*names, Rounded(used), Rounded(capacity), *loads))
+    header = "ecu", "resource", "used", "capacity", "load", "load today"
+    return _page(header, rows, range(2, 6))
+
+
+def _buses(vehicle: Vehicle, chosen: Review, today: Review | None) -> Page:
+    rows = [
+        (
+            name_cell(bus.name),
+            Share(chosen.usage.bus_load[number]),
+            today and Share(today.usage.bus_load[number]),
+            None if bus.max_load is None else Share(bus.max_load),
+        )
+        for number, bus in enumerate(vehicle.instance.buses)
+    ]
+    return _page(("bus", "load", "load today", "max_load"), rows, range(1, 4))
+
+
+def _chains(vehicle: Vehicle, chosen: Review, today: Review | None) -> Page:
+    rows = [
+        (
+            name_cell(chain.name),
+            Rounded(chosen.usage.latency[number]),
+            today and Rounded(today.usage.latency[number]),
+            Rounded(chain.max_latency),
+        )
+        for number, chain in enumerate(vehicle.instance.chains)
+    ]
+    return _page(("chain", "latency", "latency today", "max_latency"), rows, range(1, 4))
+
+
+def _cell(name: str, value: float) -> float:
+    return Share(value) if MEASURES[name].is_share else Rounded(value)
+
+
+def _page(header: Sequence[str], rows: Sequence[Sequence[Any]], numeric: range) -> Page:
+    return Page(header, rows, numeric={header[column] for column in numeric})

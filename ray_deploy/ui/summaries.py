@@ -1,21 +1,22 @@
 """What the commands print about a run, an instance and a deployment."""
 
 import shlex
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
+from ray_deploy.analysis.choice import doubts
+from ray_deploy.analysis.decision import Decision
 from ray_deploy.analysis.review import Review, overloads
 from ray_deploy.archipelago.progress import Ending, Progress
 from ray_deploy.model.front import Front
-from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal
+from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal, Limits
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import abridged
-from ray_deploy.ui.measures import exact, short
-from ray_deploy.ui.terminal import counted, duration, show, show_table
+from ray_deploy.ui.measures import change, short
+from ray_deploy.ui.terminal import counted, duration, note, show, show_table
 
 ENDINGS: dict[Ending | None, str] = {
     "generations": "Finished",
@@ -42,7 +43,9 @@ def show_front(vehicle: Vehicle, front: Front, folder: Path, is_stopped: bool = 
     if len(front.hosts):
         spans = []
         for measure, values in zip(front.goal.objectives, front.objectives.T, strict=True):
-            ends = dict.fromkeys(exact(measure, end) for end in (values.min(), values.max()))
+            ends = dict.fromkeys(
+                MEASURES[measure].exact(end) for end in (values.min(), values.max())
+            )
             spans.append(f"{MEASURES[measure].label} {' to '.join(ends)}")
         show(f"{counted(len(front.hosts), 'deployment')}: {', '.join(spans)}")
         show_overloads(vehicle, front)
@@ -83,7 +86,7 @@ def show_review(vehicle: Vehicle, review: Review) -> None:
         remark = MEASURES[name].meaning
         if name == "dtr":
             remark = f"{review.share:.4%} of the ideal, {review.lost:.4g} lost messages a second"
-        show(f"{MEASURES[name].label} {exact(name, value)}: {remark}")
+        show(f"{MEASURES[name].label} {MEASURES[name].exact(value)}: {remark}")
     show()
     rows = []
     for ecu in np.flatnonzero(usage.needed):
@@ -143,6 +146,11 @@ def show_unlimited_buses(vehicle: Vehicle, goal: Goal) -> None:
         show(f"Nothing keeps a deployment from loading {names} past 100%. {_ADVICE}", "yellow")
 
 
+def show_doubts(vehicle: Vehicle, limits: Limits) -> None:
+    for doubt in doubts(vehicle, limits):
+        note(f"warning: {doubt}")
+
+
 def show_assumptions(vehicle: Vehicle) -> None:
     if vehicle.instance.assumptions:
         show()
@@ -151,26 +159,30 @@ def show_assumptions(vehicle: Vehicle) -> None:
             show(f"  - {sentence}")
 
 
-def show_gain(
-    review: Review, baseline: Review | None, moves: Sequence[tuple[str, str, str]]
-) -> None:
-    """Without `baseline`, as for one that leaves components out, it shows only the moves."""
-    if baseline:
+def show_gain(decision: Decision) -> None:
+    """For a baseline that leaves components out, it shows only the moves."""
+    chosen, today, moves = decision.chosen, decision.today, decision.moves
+    if today:
         show()
         show("Against the baseline", "bold")
-        if baseline.violations:
-            show(f"The baseline is infeasible: {baseline.violations[0]}", "yellow")
+        if today.violations:
+            show(f"The baseline is infeasible: {today.violations[0]}", "yellow")
         rows = []
-        for name, old in baseline.measures.items():
-            new = review.measures[name]
+        for name, old in today.measures.items():
+            new = chosen.measures[name]
             if not MEASURES[name].needs_baseline:
-                change = f"{new / old - 1:+.2%}" if old else ""
-                rows.append((MEASURES[name].label, short(name, old), short(name, new), change))
+                share = f"{new / old - 1:+.2%}" if old else ""
+                rows.append((MEASURES[name].label, short(name, old), short(name, new), share))
         show_table(("", "baseline", "chosen", "change"), rows, range(1, 4))
     show()
     show(f"{counted(len(moves), 'component moves', 'components move')}{':' if moves else '.'}")
     if moves:
-        show_table(("component", "from", "to"), moves)
+        names = [n for n in decision.searched.objectives if n in moves[0].gains and n != "changes"]
+        header = ["component", "from", "to", *(MEASURES[name].label for name in names)]
+        lines = [[*move[:3], *(change(n, move.gains[n]) for n in names)] for move in moves]
+        show_table(header, lines, range(3, len(header)))
+        if names:
+            show("The figures are what each move changes, once all the others are made.", "dim")
 
 
 def _share(part: float, whole: float) -> str:

@@ -1,11 +1,14 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from ray_deploy import InfeasibleError
-from ray_deploy.analysis.choice import Wish, choose
-from ray_deploy.analysis.review import placements
+from ray_deploy.analysis.choice import Wish, choose, knee
 from ray_deploy.analysis.usage import usage
 from ray_deploy.model.front import Front
+from ray_deploy.model.goal import is_within
+from ray_deploy.ui.measures import as_limits
 from tests.support.instances import link, prepared, simple
 
 MEDIUM = {"data_rate": 100, "delay": 0.1, "reliability": 0.9}
@@ -68,6 +71,17 @@ def test_traffic_loads_each_bus_that_it_crosses_and_keeps_one_gateway():
     assert usage(VEHICLE, np.array([0, 3, 2])).needed.tolist() == [True, False, True, True]
 
 
-def test_placements_along_the_front():
-    found = {p.component: (p.ecus, p.commonest, p.share) for p in placements(VEHICLE, FRONT.hosts)}
-    assert found == {"c0": (1, "e0", 1), "c1": (2, "e1", 0.75), "c2": (3, "e3", 0.5)}
+@pytest.mark.parametrize("name", ["dtr", "co", "bus_load"])
+@given(st.lists(st.floats(1e-3, 1e7), min_size=1, max_size=6), st.floats(1e-11, 1e-3))
+def test_a_value_as_it_is_shown_admits_itself_and_nothing_worse(name, values, gap):
+    values = np.array([*values, values[0] * (1 + gap)])
+    sign = -1 if name == "dtr" else 1
+    for value, text in zip(values, as_limits(name, values), strict=True):
+        limit = float(text.replace("%", "e-2"))
+        assert is_within(name, value, limit, 2.5e-13)
+        worse = values[sign * (values - value) > 3e-12 * value]
+        assert not is_within(name, worse, limit, 2.5e-13).any()
+
+
+def test_the_knee_of_three_objectives():
+    assert knee(np.array([[0, 9, 900], [9, 0, 900], [9, 9, 0], [3, 3, 300], [1, 6, 600.0]])) == 3

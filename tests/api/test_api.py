@@ -148,4 +148,12 @@ def test_the_commands_of_the_tutorial(tmp_path):
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     ending = finished("-ec", "".join(blocks), cwd=tmp_path, env=path, command=["bash"])
     assert ending.returncode == 0, ending.stderr
-    assert (tmp_path / "runs/car/report.html").exists()
+    assert (tmp_path / "runs/lean/report.html").exists()
+    car, today = ray_deploy.read(CAR), ROOT / "configs/instances/car-today.csv"
+    before, moved, lean = (
+        ray_deploy.evaluate(car, file, baseline=today, limits={"bus_load": 0.35})
+        for file in (today, tmp_path / "runs/five-moves.xlsx", tmp_path / "runs/decision.xlsx")
+    )
+    assert (before.feasible, moved.feasible, lean.feasible) == (False, True, True)
+    assert moved.measures["changes"] == 5
+    assert lean.measures["cost"] < before.measures["cost"]

@@ -125,7 +125,7 @@ def test_a_topology_is_repeatable_and_sends_only_what_others_reported(topology, 
 def test_immigrants_arrive_lag_epochs_late():
     config = Config(islands=3).overridden(lag=2)
     state = RunState.first(prepared(simple([1], [1]))[1], config, Archive.empty(1))
-    state = state.after(state.states, merged()[1])
+    state = state.after(10, state.states, merged()[1])
     assert [len(epoch[0].placed) for epoch in state.immigrants] == [0, 0, 6]
 
 

@@ -2,6 +2,7 @@
 
 import ipaddress
 import signal
+import sys
 from contextlib import suppress
 
 import psutil
@@ -70,13 +71,34 @@ def test_a_failed_actor_changes_nothing(kind, blow, restarts, tmp_path, undistur
         victim.send_signal(blow)
         ending = driver.finish()
     assert ending.returncode == 0, ending.stderr
-    assert "going on from the last merged epoch" in ending.stderr
+    assert "going on from the last snapshot" in ending.stderr
     assert (tmp_path / "run/front.json").read_bytes() == front
     assert (
         sum(island["restarts"] for island in stored(tmp_path / "run", "run.json")["islands"])
         == restarts
     )
     until(lambda: are_gone([victim]))
+
+
+WITH_RELAYS = """
+from ray_deploy.archipelago.on_ray import pool
+from ray_deploy.cli.main import main
+pool.GROUP_SIZE = 2
+main()
+"""
+
+
+def test_relays_change_nothing_even_if_one_is_killed(tmp_path, cli):
+    arguments = "run", U35, "--generations", 155, "--islands", 3
+    assert cli(*arguments, "--backend", "local", "--out", "local").status == 0
+    command = [sys.executable, "-c", WITH_RELAYS]
+    with running(*arguments, "--out", "run", cwd=tmp_path, command=command) as driver:
+        driver.islands(tmp_path / "run")
+        driver.actors("RelayActor")[0].kill()
+        ending = driver.finish()
+    assert ending.returncode == 0, ending.stderr
+    assert "has died" in ending.stderr
+    assert stored(tmp_path / "run") == stored(tmp_path / "local")
 
 
 def test_an_island_that_keeps_dying_ends_the_run_with_its_results(tmp_path):

@@ -31,9 +31,10 @@ with private_ray(2):
     problem = prepared(ray_deploy.read(U35))[1]
     island, sleeper = IslandActor.remote(), Sleeper.remote()
     role = roles(ray_deploy.Config(islands=1))[0]
-    ray.get([island.load.remote(problem, role), sleeper.heartbeat.remote()])
+    ray.get([island.load.remote(problem, role, 1), sleeper.heartbeat.remote()])
     state = IslandState.first(problem, 0, 0)._replace(generation=100)
-    long_epoch = island.run_epoch.remote(state, Immigrants.none(len(problem.demand)), 400)[0]
+    nobody = Immigrants.none(len(problem.demand))
+    long_epoch = island.run_epoch.remote(100, 400, [nobody], [state])[0]
     print(fate(long_epoch, island), fate(sleeper.sleep.remote(), sleeper))
 """
 

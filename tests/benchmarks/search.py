@@ -24,18 +24,21 @@ def run_release(case, flags, seconds, source=None):
     """For each seed, the front over time."""
     options = {"time": seconds}
     if not case.goal.is_default:
-        options |= {"objectives": case.goal.objectives, "baseline": case.baseline}
+        options |= {
+            "objectives": case.goal.objectives,
+            "baseline": case.baseline and case.baseline.resolve(),
+        }
     job = {
-        "file": case.file,
+        "file": case.file.resolve(),
         "seeds": list(range(flags.first_seed, flags.first_seed + flags.seeds)),
         "options": options,
         "enough": case.reference().tolist() if flags.until_matched else [],
-        "out": flags.out / f"{case.name}-{seconds:g}s{'-release' if source else ''}",
+        "out": flags.out.resolve() / f"{case.name}-{seconds:g}s{'-release' if source else ''}",
     }
     script = Path(__file__).with_name("seeds.py")
     command = [sys.executable, "-P", script, json.dumps(job, default=str)]
-    environment = os.environ | ({"PYTHONPATH": str(source)} if source else {})
-    return json.loads(subprocess.check_output(command, env=environment))
+    environment = os.environ | ({"PYTHONPATH": str(source.resolve())} if source else {})
+    return json.loads(subprocess.check_output(command, env=environment, cwd=source))
 
 
 def row(case, who, runs, reference):

@@ -4,10 +4,11 @@ Its argument is JSON. It prints, for each seed, the front over time.
 """
 
 import json
+import os
+import shutil
 import sys
 
 import ray_deploy
-from ray_deploy.archipelago.machine import machine_cpus
 from ray_deploy.archipelago.on_ray.connection import private_ray
 
 
@@ -24,14 +25,15 @@ def samples_of(instance, seed, options, enough, out):
         return False
 
     result = ray_deploy.solve(instance, seed=seed, progress=sample, **options)
+    shutil.rmtree(f"{out}-{seed}", ignore_errors=True)
     result.save(f"{out}-{seed}")
     return [*samples, (result.progress.search_seconds, result.objectives.tolist())]
 
 
 def main(file, seeds, options, enough, out):
-    instance = ray_deploy.read(file)
-    with private_ray(2 * machine_cpus()):
-        options["islands"] = machine_cpus()
+    instance, cpus = ray_deploy.read(file), len(os.sched_getaffinity(0))
+    with private_ray(2 * cpus):
+        options["islands"] = cpus
         print(json.dumps([samples_of(instance, seed, options, enough, out) for seed in seeds]))
 
 

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
-from ray_deploy import read
+from ray_deploy import evaluate, load, read
 from tests.support.instances import CAR, HOSTILE, TODAY, link, named, simple, stored, written
 
 RUN = "--generations", 20, "--backend", "local", "--out", "run"
@@ -54,6 +55,33 @@ def test_pick_keeps_its_limit_and_compares_with_a_baseline(cli):
     assert f"{len(today.items() - wanted['deployment'].items())} components move" in outcome.out
     assert cli("pick", "run", "--max-co", 0).status == 3
     assert cli("pick", "run", "--out", "p.pdf").status == 2
+
+
+def test_the_workbook_holds_the_whole_decision(cli):
+    cli("run", CAR, "--objectives", "co,changes", "--baseline", TODAY, "--limit", "cost=900", *RUN)
+    assert cli("pick", "run", "--limit", "changes=3", "--out", "p.xlsx").status == 0
+    book, car, chosen = load_workbook("p.xlsx"), read(CAR), load("run").pick(limits={"changes": 3})
+    rows = {sheet.title: {row[0]: row[1:] for row in sheet.values} for sheet in book}
+    before, after = evaluate(car, TODAY), evaluate(car, chosen)
+    assert rows["decision"]["to get it again"] == (f"ray-deploy pick run --number {chosen.number}",)
+    assert rows["decision"]["limits of the run"] == ("cost at most 900",)
+    assert rows["decision"]["limits of the choice"] == ("changes at most 3",)
+    assert rows["figures"]["CO"][:2] == (after.measures["co"], before.measures["co"])
+    for bus, share in after.bus_loads.items():
+        assert rows["bus load"][bus][:2] == (share, before.bus_loads[bus])
+    assert book["bus load"]["B2"].number_format == "0.00%"
+    assert len(rows["moves"]) == 1 + 3
+    for name, (source, target, _, change, *_) in list(rows["moves"].items())[1:]:
+        without = evaluate(car, chosen.deployment | {name: source}).measures["co"]
+        assert (target, change) == (chosen.deployment[name], pytest.approx(chosen.co - without))
+
+
+def test_a_share_without_its_sign_gets_a_warning(cli):
+    cli("run", CAR, *RUN)
+    assert "write dtr=99.68%" in cli("pick", "run", "--min-dtr", 0.9968).err
+    assert "Did you mean bus_load=60%" in cli("pick", "run", "--limit", "bus_load=60").err
+    assert cli("pick", "run", "--min-dtr", "99%")[::2] == (0, "")
+    assert cli("pick", "run", "--min-dtr", "high").status == 2
 
 
 @pytest.mark.parametrize("file", ["p.json", "p.csv", "p.xlsx"])

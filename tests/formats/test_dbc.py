@@ -5,9 +5,8 @@ from pathlib import Path
 import cantools
 import pytest
 
-from ray_deploy import InputError, read
-from ray_deploy.formats.can_network import Assumptions, read_network
-from tests.support.instances import stored
+from ray_deploy import InputError, convert, evaluate, read
+from tests.support.instances import ROOT, stored
 from tests.support.plain import Plain
 
 HEAD = 'VERSION ""\n\nNS_ :\n\tCM_\n\tBA_\n\tBO_TX_BU_\n\nBS_:\n\nBU_: A B C D idle\n\n'
@@ -18,7 +17,7 @@ PERIODS = 'BA_DEF_ BO_ "GenMsgCycleTime" INT 0 9999;\nBA_DEF_DEF_ "GenMsgCycleTi
 def database(seed):
     draw, text, attributes = random.Random(seed), HEAD, PERIODS.format(50 * (seed % 2))
     for number in range(1, 20):
-        size = draw.randint(2, 8)
+        size, number = draw.randint(2, 8), number + 2**31 * (number % 5 == seed % 7)
         text += f"BO_ {number} m{number}: {size} {draw.choice(['A', 'B', 'C', 'Vector__XXX'])}\n"
         for signal in range(2):
             receivers = draw.sample(["A", "B", "C", "D", "Vector__XXX"], draw.randint(1, 3))
@@ -30,7 +29,7 @@ def database(seed):
 
 def traffic(text, tmp_path):
     (tmp_path / "bus.dbc").write_bytes(text.encode("cp1252"))
-    links = read_network([tmp_path / "bus.dbc"], Assumptions(), print).links
+    links = convert(tmp_path / "bus.dbc").instance.links
     return Counter((link.source, link.target, link.frequency, link.data_size) for link in links)
 
 
@@ -43,6 +42,52 @@ def test_the_traffic_is_what_cantools_reads(seed, tmp_path):
         for receiver in message.receivers - {sender, "Vector__XXX"}
     )
     assert traffic(database(seed), tmp_path) == expected
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_todays_load_counts_each_frame_once(seed, tmp_path):
+    baud_rate = 'BA_DEF_ "Baudrate" INT 0 1000000;\nBA_ "Baudrate" 125000;\n'
+    (tmp_path / "bus.dbc").write_text(database(seed) + baud_rate)
+    bits = sum(
+        1000 / (m.cycle_time or 100) * (8 * m.length + (67 if m.is_extended_frame else 47))
+        for m in cantools.database.load_string(database(seed), "dbc").messages
+    )
+    loads = evaluate(*convert(tmp_path / "bus.dbc")).bus_loads
+    assert loads == {"bus": pytest.approx(bits / 125_000)}
+
+
+FAULTS = ROOT / "tests/samples/faults/dbc"
+DOOR, SEAT = ("Door", "Gateway", 50, 4), ("Seat", "Gateway", 4, 8)
+
+
+@pytest.mark.parametrize(
+    ("name", "links", "data_rate"),
+    [
+        ("comment-with-brackets-becomes-node", {DOOR, SEAT}, 62_500),
+        ("receivers-wrapped-to-next-line", {DOOR, SEAT, ("Door", "Seat", 50, 4)}, 62_500),
+        ("sender-only-in-BO_TX_BU", {DOOR, SEAT}, 62_500),
+        ("baudrate-125k", {DOOR, SEAT}, 15_625),
+        ("baudrate-canfd", {DOOR, SEAT}, 250_000),
+        ("cycle-time-three-digit-exponent", {("Door", "Gateway", 80, 4), SEAT}, 62_500),
+    ],
+)
+def test_files_that_are_easily_misread(name, links, data_rate):
+    instance = convert(FAULTS / f"{name}.dbc").instance
+    assert {(x.source, x.target, x.frequency, x.data_size) for x in instance.links} == links
+    assert (len(instance.ecus), instance.buses[0].data_rate) == (3, data_rate)
+    assert instance.buses[0].frame_payload == (64 if "fd" in name else 8)
+
+
+def test_long_names_keep_nodes_apart():
+    ecus = convert([FAULTS / f"long-node-name-{end}.dbc" for end in "ab"]).instance.ecus
+    assert (len(ecus), sum(len(ecu.name) > 32 for ecu in ecus)) == (4, 2)
+
+
+def test_a_message_that_nobody_receives_is_base_load():
+    instance = convert(FAULTS / "message-left-out-without-a-word.dbc").instance
+    assert len(instance.links) == 1
+    assert instance.buses[0].base_load > 0
+    assert any("no sender or receiver (1)" in line for line in instance.assumptions)
 
 
 @pytest.mark.parametrize(

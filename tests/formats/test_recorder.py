@@ -30,7 +30,9 @@ def saves_until(monkeypatch):
 
     def play(deadline):
         run = SimpleNamespace(
-            due_ending=lambda: now[0] >= deadline, seconds_left=lambda: deadline - now[0]
+            due_ending=lambda: now[0] >= deadline,
+            seconds_left=lambda: deadline - now[0],
+            state=SimpleNamespace(states=["an island's"]),
         )
         listener = recorder.Recorder(folder)
         for second in range(15):

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import ray_deploy
@@ -41,16 +42,29 @@ def test_run_folders_open_whole_and_resume(name, cli):
     shutil.copytree(SAMPLES / name, "run")
     before = stored("run")["solutions"]
     assert [vars(s) | {"measures": None} for s in ray_deploy.load("run").solutions] == [
-        {"run": None, "measures": None}
+        {"run": None, "measures": None, "number": number}
         | s
         | {"dtr": pytest.approx(s["dtr"]), "co": pytest.approx(s["co"])}
-        for s in before
+        for number, s in enumerate(before, 1)
     ]
     for command in ("pick", "report", "watch"):
         assert cli(command, "run").status == 0
     assert cli("resume", "run", "--generations", 40, "--backend", "local").status == 0
     after = Plain(stored("run", "instance.json")).check_front(stored("run")["solutions"])
     assert all(any(d >= s["dtr"] - 1e-9 and c <= s["co"] + 1e-9 for d, c in after) for s in before)
+
+
+def test_a_run_keeps_its_objectives_limits_and_baseline_from_version_3(cli):
+    shutil.copytree(SAMPLES / "v3/run", "run")
+    before, objectives = stored("run"), ["cost", "co", "changes"]
+    assert (before["objectives"], before["limits"]) == (objectives, {"bus_load": 0.5})
+    points = [[s[name] for name in objectives] for s in before["solutions"]]
+    assert ray_deploy.load("run").objectives == pytest.approx(np.array(points))
+    for command in ("pick", "report", "watch"):
+        assert cli(command, "run").status == 0
+    after = ray_deploy.resume("run", generations=40, backend="local")
+    assert all((after.objectives <= np.add(point, 1e-9)).all(axis=1).any() for point in points)
+    assert max(solution.measures["bus_load"] for solution in after.solutions) <= 0.5
 
 
 @pytest.mark.parametrize(("version", "has_elites"), [("v1", False), ("v2", True)])

@@ -1,13 +1,18 @@
 """Each incremental delta against its twin: the whole cost before and after, from the instance."""
 
+import platform
 from itertools import combinations
+from operator import attrgetter
+from unittest.mock import patch
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from ray_deploy.model.measures import COLUMN, VIOLATION
+from ray_deploy.search.local import cost_tables
 from ray_deploy.search.local.chains import try_ejection_chain
 from ray_deploy.search.local.clusters import try_cluster_move
 from ray_deploy.search.local.compound_move import (
@@ -16,10 +21,12 @@ from ray_deploy.search.local.compound_move import (
     add_step,
     apply,
     is_accepted,
+    step_cost,
     undo,
 )
+from ray_deploy.search.local.exchange import try_exchange
 from ray_deploy.search.local.penalties import penalty_delta
-from ray_deploy.search.local.search_state import SearchState, initialise, move_cost
+from ray_deploy.search.local.search_state import SearchState, initialise
 from ray_deploy.search.local.subproblems import Subproblem
 from tests.support.instances import networked, prepared, some_baseline
 from tests.support.plain import Plain
@@ -27,6 +34,7 @@ from tests.support.plain import Plain
 SEEDS = st.integers(0, 10_000)
 UNITS, ECUS = st.integers(0, 5), st.integers(0, 3)
 WEIGHTS = {"dtr": 0.3, "co": 0.02, "changes": 0.7}
+TABLE_CELLS = 100, 20, 0  # room for both tables, perhaps for that by zones, or for none
 
 
 class Twin:
@@ -34,7 +42,7 @@ class Twin:
 
     def __init__(self, seed, call, objectives=("dtr", "co", "bus_load", "changes")):
         self.content, self.call = networked(seed, room=(8, 20)) | {"together": []}, call
-        baseline = some_baseline(self.content, seed)
+        baseline, self.cells = some_baseline(self.content, seed), TABLE_CELLS[seed % 3]
         self.plain = Plain(self.content, baseline)
         self.vehicle, self.problem = prepared(self.content, baseline, objectives=objectives)
         random = np.random.default_rng(seed)
@@ -46,7 +54,8 @@ class Twin:
         weights = np.zeros(VIOLATION)
         weights[[COLUMN[name] for name in WEIGHTS]] = list(WEIGHTS.values())
         subproblem = Subproblem(weights, self.problem.aims.limits)
-        state = SearchState.on(self.problem).reset(self.problem, placed, subproblem)
+        with patch.multiple(cost_tables, _FREE_CELLS=self.cells, _CELLS_PER_PAIR=0):
+            state = SearchState.on(self.problem).reset(self.problem, placed, subproblem)
         self.call(initialise)(self.problem, state)
         return state
 
@@ -90,7 +99,7 @@ def test_a_single_move(callable_from_python, seed, unit, ecu):
     problem, state, source = twin.problem, twin.state, twin.placed[unit]
     before, after = twin.placed, twin.after([(unit, ecu)])
     assume(source != ecu and problem.allowed[unit, ecu])
-    cost = call(move_cost)(problem, state, unit, source, ecu)
+    cost = call(step_cost)(problem, state, unit, source, ecu)
     assert cost == pytest.approx(twin.cost(after) - twin.cost(before), abs=1e-7)
     penalties = [
         call(penalty_delta)(problem, state, unit, *end) for end in ((source, -1), (ecu, 1))
@@ -116,22 +125,35 @@ def test_a_compound_move_that_is_applied_or_undone(callable_from_python, seed, s
     assert state.scores[VIOLATION] == scores["broken"]
     loads = twin.plain.bus_loads(hosts) | twin.plain.latencies(hosts)
     assert state.usage.loads == pytest.approx(list(loads.values()), abs=1e-9)
-    for name in ("placed", "hosted_count", "by_zone", "by_ecu"):
-        assert getattr(state, name) == pytest.approx(getattr(fresh, name), abs=1e-7)
+    for name in ("placed", "hosted_count", "tables.by_zone", "tables.by_ecu"):
+        assert attrgetter(name)(state) == pytest.approx(attrgetter(name)(fresh), abs=1e-7)
     for name in ("slack", "receivers"):
         assert (getattr(state.usage, name) == getattr(fresh.usage, name)).all()
 
 
-@pytest.mark.parametrize(("propose", "size"), [(try_ejection_chain, 5), (try_cluster_move, 0.01)])
+@pytest.mark.parametrize(
+    ("propose", "size"), [(try_ejection_chain, 5), (try_cluster_move, 0.01), (try_exchange, 0.0)]
+)
 @given(seed=SEEDS)
 def test_a_move_is_accepted_only_within_its_threshold(callable_from_python, propose, size, seed):
     twin, call = Twin(seed, callable_from_python), callable_from_python
     state = twin.state._replace(has_trials=False)
     problem, move, stream = twin.problem, twin.move, np.array([seed], np.uint64)
-    for _ in range(10):
-        is_taken = call(propose)(problem, state, move, stream, 2.0, size)
+    for unit, ecu in np.argwhere(problem.allowed & (twin.placed[:, None] != np.arange(4))):
+        is_taken = call(propose)(problem, state, move, stream, 2.0, unit, ecu, size)
         steps = list(zip(move.units, move.targets, strict=True))[: move.counts[LENGTH]]
         assert all(problem.allowed[step] for step in steps)
         assert move.delta.tolist() == twin.delta(steps)
         assert is_taken == (bool(steps) and move.delta.sum() <= 2.0)
         call(undo)(problem, state, move)
+
+
+@pytest.mark.skipif(
+    numba.config.DISABLE_JIT or platform.machine() != "x86_64", reason="no such code"
+)
+def test_the_tables_are_updated_with_vector_instructions(callable_from_python):
+    twin, update = Twin(0, callable_from_python), callable_from_python(cost_tables.update_tables)
+    update(twin.problem, twin.state.tables, 0, -1, 0)
+    machine_code = update.inspect_asm(update.signatures[0])
+    assert "mulpd" in machine_code
+    assert "addpd" in machine_code

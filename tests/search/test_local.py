@@ -7,17 +7,16 @@ from ray_deploy.model.generator import generate
 from ray_deploy.model.measures import HOST_END, VIOLATION
 from ray_deploy.model.problem import is_plainly_impossible, narrowed
 from ray_deploy.search.archive import LocalArchive
-from ray_deploy.search.backtracking import Backtracking
 from ray_deploy.search.enumeration import list_feasible
 from ray_deploy.search.local import schedules
 from ray_deploy.search.local.anneal import anneal
 from ray_deploy.search.local.compound_move import CompoundMove
 from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
-from ray_deploy.search.local.ruin_recreate import ruin_and_recreate
+from ray_deploy.search.local.ruin_recreate import Recreation, ruin_and_recreate
 from ray_deploy.search.local.search_state import SearchState
-from ray_deploy.search.local.subproblems import draw_subproblem, lightness
+from ray_deploy.search.local.shape import Shape
+from ray_deploy.search.local.subproblems import draw_subproblem
 from ray_deploy.search.scoring import scored
-from ray_deploy.search.usage import Usage
 from ray_deploy.search.visits import VisitLog, hashes_of
 from tests.support.instances import link, networked, prepared, simple, small, some_baseline
 from tests.support.plain import Plain, nondominated
@@ -83,22 +82,21 @@ def test_a_walks_running_scores_and_tables_do_not_drift(seed):
     placed = problem.options.item[problem.options.start[:-1]]
     for work in (200_000, 0):
         state = SearchState.on(problem).reset(problem, placed, subproblem)
-        schedule = schedules.diversifying(work, ecus=4)
+        schedule = schedules.diversifying(work)
         anneal(problem, state, move, schedule, archive, VisitLog.watching(), stream, placed.copy())
         usage, placed = state.usage, state.placed
         sums = state.scores[:HOST_END], state.scores[VIOLATION]
-        states.append(
-            (*sums, state.by_zone, state.by_ecu, usage.slack, usage.loads, usage.receivers)
-        )
+        states.append((*sums, *state.tables[:2], usage.slack, usage.loads, usage.receivers))
     for running, fresh in zip(*states, strict=True):
         assert running == pytest.approx(fresh, abs=1e-6)
     assert_honest(archive, problem)
 
 
 def test_schedules_cool_down():
+    shape = Shape.of(problem_of(0))
     for seed in range(20):
-        drawn = schedules.draw(np.random.default_rng(seed), 1000, 10, 1.0)
-        for schedule in (drawn, *schedules.recombining(drawn), schedules.diversifying(1000, 10)):
+        drawn = schedules.draw(np.random.default_rng(seed), 1000, shape, seed % 2 == 0, 1.0)
+        for schedule in (drawn, *schedules.recombining(drawn), schedules.diversifying(1000)):
             assert schedule.first_temperature >= schedule.last_temperature > 0
 
 
@@ -126,17 +124,8 @@ def test_ruin_and_recreate_stays_feasible_and_gets_everywhere(seed):
     problem = problem_of(seed)
     feasible, archive = list_feasible(problem, 10_000, 1e9)[0], empty_archive(problem)
     visits, placed = VisitLog.watching(np.sort(hashes_of(feasible))), feasible[0].copy()
-    scratch = np.empty(4, np.bool_), Usage.of(problem), np.empty(VIOLATION + 1)
-    ruin_and_recreate(
-        problem,
-        Backtracking.of_all(problem),
-        placed,
-        *scratch,
-        archive,
-        visits,
-        np.ones(1, np.uint64),
-        10**6,
-    )
+    space, stream = Recreation.of(problem), np.ones(1, np.uint64)
+    ruin_and_recreate(problem, space, placed, archive, visits, stream, 10**6)
     assert visits.visited.all()
     assert_honest(archive, problem)
 
@@ -144,7 +133,7 @@ def test_ruin_and_recreate_stays_feasible_and_gets_everywhere(seed):
 def test_uneven_traffic_calls_for_a_colder_walk():
     def of(*frequencies):
         links = [link(f"c{i}", f"c{i + 1}", frequency) for i, frequency in enumerate(frequencies)]
-        return lightness(prepared(simple([9, 9], [1] * 5, links=links))[1])
+        return Shape.of(prepared(simple([9, 9], [1] * 5, links=links))[1]).lightness
 
     assert of(5, 5, 5, 5) == of() == of(0, 0) == 1
     assert of(1, 1, 999, 999) == pytest.approx(0.01)

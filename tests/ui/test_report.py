@@ -1,10 +1,14 @@
+"""The report in a real browser. Its numbers are compared with those of `evaluate`."""
+
 import shutil
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.support.instances import CAR, HOSTILE, TODAY, U35, named, stored, written
+import ray_deploy
+from ray_deploy import Instance, evaluate
+from tests.support.instances import CAR, HOSTILE, ROOT, TODAY, link, named, networked, simple
 
 BROWSER = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
@@ -14,7 +18,8 @@ QUIET = [
     "--disable-component-update",
     "--host-resolver-rules=MAP * ~NOTFOUND",
 ]
-RUN = "--generations", 30, "--islands", 2, "--backend", "local", "--out", "run"
+LOCAL = {"generations": 30, "islands": 2, "backend": "local"}
+OBJECTIVES = ["co", "cost", "changes"]
 
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium is installed")
 
@@ -25,82 +30,221 @@ def browser():
         yield playwright.chromium.launch(executable_path=BROWSER, args=QUIET)
 
 
+@pytest.fixture(scope="module")
+def car():
+    return ray_deploy.solve(CAR, objectives=OBJECTIVES, baseline=TODAY, **LOCAL)
+
+
 @pytest.fixture
 def report(browser, cli):
     """Opens a run's report, and afterwards checks that it needed nothing and broke nothing."""
-    page, requests, errors = (
-        browser.new_page(viewport={"width": 1366, "height": 768}, offline=True),
-        [],
-        [],
-    )
+    page = browser.new_page(viewport={"width": 1366, "height": 768}, offline=True)
+    requests, errors = [], []
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: errors.append(error))
 
-    def opened(*arguments):
-        assert cli("report", *arguments, "--out", "report.html").status == 0
-        page.goto(Path("report.html").resolve().as_uri())
+    def opened(run, **options):
+        page.goto(ray_deploy.report(run, "report.html", **options).resolve().as_uri())
         return page
 
     yield opened
-    assert page.evaluate("document.documentElement.scrollWidth") <= 1366
-    assert (len(requests), errors) == (1, [])
+    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+    assert ({url.partition(":")[0] for url in requests} - {"blob"}, errors) == ({"file"}, [])
     page.close()
 
 
-def shown_deployment(page):
-    rows = page.locator("#deployment tbody tr").evaluate_all(
-        "rows => rows.map(row => [row.cells[0].textContent,"
-        " [...row.querySelectorAll('span')].map(guest => guest.textContent)])"
+def rows(page, table):
+    """Each cell's number, or else its text."""
+    while (more := page.locator(f"#{table} button:visible", has_text="Show more")).count():
+        more.click()
+    return page.locator(f"#{table} tbody tr").evaluate_all(
+        "rows => rows.map(row => [...row.cells].map("
+        "cell => cell.dataset.value ? +cell.dataset.value : cell.textContent))"
     )
-    return {guest.removeprefix(", "): ecu for ecu, guests in rows for guest in guests}
 
 
-def test_choosing_a_point_by_keyboard_and_by_mouse(report, cli):
-    cli("run", U35, *RUN)
-    cli("pick", "run", "--out", "knee.json")
-    page, solutions = report("run"), stored("run")["solutions"]
-    assert shown_deployment(page) == stored(".", "knee.json")["deployment"]
+def shown_deployment(page):
+    return {component: ecu for component, ecu, *_ in rows(page, "components")}
+
+
+def test_choosing_by_keyboard_mouse_and_number(report, car):
+    page, solutions = report(car), car.solutions
+    assert shown_deployment(page) == car.pick().deployment
     page.focus("#front")
-    for key, number in (
-        ("End", 0),
-        ("ArrowLeft", 1),
-        ("Home", -1),
-        ("ArrowLeft", -1),
-        ("ArrowRight", -2),
+    for key, row in (
+        ("Home", 0),
+        ("ArrowRight", 1),
+        ("End", -1),
+        ("ArrowUp", -1),
+        ("ArrowLeft", -2),
     ):
         page.keyboard.press(key)
-        assert shown_deployment(page) == solutions[number]["deployment"]
-    markers = page.locator("#front path[transform]")
-    assert markers.count() == len(solutions)
-    assert len(set(markers.evaluate_all("all => all.map(m => m.getAttribute('d'))"))) == 2
-    box = markers.first.bounding_box()
-    page.mouse.click(box["x"] + box["width"] + 4, box["y"])
-    assert shown_deployment(page) == solutions[0]["deployment"]
-    assert page.locator("#network .bus").count() == len(stored("run", "instance.json")["buses"])
-    assert page.locator("#routes tbody tr").count() == 2
-    assert "--generations 30" in page.inner_text("main")
+        assert shown_deployment(page) == solutions[row].deployment
+    page.click("#front [data-number='1']", force=True)
+    assert page.inner_text("#command") == "ray-deploy pick RUN --number 1"
+    page.fill("#number", "3")
+    assert shown_deployment(page) == car.pick(number=3).deployment
+    assert page.text_content("#today") == "today"
 
 
-def test_the_baseline_and_the_fixed_placements(report, cli):
-    cli("run", CAR, *RUN)
-    page = report("run", "--baseline", TODAY)
-    fixed = set.intersection(*(set(s["deployment"].items()) for s in stored("run")["solutions"]))
-    assert {
-        tuple(row.split()) for row in page.locator("#fixed tbody tr").all_inner_texts()
-    } == fixed
-    assert page.locator("#varying tbody tr").count() == 36 - len(fixed)
-    assert page.text_content("#baseline") == "baseline"
-    page.emulate_media(media="print")
-    assert page.evaluate(
-        "[...document.querySelectorAll('.scroll')].every(e => e.scrollHeight <= e.clientHeight + 1)"
+@pytest.mark.parametrize("seed", [None, 1, 4, 5, 8])
+def test_the_numbers_are_those_of_evaluate(report, car, seed):
+    run = car if seed is None else ray_deploy.solve(Instance(**networked(seed)), **LOCAL)
+    page, solution = report(run), run.pick()
+    found = evaluate(run.instance, solution, baseline=TODAY if seed is None else None)
+    for name, value in found.measures.items():
+        text = page.inner_text(f"[data-measure={name}]").replace("%", "e-2")
+        assert float(text) == pytest.approx(value, rel=1e-3)
+    loads = page.locator("#network [data-value]").evaluate_all(
+        "all => all.map(x => +x.dataset.value)"
     )
+    assert loads == pytest.approx(list(found.bus_loads.values()))
+    assert {row[0]: row[1] for row in rows(page, "chains")} == pytest.approx(found.latencies)
+    for bus, load in found.bus_loads.items():
+        page.select_option("#bus", label=bus)
+        assert sum(row[-1] for row in rows(page, "messages")) == pytest.approx(load)
+    for ecu, memory, *_ in rows(page, "ecus"):
+        guests = [c for c in run.instance.components if solution.deployment[c.name] == ecu]
+        assert memory == pytest.approx(sum(guest.size for guest in guests))
 
 
-def test_names_stay_text_on_a_merged_front_of_one_point(report, cli):
-    names = [*HOSTILE, "<img src=x onerror=alert(1)>", "{{ 7 * 7 }}", "<!--"]
-    cli("run", written(Path("x.json"), named(names[::-1])), *RUN)
-    cli("merge", "run", "--out", "merged")
-    page = report("merged")
-    assert page.locator("img").count() == 0
-    assert shown_deployment(page).keys() >= {name for name in names if name.isprintable()}
-    assert page.title() == "<!--"
+def test_filters_choose_what_pick_does(report, car):
+    page = report(car)
+    page.fill("#filter-changes", "5")
+    page.fill("#filter-bus_load", "45")
+    page.click("#listing summary")
+    passing = [s for s in car.solutions if s.measures["changes"] <= 5]
+    passing = [str(s.number) for s in passing if s.measures["bus_load"] <= 0.45]
+    assert [row[0] for row in rows(page, "points")] == passing != []
+    page.click("text=Least CO")
+    best = car.pick(limits={"changes": 5, "bus_load": "45%"}, best="co")
+    assert shown_deployment(page) == best.deployment
+    page.click("#reset")
+    page.click("#sort-cost")
+    assert [row[3] for row in rows(page, "points")] == sorted(car.objectives[:, 1])
+
+
+def test_a_printed_co_picks_its_own_point(report):
+    run = ray_deploy.solve(ROOT / "tests/samples/faults/pick-by-printed-co.json", **LOCAL)
+    page = report(run)
+    for solution in run.solutions[:20]:
+        page.fill("#number", str(solution.number))
+        dtr, co = (float(page.inner_text(f"[data-measure={name}]")) for name in ("dtr", "co"))
+        assert run.pick(max_co=co) == run.pick(min_dtr=dtr) == solution
+
+
+@pytest.mark.parametrize("other", ["today", "2"])
+def test_comparing(report, car, other):
+    page, chosen = report(car), car.solutions[0].deployment
+    page.fill("#number", "1")
+    page.select_option("#other", other)
+    today = dict(line.split(",") for line in TODAY.read_text().split()[1:])
+    old = today if other == "today" else car.solutions[1].deployment
+    before, after = (evaluate(CAR, each, baseline=TODAY) for each in (old, chosen))
+    for row, name in zip(rows(page, "measure-changes"), after.measures, strict=False):
+        ends = before.measures[name], after.measures[name]
+        assert row[1:] == pytest.approx([*ends, ends[1] - ends[0]])
+    changes = {row[0]: row[1:3] for row in rows(page, "load-changes")}
+    for bus, load in after.bus_loads.items():
+        assert changes.get(f"Bus {bus}", [load] * 2) == pytest.approx([before.bus_loads[bus], load])
+    moved = {}
+    for names, source, target, *gains, broken in rows(page, "moves"):
+        moved |= dict.fromkeys(names.split(", "), target)
+        without = evaluate(CAR, chosen | dict.fromkeys(names.split(", "), source))
+        expected = [after.measures[name] - value for name, value in without.measures.items()]
+        assert (gains, not broken) == (pytest.approx(expected, abs=1e-9), without.feasible)
+    assert moved == dict(chosen.items() - old.items()) != {}
+
+
+def test_a_link_brings_the_view_back(report, car):
+    page = report(car)
+    page.fill("#filter-cost", "9999")
+    page.fill("#number", "2")
+    page.select_option("#other", "4")
+    page.click("nav >> text=Compare")
+    address = page.url
+    assert address.endswith(page.get_attribute("#link", "href"))
+    page.goto("about:blank")
+    page.goto(address)
+    assert shown_deployment(page) == car.solutions[1].deployment
+    assert [page.input_value(field) for field in ("#other", "#filter-cost")] == ["4", "9999"]
+    page.goto(address.partition("#")[0] + "#point=999&compare=x&up=y&cost=z")
+    assert shown_deployment(page) == car.pick().deployment
+
+
+@pytest.mark.parametrize("extension", ["json", "csv"])
+def test_names_stay_text_on_the_page_and_in_a_download(report, extension):
+    names = [*HOSTILE, "<img src=x onerror=alert(1)>", "{{ 7 * 7 }}", "__proto__", "<!--"]
+    run = ray_deploy.merge([ray_deploy.solve(Instance(**named(names[::-1])), **LOCAL)])
+    page = report(run)
+    assert (page.locator("img").count(), page.title()) == (0, "<!--")
+    assert shown_deployment(page) == run.solutions[0].deployment
+    with page.expect_download() as download:
+        page.click(f"#download-{extension}")
+    download.value.save_as(file := Path(download.value.suggested_filename))
+    assert ray_deploy.check(run.instance, file)
+    assert "\n=" not in file.read_text()
+
+
+def alternatives(deployment, component, ecus):
+    """Moving it, exchanging it with another, and exchanging all on its ECU and another."""
+    host = deployment[component]
+    for ecu in set(ecus) - {host}:
+        yield deployment | {component: ecu}
+        yield {c: {host: ecu, ecu: host}.get(e, e) for c, e in deployment.items()}
+        yield from (
+            deployment | {component: ecu, c: host} for c, e in deployment.items() if e == ecu
+        )
+
+
+@pytest.mark.parametrize("seed", [1, 4, 5, 8, 9])
+def test_placements_against_brute_force(report, seed):
+    instance = Instance(**networked(seed) | {"together": []})
+    run = ray_deploy.solve(instance, **LOCAL)
+    best, ecus = run.pick(), [ecu.name for ecu in instance.ecus]
+    for component, _, kind, _ in rows(report(run), "components"):
+        found = [
+            evaluate(instance, other) for other in alternatives(best.deployment, component, ecus)
+        ]
+        scores = [(each.measures["dtr"], each.measures["co"]) for each in found if each.feasible]
+        is_free = any(dtr >= best.dtr - 1e-9 and co <= best.co + 1e-9 for dtr, co in scores)
+        assert (kind == "arbitrary") == is_free
+        assert kind != "forced" or not scores
+
+
+def test_a_cluster_that_any_ecu_could_host_is_arbitrary(report):
+    links = [link("c0", "c1"), link("c2", "c3")]
+    content = simple([2] * 4, [1] * 4, links=links)
+    content["components"][2]["allowed_ecus"] = ["e0"]
+    page = report(ray_deploy.solve(Instance(**content), **LOCAL))
+    kinds = [row[2] for row in rows(page, "components")]
+    assert kinds == ["arbitrary", "arbitrary", "forced", "costly to change"]
+    assert len(page.inner_text("#spare").split(",")) == 2
+    page.fill("#search", "C3")
+    assert shown_deployment(page) == {"c3": "e0"}
+    assert page.inner_text("#network .found b") == "e0"
+
+
+def test_a_baseline_that_leaves_a_component_out(report, car):
+    chosen = car.pick().deployment
+    page = report(car, baseline={"diagnostics": "airbag"})
+    assert [row[:3] for row in rows(page, "moves")] == [
+        ["diagnostics", "airbag", chosen["diagnostics"]]
+    ]
+
+
+@pytest.mark.parametrize("name", ["v1/run", "v1/merged", "v2/run", "v3/run"])
+def test_old_runs_at_a_phones_width_and_in_print(report, name):
+    page = report(ROOT / "tests/samples" / name)
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.reload()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.locator("#front text").first.bounding_box()["height"] >= 11
+    assert (
+        shown_deployment(page) == ray_deploy.load(ROOT / "tests/samples" / name).pick().deployment
+    )
+    page.set_viewport_size({"width": 690, "height": 980})
+    page.emulate_media(media="print")
+    assert page.locator("button:visible, input:visible").count() == 0
+    boxes = "[...document.querySelectorAll('.scroll')]"
+    assert page.evaluate(f"{boxes}.every(box => box.scrollWidth <= box.clientWidth + 1)")

@@ -57,8 +57,13 @@ def flag(name: str) -> str:
 
 
 class Imported(NamedTuple):
+    """What `convert` gives: the instance, and today's deployment as far as the source has one."""
+
     instance: Instance
-    deployment: dict[str, str]  # today's, as far as the source has one
+    deployment: dict[str, str]
+
+    def __repr__(self) -> str:
+        return f"<Imported: {self.instance!r}, placed today: {len(self.deployment):,}>"
 
 
 class Guesses:

@@ -22,6 +22,9 @@ class _NoTree:
         pass
 
 
+_RESOURCE_LIMIT = 114  # libxml2's XML_ERR_RESOURCE_LIMIT
+
+
 def xml_text(path: Path, root: str, limit: int = MAX_FILE_BYTES) -> tuple[str, str]:
     """The text, declared as UTF-8 and with its lines where they were, and the root's namespace."""
     declared = _ENCODING.match(read_bytes(path, limit)[:200])
@@ -61,7 +64,7 @@ def _parsed(text: str, path: Path, target: Any) -> Any:
             f"{path}, line {error.lineno}",
             re.sub(r", line \d+, column.*", "", error.msg),
         )
-        if error.error_log.last_error.type_name == "ERR_RESOURCE_LIMIT":
+        if error.code == _RESOURCE_LIMIT:
             raise too_large(
                 place, "past the limit of 256 levels, or of 10 MB in one text"
             ) from error

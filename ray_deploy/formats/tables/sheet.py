@@ -46,6 +46,14 @@ class Sheet(NamedTuple):
     delimiter: str = ""  # of a CSV file
 
 
+class Share(float):
+    """A number that a workbook shows as a percentage."""
+
+
+class Rounded(float):
+    """A number that a workbook shows with few digits, though it keeps them all."""
+
+
 class Page(NamedTuple):
     """A table to be written. `help` explains the columns, and `numeric` says which hold numbers."""
 

@@ -1,12 +1,13 @@
 """Workbooks that are pleasant to edit."""
 
 import io
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ray_deploy.formats.files import Write, bad_file
-from ray_deploy.formats.tables.sheet import Page, column_letters, number_text
+from ray_deploy.formats.tables.sheet import Page, Rounded, Share, column_letters, number_text
 
 _MAX_CELL_LENGTH = 32_767
 _WIDTHS = 12, 60
@@ -55,13 +56,27 @@ def _heading(sheet: Any, page: Page, column: int) -> Any:
 
 def _cell(sheet: Any, value: str | float | None) -> Any:
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment
 
     if isinstance(value, str):
         cell = WriteOnlyCell(sheet, value)
         cell.data_type, cell.number_format = "s", _TEXT
+        if len(value) > _WIDTHS[1]:
+            cell.alignment = Alignment(wrap_text=True, vertical="top")
+    elif isinstance(value, Share | Rounded):
+        cell = WriteOnlyCell(sheet, number_text(float(value)))
+        cell.data_type, cell.number_format = "n", _number_format(value)
     elif value is not None and float(f"{value:.16g}") != value:  # openpyxl would drop a digit
         cell = WriteOnlyCell(sheet, number_text(value))
         cell.data_type = "n"
     else:
         return value
     return cell
+
+
+def _number_format(value: float) -> str:
+    if isinstance(value, Share):
+        return "0.00%"
+    if abs(value - round(value)) < 1e-9:
+        return "#,##0"
+    return "#,##0." + "0" * max(3 - math.floor(math.log10(abs(value))), 2)

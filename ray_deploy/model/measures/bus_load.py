@@ -5,7 +5,8 @@ from ray_deploy.model.forms import BusPeak, Measure
 MEASURE = Measure(
     name="bus_load",
     label="bus load",
-    meaning="of the busiest bus",
+    title="Highest bus load",
+    meaning="the busiest bus's traffic over its data rate",
     form=BusPeak(),
     is_share=True,
     order=4,

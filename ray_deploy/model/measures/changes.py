@@ -15,8 +15,10 @@ def staying(vehicle: Vehicle) -> Placements:
 MEASURE = Measure(
     name="changes",
     label="changes",
-    meaning="components that leave their ECU of the baseline",
+    title="Changes from today",
+    meaning="the components that leave their ECU of the baseline",
     form=PerPlacement(staying),
+    unit="components",
     is_count=True,
     needs_baseline=True,
     order=6,

@@ -12,7 +12,9 @@ def overhead(frequency: Floats | float, volume: Floats | float, route: Route) ->
 MEASURE = Measure(
     name="co",
     label="CO",
-    meaning="time that messages spend on their way",
+    title="Communication overhead",
+    meaning="the time that all messages spend on the network",
     form=PerLink(overhead),
+    unit="seconds a second",
     order=2,
 )

@@ -14,7 +14,8 @@ def costs(vehicle: Vehicle) -> Floats:
 MEASURE = Measure(
     name="cost",
     label="cost",
-    meaning="of the ECUs that host a component",
+    title="Cost of the ECUs",
+    meaning="the sum over the ECUs that host a component",
     form=PerHost(costs),
     order=3,
 )

@@ -12,8 +12,10 @@ def arriving(frequency: Floats | float, volume: Floats | float, route: Route) ->
 MEASURE = Measure(
     name="dtr",
     label="DTR",
-    meaning="messages that arrive",
+    title="Data transmission reliability",
+    meaning="the messages that are expected to arrive",
     form=PerLink(arriving),
+    unit="messages a second",
     is_maximised=True,
     order=1,
 )

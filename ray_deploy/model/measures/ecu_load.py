@@ -5,7 +5,8 @@ from ray_deploy.model.forms import EcuPeak, Measure
 MEASURE = Measure(
     name="ecu_load",
     label="ECU load",
-    meaning="of the fullest resource of any ECU",
+    title="Highest ECU load",
+    meaning="use over capacity, of the fullest resource of any ECU",
     form=EcuPeak(),
     is_share=True,
     order=5,

@@ -1,70 +1,125 @@
-// Elements and charts. Text only ever enters the page as text nodes, so a name cannot be markup.
+// The charts. Each is drawn at the width that it has, so that its text stays readable on a phone.
 
-function fill(node, attributes, children) {
-  for (const [key, value] of Object.entries(attributes)) node.setAttribute(key, value);
-  node.append(...children);
-  return node;
-}
-const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
-const svg = (tag, attributes = {}, ...children) =>
-  fill(document.createElementNS(document.querySelector("svg").namespaceURI, tag), attributes, children);
+const SHADES = [[253, 200, 37], [53, 183, 121], [49, 104, 142], [68, 1, 84]];
+const BLUE = "#1f6fb2", GREY = "#d5dae0";
 
-const digits = (value, count) => value.toLocaleString("en", { maximumSignificantDigits: count });
-const percent = (share, decimals = 0) => `${(100 * share).toFixed(decimals)}%`;
-
-const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#b8860b", "#56b4e9", "#444444"];
-const SHAPES = [
-  "M-3,0a3,3 0 1,0 6,0a3,3 0 1,0-6,0", "M0,-4L4,3H-4Z", "M-3,-3H3V3H-3Z",
-  "M0,-4L4,0L0,4L-4,0Z", "M0,4L4,-3H-4Z", "M-4,-1H-1V-4H1V-1H4V1H1V4H-1V1H-4Z",
-];
-
-// Each finder has a shape as well as a colour.
-function marker(finder, x, y, size = 1) {
-  const transform = `translate(${x.toFixed(1)},${y.toFixed(1)}) scale(${size})`;
-  return svg("path", { d: SHAPES[finder % SHAPES.length], fill: COLOURS[finder % COLOURS.length], transform });
+// From 0, which is light and the worst, to 1.
+function shade(share) {
+  const position = Math.min(share, 0.999) * (SHADES.length - 1), index = Math.floor(position);
+  return `rgb(${SHADES[index].map((from, part) => Math.round(from + (SHADES[index + 1][part] - from) * (position - index)))})`;
 }
 
-function scale(values, from, to) {
-  const low = values.reduce((a, b) => Math.min(a, b)), high = values.reduce((a, b) => Math.max(a, b));
-  const margin = high - low > 1e-12 * high ? 0.05 * (high - low) : Math.abs(high) / 100 || 1;
-  const start = low - margin, extent = high - low + 2 * margin;
-  const power = 10 ** Math.floor(Math.log10(extent / 6));
-  const step = power * [1, 2, 5, 10].find((factor) => extent / (factor * power) <= 7);
+// From 0 for the worst value of any point to 1 for the best.
+function goodness(measure, point) {
+  const [low, high] = extents.get(measure);
+  if (isNoise(measure, high - low)) return 0.5;
+  const share = (point.values[measure.name] - low) / (high - low);
+  return measure.is_maximised ? share : 1 - share;
+}
+
+function cleared(chart, height) {
+  const width = Math.max(chart.getBoundingClientRect().width, 260);
+  chart.replaceChildren();
+  chart.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  return width;
+}
+
+function scale([low, high], from, to, isWhole) {
+  const margin = high - low > 1e-12 * high ? 0.06 * (high - low) : Math.max(Math.abs(high) / 100, isWhole ? 1 : 0) || 1;
+  const start = low - margin, extent = high - low + 2 * margin, most = Math.max(Math.min(Math.abs(to - from) / 60, 7), 2.5);
+  const power = 10 ** Math.floor(Math.log10(extent / most));
+  const step = Math.max(power * [1, 2, 5, 10].find((factor) => extent / (factor * power) <= most), isWhole ? 1 : 0);
   const first = Math.ceil(start / step);
-  const count = Math.floor((start + extent) / step) - first + 1;
-  const ticks = Array.from({ length: count }, (_, index) => (first + index) * step || 0);
+  const ticks = range(Math.floor((start + extent) / step) - first + 1).map((index) => (first + index) * step || 0);
   return Object.assign((value) => from + ((value - start) / extent) * (to - from), { ticks });
 }
 
-// Draws the frame of a chart, and returns its two scales.
-function axes(chart, points, xTitle, yTitle) {
-  const { width, height } = chart.viewBox.baseVal;
-  const top = 8, bottom = height - 42, right = width - 12;
-  const y = scale(points.map((point) => point[1]), bottom, top);
-  const left = 30 + 7 * Math.max(...y.ticks.map((tick) => digits(tick, 12).length));
-  const x = scale(points.map((point) => point[0]), left, right);
+// Draws the frame of a chart, and returns its two scales. An axis is like a measure, with an `extent`.
+function axes(chart, height, across, up) {
+  const width = cleared(chart, height), top = 8, bottom = height - 42, right = width - 14;
+  const label = (axis, tick) => (axis.is_share ? `${digits(100 * tick, 12)}%` : digits(tick, 12));
+  const y = scale(up.extent, bottom, top, up.is_count);
+  const left = 30 + 7 * Math.max(1, ...y.ticks.map((tick) => label(up, tick).length));
+  const x = scale(across.extent, left, right, across.is_count);
   for (const tick of x.ticks) {
     chart.append(svg("path", { class: "grid", d: `M${x(tick)},${top}V${bottom}` }));
-    chart.append(svg("text", { x: x(tick), y: bottom + 16, "text-anchor": "middle" }, digits(tick, 12)));
+    chart.append(svg("text", { x: x(tick), y: bottom + 16, "text-anchor": "middle" }, label(across, tick)));
   }
   for (const tick of y.ticks) {
     chart.append(svg("path", { class: "grid", d: `M${left},${y(tick)}H${right}` }));
-    chart.append(svg("text", { x: left - 6, y: y(tick) + 4, "text-anchor": "end" }, digits(tick, 12)));
+    chart.append(svg("text", { x: left - 6, y: y(tick) + 4, "text-anchor": "end" }, label(up, tick)));
   }
   chart.append(
-    svg("path", { d: `M${left},${top}V${bottom}H${right}`, fill: "none", stroke: "#8793a0" }),
-    svg("text", { x: (left + right) / 2, y: height - 6, "text-anchor": "middle" }, xTitle),
-    svg("text", { transform: `translate(13,${bottom / 2}) rotate(-90)`, "text-anchor": "middle" }, yTitle),
+    svg("path", { class: "axis", d: `M${left},${top}V${bottom}H${right}` }),
+    svg("text", { x: width / 2 + 10, y: height - 6, "text-anchor": "middle" }, across.caption),
+    svg("text", { transform: `translate(13,${height / 2 - 10}) rotate(-90)`, "text-anchor": "middle" }, up.caption),
   );
   return [x, y];
 }
 
+function axisOf(measure) {
+  return { ...measure, extent: extents.get(measure), caption: `${measure.title}, ${measure.is_maximised ? "higher" : "lower"} is better` };
+}
+
+const colourOf = (point, view) => (view.colour ? shade(goodness(view.colour, point)) : BLUE);
+
+// Those that the filters leave out are grey, and lie below the others.
+function drawFront(chart, view, passing, onChoice) {
+  const [x, y] = axes(chart, 350, axisOf(view.across), axisOf(view.up)), passes = new Set(passing);
+  const at = (point) => ({ cx: x(point.values[view.across.name]), cy: y(point.values[view.up.name]) });
+  for (const point of [...points.filter((each) => !passes.has(each)), ...passing]) {
+    const colour = passes.has(point) ? colourOf(point, view) : GREY;
+    chart.append(svg("circle", { ...at(point), r: points.length > 150 ? 3 : 4.5, fill: colour, "data-number": point.key }));
+  }
+  if (today) {
+    const { cx, cy } = at(today), isRight = cx > chart.viewBox.baseVal.width / 2;
+    chart.append(
+      svg("path", { class: "today", d: `M${cx - 6},${cy - 6}l12,12m0,-12l-12,12` }),
+      svg("text", { id: "today", class: "callout", x: cx + (isRight ? -14 : 14), y: cy + 4, "text-anchor": isRight ? "end" : "start" },
+        today.violations.length ? "today (infeasible)" : "today"),
+    );
+  }
+  if (points.includes(view.other) && view.other !== view.chosen) chart.append(svg("circle", { ...at(view.other), r: 9, class: "other" }));
+  chart.append(svg("circle", { ...at(view.chosen), r: 9, class: "chosen" }));
+  chart.onclick = ({ clientX, clientY }) => {
+    const click = new DOMPoint(clientX, clientY).matrixTransform(chart.getScreenCTM().inverse());
+    const candidates = today ? [...passing, today] : passing;
+    if (candidates.length) onChoice(least(candidates, (point) => Math.hypot(at(point).cx - click.x, at(point).cy - click.y)));
+  };
+}
+
+function drawParallel(chart, view, passing, onChoice) {
+  const height = 230, width = cleared(chart, height), top = 48, bottom = height - 22, gap = width / measures.length;
+  const x = (index) => gap * (index + 0.5), y = (measure, point) => bottom - goodness(measure, point) * (bottom - top);
+  const line = (point, attributes) => svg("polyline", {
+    points: measures.map((measure, index) => `${x(index).toFixed(1)},${y(measure, point).toFixed(1)}`).join(" "), ...attributes,
+  });
+  const passes = new Set(passing), opacity = Math.max(Math.min(12 / passing.length ** 0.7, 0.8), 0.15);
+  for (const point of points.filter((each) => !passes.has(each))) chart.append(line(point, { stroke: GREY, opacity: 0.4 }));
+  for (const point of passing) chart.append(line(point, { stroke: colourOf(point, view), opacity, onclick: () => onChoice(point) }));
+  if (today) chart.append(line(today, { class: "today" }));
+  chart.append(line(view.chosen, { class: "chosen" }));
+  measures.forEach((measure, index) => {
+    const [low, high] = extents.get(measure), [best, worst] = measure.is_maximised ? [high, low] : [low, high];
+    const text = (words, at, kind = "") => svg("text", { x: x(index), y: at, "text-anchor": "middle", class: `small ${kind}` }, words);
+    const shown = (value) => (measure.is_share ? percent(value) : digits(value, measure.is_maximised && gap > 60 ? 7 : 4));
+    const words = measure.label.split(" "), kind = objectives.includes(measure) ? "callout" : "";
+    chart.append(
+      svg("path", { class: "axis", d: `M${x(index)},${top}V${bottom}` }),
+      ...words.map((word, row) => text(word, 24 - 12 * (words.length - 1 - row), kind)),
+      text(shown(best), top - 7), text(shown(worst), bottom + 15),
+    );
+  });
+}
+
 function drawHistory(chart, history) {
-  const [x, y] = axes(chart, history, "seconds of search", "hypervolume");
+  const [first, last] = [history[0], history.at(-1)], values = history.map(([, value]) => value);
+  const [x, y] = axes(chart, 240,
+    { extent: [first[0], last[0]], caption: "seconds of search" },
+    { extent: [Math.min(...values), Math.max(...values)], caption: "hypervolume" });
   const steps = history.map(([time, value]) => `H${x(time)}V${y(value)}`).join("");
-  const [first, last] = [history[0], history.at(-1)];
   chart.append(
-    svg("path", { d: `M${x(first[0])},${y(first[1])}${steps}`, fill: "none", stroke: COLOURS[0], "stroke-width": 2 }),
-    marker(0, x(last[0]), y(last[1])),
+    svg("path", { d: `M${x(first[0])},${y(first[1])}${steps}`, fill: "none", stroke: BLUE, "stroke-width": 2 }),
+    svg("circle", { cx: x(last[0]), cy: y(last[1]), r: 3, fill: BLUE }),
   );
 }

@@ -1,88 +1,137 @@
-// One deployment: its figures, the picture of the network, and the table behind it.
+// A deployment with its loads and measures, which follow each move.
 
-function ecusOf(data, solution) {
-  const ecus = data.ecus.map((name, ecu) => ({
-    name, guests: [], capacity: data.capacity[ecu], load: data.resources.map(() => 0),
-    forwards: solution.forwarding.includes(ecu),
-  }));
-  solution.hosts.forEach((host, component) => {
-    ecus[host].guests.push(component);
-    data.demand[component][data.types[host]].forEach((amount, resource) => (ecus[host].load[resource] += amount));
-  });
-  for (const ecu of ecus) {
-    ecu.shares = ecu.load.map((amount, resource) => (amount ? amount / ecu.capacity[resource] : 0));
-    ecu.needed = ecu.guests.length > 0 || ecu.forwards;
+class Deployment {
+  constructor(hosts) {
+    this.hosts = Uint16Array.from(hosts);
+    this.guests = entriesOf(model.ecus.length, this.hosts);
+    this.guestCount = new Int32Array(model.ecus.length);
+    this.use = new Float64Array(model.capacity.length);
+    this.busLoad = Float64Array.from(model.buses, (bus) => bus.base);
+    this.latency = new Float64Array(model.chains.length);
+    this.sums = new Float64Array(data.measures.length);
+    this.unrouted = 0;
+    this.hosts.forEach((_, component) => this.#place(component, 1));
+    this.#connect(model.sender.keys(), model.linksOfMessage.keys(), model.stepChain.keys(), 1);
   }
-  return ecus;
-}
 
-function neededCount(solution) {
-  return new Set([...solution.hosts, ...solution.forwarding]).size;
-}
-
-function figuresOf(data, solution) {
-  const baseline = data.baseline;
-  const change = (key) => {
-    const share = solution[key] / baseline[key] - 1;
-    return baseline[key] ? `${share > 0 ? "+" : "−"}${percent(Math.abs(share), 1)} on baseline` : "baseline 0";
-  };
-  const moved = baseline && solution.hosts.filter((host, component) => host !== baseline.hosts[component]).length;
-  return [
-    ["DTR", digits(solution.dtr, 8), `${percent(solution.share, 3)} of ideal`],
-    ["Lost messages", digits(solution.lost, 4), baseline ? change("lost") : "expected a second"],
-    ["CO", digits(solution.co, 5), baseline ? change("co") : "time in transit"],
-    ...Object.entries(data.measures).filter(([name]) => name in solution && !["dtr", "co"].includes(name)).map(
-      ([name, { label, share }]) => [label, share ? percent(solution[name], 1) : digits(solution[name], 6),
-        baseline && name !== "changes" ? change(name) : ""]),
-    ["ECUs needed", `${neededCount(solution)} of ${data.ecus.length}`, baseline ? `${moved} components move` : "with gateways"],
-  ].map(([name, value, remark]) => html("div", {}, html("dt", {}, name), html("dd", {}, value, html("small", {}, remark))));
-}
-
-function networkOf(data, solution, ecus) {
-  const busCounts = ecus.map(() => 0);
-  for (const bus of data.buses) for (const ecu of bus.ecus) busCounts[ecu] += 1;
-  const box = (number) => {
-    const ecu = ecus[number], fullest = Math.max(...ecu.shares);
-    const title = `${ecu.name}: ${ecu.guests.map((guest) => data.components[guest]).join(", ") || "no component"}`;
-    const state = ecu.guests.length ? `${percent(fullest)} · ${ecu.guests.length}×` : ecu.forwards ? "forwards" : "empty";
-    return html("li", { class: ecu.needed ? "ecu" : "ecu spare", style: `--load:${percent(fullest)}`, title },
-      html("b", {}, (busCounts[number] > 1 ? "◆ " : "") + ecu.name), state);
-  };
-  const buses = data.buses.map((bus, number) => {
-    const load = solution.busLoad[number], kind = load > (bus.most ?? 1) + 1e-5 ? "over" : "";
-    const limit = bus.most === null ? "" : ` of at most ${percent(bus.most)}`;
-    const heading = html("h3", {}, html("b", {}, bus.name),
-      html("span", { class: kind }, `${kind ? "⚠ overloaded: " : "load "}${percent(load, 1)}${limit}`),
-      html("i", { class: `gauge ${kind}`, style: `--load:${percent(load, 1)}` }));
-    return html("div", { class: "bus" }, heading, html("ul", {}, ...bus.ecus.map(box)));
-  });
-  const loose = [...ecus.keys()].filter((ecu) => !busCounts[ecu]);
-  if (loose.length) {
-    buses.push(html("div", { class: "bus none" }, html("h3", {}, "On no bus"), html("ul", {}, ...loose.map(box))));
+  useOf(ecu, resource) {
+    return this.use[ecu * model.resources.length + resource];
   }
-  return buses;
-}
 
-function chainsOf(data, solution) {
-  const row = (tag, name, ...numbers) =>
-    html("tr", {}, html(tag, {}, name), ...numbers.map((text) => html(tag, { class: "number" }, text)));
-  const rows = data.chains.map(({ name, most }, chain) => row("td", name, digits(solution.latency[chain], 4), digits(most, 4)));
-  return [html("thead", {}, row("th", "Chain", "Latency", "At most")), html("tbody", {}, ...rows)];
-}
+  shareOf(ecu, resource) {
+    return this.useOf(ecu, resource) && this.useOf(ecu, resource) / capacityOf(ecu, resource);
+  }
 
-function tableOf(data, solution, ecus) {
-  const guest = (component, index) => {
-    const before = data.baseline?.hosts[component] ?? solution.hosts[component], name = data.components[component];
-    const moved = before !== solution.hosts[component];
-    return html("span", {}, index ? ", " : "", ...(moved ? [html("b", {}, name), ` (from ${data.ecus[before]})`] : [name]));
-  };
-  const use = (ecu, resource) =>
-    `${digits(ecu.load[resource], 6)} of ${digits(ecu.capacity[resource], 6)} (${percent(ecu.shares[resource])})`;
-  const header = html("tr", {}, html("th", {}, "ECU"),
-    ...data.resources.map((name) => html("th", { class: "number" }, name)), html("th", {}, "Components"));
-  const rows = ecus.map((ecu) => html("tr", {}, html("td", {}, ecu.name),
-    ...data.resources.map((_, resource) => html("td", { class: "number" }, use(ecu, resource))),
-    html("td", {}, ...(ecu.guests.length ? ecu.guests.map(guest)
-      : [html("i", { class: "hint" }, ecu.forwards ? "none, but it forwards traffic" : "none; could be removed")]))));
-  return [html("thead", {}, header), html("tbody", {}, ...rows)];
+  measured(measure) {
+    if (measure.form === "BusPeak") return this.busLoad.reduce((a, b) => Math.max(a, b), 0);
+    if (measure.form === "EcuPeak") {
+      return this.use.reduce((peak, use, cell) => Math.max(peak, model.capacity[cell] && use / model.capacity[cell]), 0);
+    }
+    const sum = this.sums[measure.index];
+    return measure.offset + (measure.is_maximised ? -sum : sum);
+  }
+
+  // Makes the moves, which are pairs of a component and an ECU, asks `question`, and takes them back.
+  ifMoved(moves, question) {
+    const back = moves.map(([component]) => [component, this.hosts[component]]);
+    const links = new Set(), messages = new Set(), steps = new Set();
+    for (const [component] of moves) {
+      for (const link of model.linksOf[component]) {
+        links.add(link);
+        messages.add(model.message[link]);
+      }
+      for (const step of model.stepsOf[component]) steps.add(step);
+    }
+    const { sums, busLoad, latency, unrouted } = this;
+    Object.assign(this, { sums: sums.slice(), busLoad: busLoad.slice(), latency: latency.slice() });
+    this.#connect(links, messages, steps, -1);
+    this.#move(moves);
+    this.#connect(links, messages, steps, 1);
+    const answer = question();
+    this.#move(back);
+    Object.assign(this, { sums, busLoad, latency, unrouted });
+    return answer;
+  }
+
+  // The first rule or capacity that the moves would break, or "". It is much quicker than ifMoved.
+  brokenRule(moves) {
+    if (!moves.every(([component, ecu]) => isAllowed(component, ecu))) return "a rule on where components may run";
+    const targets = new Map(moves), hostOf = (component) => targets.get(component) ?? this.hosts[component];
+    for (const ecu of new Set(targets.values())) {
+      for (const [resource, name] of model.resources.entries()) {
+        let use = this.useOf(ecu, resource);
+        for (const [component, target] of moves) {
+          if (target === ecu) use += demandOf(component, ecu, resource);
+          if (this.hosts[component] === ecu) use -= demandOf(component, ecu, resource);
+        }
+        if (use > capacityOf(ecu, resource) * (1 + TOLERANCE) + TOLERANCE ** 2) return `the ${name} of ${model.ecus[ecu]}`;
+      }
+    }
+    for (const [component, ecu] of moves) {
+      for (const group of model.apartGroupsOf[component]) {
+        const other = group.find((member) => member !== component && hostOf(member) === ecu);
+        if (other !== undefined) return `the rule that keeps ${model.components[component]} apart from ${model.components[other]}`;
+      }
+    }
+    return "";
+  }
+
+  // The first bound of the network or of the run that is passed, or "".
+  passedBound() {
+    const isOver = (value, most) => most !== null && value > most * (1 + TOLERANCE) + TOLERANCE ** 2;
+    if (this.unrouted) return "a link, which has no route";
+    const bus = model.buses.find(({ most }, index) => isOver(this.busLoad[index], most));
+    if (bus) return `the limit of ${bus.name}`;
+    const chain = model.chains.find(({ most }, index) => isOver(this.latency[index], most));
+    if (chain) return `the deadline of ${chain.name}`;
+    const limited = data.measures.find((m) => m.name in data.limits && !isWithin(m, this.measured(m), data.limits[m.name]));
+    return limited ? `the limit on ${limited.label}` : "";
+  }
+
+  #move(moves) {
+    for (const [component, ecu] of moves) {
+      this.#place(component, -1);
+      this.hosts[component] = ecu;
+      this.#place(component, 1);
+    }
+  }
+
+  #place(component, sign) {
+    const ecu = this.hosts[component], resources = model.resources.length;
+    for (let resource = 0; resource < resources; resource++) {
+      this.use[ecu * resources + resource] += sign * demandOf(component, ecu, resource);
+    }
+    const wasUsed = this.guestCount[ecu] > 0;
+    this.guestCount[ecu] += sign;
+    const opensOrCloses = wasUsed !== this.guestCount[ecu] > 0;
+    for (const measure of data.measures) {
+      if (measure.form === "PerHost" && opensOrCloses) this.sums[measure.index] += sign * measure.amount[ecu];
+      if (measure.form !== "PerPlacement") continue;
+      for (const entry of measure.entriesOf[component]) {
+        if (measure.ecu[entry] === ecu) this.sums[measure.index] += sign * measure.amount[entry];
+      }
+    }
+  }
+
+  #connect(links, messages, steps, sign) {
+    const hosts = this.hosts, perLink = data.measures.filter(({ form }) => form === "PerLink");
+    for (const link of links) {
+      const source = hosts[model.sender[link]], target = hosts[model.receiver[link]];
+      if (source === target) continue;
+      const route = routeOf(source, target);
+      if (!model.hasRoute[route]) this.unrouted += sign;
+      for (const { index, costs } of perLink) {
+        this.sums[index] += sign * model.frequency[link] * (costs[2 * route] + costs[2 * route + 1] * model.size[link]);
+      }
+    }
+    for (const message of messages) {
+      for (const bus of busesOf(message, hosts)) this.busLoad[bus] += sign * loadOf(message, bus);
+    }
+    for (const step of steps) {
+      const source = hosts[model.stepSender[step]], target = hosts[model.stepReceiver[step]];
+      if (source === target) continue;
+      const route = routeOf(source, target);
+      this.latency[model.stepChain[step]] += sign * (model.delay[route] + model.stepSize[step] * model.slowness[route]);
+    }
+  }
 }

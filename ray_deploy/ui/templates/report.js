@@ -1,76 +1,109 @@
-// The front, and choosing a point on it. The first objective points up, and the second to the right.
+// What is shown, how it changes, and how it is kept in the page's address.
 
-const byId = (id) => document.getElementById(id);
-const data = JSON.parse(byId("data").textContent);
-const { solutions, baseline } = data;
-const front = byId("front"), last = solutions.length - 1;
-const [up, across = up] = data.objectives;
-const axisTitle = (name) => `${data.measures[name].label} (${data.measures[name].maximised ? "higher" : "lower"} is better)`;
-const plotted = [...solutions, ...(baseline ? [baseline] : [])].map((point) => [point[across], point[up]]);
-const [x, y] = axes(front, plotted, axisTitle(across), axisTitle(up));
-const ring = svg("circle", { r: 9, fill: "none", stroke: "#1c2733", "stroke-width": 2 });
-let current;
+const comparable = [...(model.baseline.length ? [today ?? { key: "today", name: "today's deployment" }] : []), ...points];
+const spare = measures.findLast((measure) => !objectives.includes(measure) && measure !== ECUS_NEEDED);
+const DEFAULT_VIEW = {
+  chosen: points[data.knee], other: comparable[0], filters: {}, order: undefined,
+  up: objectives[0], across: objectives[1] ?? spare, colour: objectives[2],
+};
+let view = {}, passing, deployment;
 
-function choose(index) {
-  current = Math.min(Math.max(index, 0), last);
-  const solution = solutions[current], ecus = ecusOf(data, solution);
-  const title = `Deployment ${current + 1} of ${last + 1}${current === data.knee ? ", the knee" : ""}`;
-  fill(ring, { cx: x(solution[across]), cy: y(solution[up]) }, []);
-  fill(front, { "aria-valuenow": last + 1 - current, "aria-valuetext": title }, []);
-  byId("chosen").textContent = `${title} (${data.finders[solution.finder]})`;
-  byId("figures").replaceChildren(...figuresOf(data, solution));
-  byId("network").replaceChildren(...networkOf(data, solution, ecus));
-  byId("chains")?.replaceChildren(...chainsOf(data, solution));
-  byId("deployment").replaceChildren(...tableOf(data, solution, ecus));
+function viewInAddress() {
+  const query = new URLSearchParams(location.hash.slice(1)), found = { ...DEFAULT_VIEW, filters: {} };
+  found.chosen = allPoints.find(({ key }) => key === query.get("point")) ?? found.chosen;
+  found.other = comparable.find(({ key }) => key === query.get("compare")) ?? found.other;
+  for (const key of ["up", "across"]) found[key] = measureNamed(query.get(key)) ?? found[key];
+  if (query.has("colour")) found.colour = measureNamed(query.get("colour"));
+  for (const { name } of measures) if (Number.isFinite(parseFloat(query.get(name)))) found.filters[name] = query.get(name);
+  return found;
 }
 
-function indexOfLeast(measure) {
-  const values = solutions.map(measure);
-  return values.indexOf(values.reduce((a, b) => Math.min(a, b)));
+function address() {
+  const query = new URLSearchParams({ point: view.chosen.key, compare: view.other.key });
+  for (const key of ["up", "across", "colour"]) if (view[key] !== DEFAULT_VIEW[key]) query.set(key, view[key]?.name ?? "");
+  for (const [name, text] of Object.entries(view.filters)) if (text) query.set(name, text);
+  return `#${query}`;
 }
 
-function drawFront() {
-  const size = solutions.length > 150 ? 0.85 : 1.3;
-  for (const point of solutions) front.append(marker(point.finder, x(point[across]), y(point[up]), size));
-  if (baseline) {
-    const [left, top] = [x(baseline[across]), y(baseline[up])], flip = left > 400;
-    front.append(
-      svg("path", { d: `M${left - 6},${top - 6}l12,12m0,-12l-12,12`, stroke: "#1c2733", "stroke-width": 2.5 }),
-      svg("text", { id: "baseline", class: "callout", x: left + (flip ? -12 : 12), y: top + 4, "text-anchor": flip ? "end" : "start" },
-        baseline.feasible ? "baseline" : "baseline (infeasible)"),
-    );
+function drawCharts() {
+  const choose = (chosen) => change({ chosen });
+  drawFront(byId("front"), view, passing, choose);
+  drawParallel(byId("parallel"), view, passing, choose);
+}
+
+function render(changes) {
+  const old = view, isNew = (key) => view[key] !== old[key];
+  view = { ...view, ...changes };
+  passing = passingPoints(view.filters);
+  if (isNew("filters") && !changes.chosen && passing.length && !passing.includes(view.chosen)) {
+    view.chosen = least(passing, (point) => weighed(objectives.map(({ name }) => point.values[name])));
   }
-  front.append(ring);
-  data.finders.forEach((label, finder) => {
-    const count = solutions.filter((solution) => solution.finder === finder).length;
-    byId("legend").append(html("li", {}, svg("svg", { viewBox: "-5 -5 10 10" }, marker(finder, 0, 0)), `${label}: ${count}`));
-  });
+  showControls(view, passing);
+  drawCharts();
+  if (isNew("filters") || isNew("order")) showPoints(view, passing, change);
+  if (isNew("chosen")) {
+    deployment = new Deployment(unpack(view.chosen.hosts));
+    for (const subject of document.querySelectorAll(".subject")) subject.textContent = `in ${view.chosen.name}`;
+    showFigures(view.chosen, deployment);
+    showHardware(view.chosen, deployment);
+    if (!old.chosen && model.buses.length) byId("bus").value = least(range(model.buses.length), (bus) => -deployment.busLoad[bus]);
+    if (model.buses.length) showMessages(deployment, +byId("bus").value);
+    showComponents(new Deployment(deployment.hosts), !view.chosen.violations?.length);
+  }
+  if (isNew("chosen") || isNew("other")) showComparison(view.chosen, deployment, view.other);
+  byId("other").value = view.other.key;
+  byId("link").href = address();
 }
 
-front.addEventListener("click", ({ clientX, clientY }) => {
-  const at = new DOMPoint(clientX, clientY).matrixTransform(front.getScreenCTM().inverse());
-  choose(indexOfLeast((point) => Math.hypot(x(point[across]) - at.x, y(point[up]) - at.y)));
-});
-
-// Left and right work anywhere. The keys that scroll the page work while the front has the focus.
-document.addEventListener("keydown", (event) => {
-  const leap = Math.ceil(solutions.length / 20);
-  const focused = { ArrowDown: 1, ArrowUp: -1, PageDown: leap, PageUp: -leap, Home: last, End: -last };
-  const step = { ArrowLeft: 1, ArrowRight: -1, ...(event.target === front ? focused : {}) }[event.key];
-  if (step === undefined || event.altKey || event.ctrlKey || event.metaKey) return;
-  event.preventDefault();
-  choose(current + step);
-});
-
-const bests = data.objectives.map((name) => {
-  const { label, maximised } = data.measures[name];
-  return [`${maximised ? "Best" : "Least"} ${label}`, indexOfLeast((point) => (maximised ? -point[name] : point[name]))];
-});
-const shortcuts = { ...Object.fromEntries(bests), "Knee": data.knee, "Fewest ECUs": indexOfLeast(neededCount) };
-for (const [label, index] of Object.entries(shortcuts)) {
-  byId("shortcuts").appendChild(html("button", { type: "button" }, label)).addEventListener("click", () => choose(index));
+function change(changes) {
+  render(changes);
+  history.replaceState(null, "", address());
 }
 
-drawFront();
-choose(data.knee);
-if (byId("history") && data.history.length) drawHistory(byId("history"), data.history);
+function step(count) {
+  const place = passing.indexOf(view.chosen) + count;
+  if (passing.length) change({ chosen: passing[Math.min(Math.max(place, 0), passing.length - 1)] });
+}
+
+function makeControls() {
+  makeAxisControls(change);
+  makeFilters((measure, text) => change({ filters: { ...view.filters, [measure.name]: text } }));
+  const best = (measure) => button(`${measure.is_maximised ? "Best" : measure.is_count ? "Fewest" : "Least"} ${measure.label}`,
+    () => passing.length && change({ chosen: bestOf(measure, passing) }));
+  replace("shortcuts", button("Knee", () => change({ chosen: DEFAULT_VIEW.chosen })), [...objectives, ECUS_NEEDED].map(best),
+    today ? button("Today", () => change({ chosen: today })) : []);
+  replace("other", comparable.map(({ key, name }) => html("option", { value: key }, name)));
+  replace("bus", model.buses.map(({ name }, value) => html("option", { value }, name)));
+  byId("other").onchange = ({ target }) => change({ other: comparable[target.selectedIndex] });
+  byId("bus")?.addEventListener("change", ({ target }) => showMessages(deployment, +target.value));
+  byId("number").oninput = ({ target }) => points[target.value - 1] && change({ chosen: points[target.value - 1] });
+  byId("previous").onclick = () => step(-1);
+  byId("next").onclick = () => step(1);
+  byId("reset").onclick = () => change({ filters: {} });
+  for (const extension of ["json", "csv"]) byId(`download-${extension}`).onclick = () => download(view.chosen, extension);
+  byId("front").onkeydown = (event) => {
+    const leap = Math.ceil(passing.length / 20), all = passing.length;
+    const count = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: leap, PageDown: -leap, Home: -all, End: all }[event.key];
+    if (count === undefined || event.altKey || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    step(count);
+  };
+  for (const link of document.querySelectorAll('a[href^="#"]')) {
+    link.onclick = (event) => {  // the address stays that of the view
+      event.preventDefault();
+      fill(byId(link.hash.slice(1)), { tabindex: -1 }).focus({ preventScroll: true });
+      document.activeElement.scrollIntoView();
+    };
+  }
+}
+
+function redraw() {
+  drawCharts();
+  if (byId("history") && data.history.length) drawHistory(byId("history"), data.history);
+}
+
+makeControls();
+render(viewInAddress());
+redraw();
+addEventListener("resize", redraw);
+addEventListener("hashchange", () => render(viewInAddress()));

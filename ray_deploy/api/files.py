@@ -1,0 +1,91 @@
+"""The functions that read and write files: instances, runs, reports and models."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+from ray_deploy.api.arguments import Deployment, File, entries_of, note, paths_of, with_baseline
+from ray_deploy.api.result import Result, stored_run
+from ray_deploy.api.transfer import export_copies, spare_sources, write_imported
+from ray_deploy.errors import InputError
+from ray_deploy.formats.documents import MAX_STORED_BYTES
+from ray_deploy.formats.files import read_bytes
+from ray_deploy.formats.imports.guesses import Defaults, Imported
+from ray_deploy.formats.imports.sources import import_sources
+from ray_deploy.formats.instances import read_instance, write_instance
+from ray_deploy.formats.outputs import Output
+from ray_deploy.formats.run_folder import CHECKPOINT, REPORT, RunFolder
+from ray_deploy.model.instance import Instance
+
+
+def read(path: File) -> Instance:
+    """Read a JSON file, a workbook or a folder of CSV files. Raises InputError with all faults."""
+    return read_instance(Path(path), note)
+
+
+def write(instance: Instance, path: File) -> None:
+    """Write a .json or .xlsx file, or a folder of CSV files. A file that was edited is kept."""
+    write_instance(instance, Path(path), Output("convert", note).write)
+
+
+def load(folder: File) -> Result:
+    """Load a run folder, finished or not. Its deployments are checked and scored afresh."""
+    stored, checkpoint = RunFolder(Path(folder)).load(note), Path(folder) / CHECKPOINT
+    return Result(stored, read_bytes(checkpoint, MAX_STORED_BYTES) if checkpoint.exists() else None)
+
+
+def convert(
+    sources: File | Sequence[File],
+    out: File | None = None,
+    *,
+    encoding: str | None = None,
+    level: Literal["tasks", "runnables"] | None = None,
+    ticks: Literal["average", "upper"] | None = None,
+    default_period: float | None = None,
+    size: float | None = None,
+    memory: float | None = None,
+    data_size: float | None = None,
+    data_rate: float | None = None,
+    delay: float | None = None,
+    reliability: float | None = None,
+) -> Imported:
+    """Import DBC, Amalthea or AUTOSAR files, as `ray-deploy convert` does with the same flags.
+
+    With `out` it also writes the instance there, and today's deployment beside it.
+    """
+    paths = paths_of(sources)
+    if out is not None:
+        spare_sources(paths, Path(out))
+    defaults = Defaults(
+        default_period, size, memory, data_size, data_rate, delay, reliability, level, ticks
+    )
+    imported = import_sources(paths, defaults, note, note, encoding)
+    if out is not None:
+        write_imported(imported, Path(out), note)
+    return imported
+
+
+def export(deployment: Deployment, sources: File | Sequence[File], out: File) -> list[Path]:
+    """Write a deployment into copies of an Amalthea or AUTOSAR model, and return their paths."""
+    entries, label = entries_of(deployment, "deployment")
+    return export_copies(entries, label, paths_of(sources), Path(out), note, note)[0]
+
+
+def report(
+    run: Result | File, out: File | None = None, *, baseline: Deployment | None = None
+) -> Path:
+    """Write the report of a Result or a run folder, by default into that, and return its path."""
+    from ray_deploy.ui.report import report_html
+
+    stored, folder = stored_run(run), None if isinstance(run, Result) else Path(run)
+    if out is not None:
+        path = Path(out)
+    elif folder:
+        path = folder / REPORT
+    else:
+        raise InputError("out: the report of a Result needs a path")
+    if folder:
+        RunFolder(folder).protect(path)
+    stored = stored._replace(vehicle=with_baseline(stored.vehicle, baseline))
+    Output("report", note).write(path, report_html(stored, folder))
+    return path

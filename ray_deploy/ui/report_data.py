@@ -1,0 +1,128 @@
+"""What the report's script is given: the model as arrays, and the points of the front.
+
+The script scores moves by the form of each measure, so it needs no change for a new measure.
+"""
+
+from base64 import b64encode
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ray_deploy.analysis.review import Review, baseline_review, review
+from ray_deploy.errors import printable
+from ray_deploy.model.forms import Measure, PerHost, PerLink, PerPlacement
+from ray_deploy.model.front import Front, Origin
+from ray_deploy.model.measures import MEASURES
+from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.ui.measures import as_limits
+
+
+def model_data(vehicle: Vehicle) -> dict[str, Any]:
+    instance, routes, messages = vehicle.instance, vehicle.routes, vehicle.messages
+    names = [instance.links[link].message or "" for link in messages.first_link.tolist()]
+    return {
+        "ecus": vehicle.ecus,
+        "components": vehicle.components,
+        "resources": vehicle.resources,
+        "messages": names if any(names) else [],
+        "buses": [
+            {"name": bus.name, "ecus": sorted({vehicle.ecu_number[e] for e in bus.ecus})}
+            | {"most": bus.max_load, "base": bus.base_load, "rate": bus.data_rate}
+            for bus in instance.buses
+        ],
+        "chains": [{"name": chain.name, "most": chain.max_latency} for chain in instance.chains],
+        "apart": vehicle.apart,
+        "arrays": _packed(
+            capacity=vehicle.capacity,
+            demand=vehicle.demand,
+            type=vehicle.ecu_type,
+            allowed=np.packbits(vehicle.allowed, bitorder="little"),
+            unit=vehicle.unit_of,
+            baseline=vehicle.baseline if vehicle.has_baseline else [],
+            sender=vehicle.sender,
+            receiver=vehicle.receiver,
+            frequency=vehicle.frequency,
+            size=[link.data_size for link in instance.links],
+            message=messages.of_link,
+            traffic=messages.traffic,
+            frameFormat=messages.frame_format,
+            zone=routes.zone,
+            hasRoute=routes.exists,
+            usesBuses=routes.uses_buses,
+            hops=routes.hops if instance.buses else [],
+            delay=routes.table.delay if instance.chains else [],
+            slowness=1 / routes.table.rate if instance.chains else [],
+            stepChain=vehicle.steps.chain,
+            stepSender=vehicle.steps.sender,
+            stepReceiver=vehicle.steps.receiver,
+            stepSize=vehicle.steps.size,
+        ),
+    }
+
+
+def front_data(vehicle: Vehicle, front: Front) -> dict[str, Any]:
+    reviews = [review(vehicle, hosts) for hosts in front.hosts]
+    measures = [MEASURES[name] for name in reviews[0].measures]
+    points = [
+        _point(found) | {"finder": _finder(origin)}
+        for found, origin in zip(reviews, front.origins, strict=True)
+    ]
+    today = baseline_review(vehicle)
+    return {
+        "objectives": front.goal.objectives,
+        "limits": front.goal.limits,
+        "measures": [_measure(vehicle, measure, reviews, today) for measure in measures],
+        "points": points,
+        "today": today and _point(today) | {"violations": list(map(printable, today.violations))},
+    }
+
+
+def _measure(
+    vehicle: Vehicle, measure: Measure, reviews: Iterable[Review], today: Review | None
+) -> dict[str, Any]:
+    """Its sums begin at `offset`. `texts` has the value of each point, and then today's."""
+    form, arrays, offset = measure.form, {}, measure.ideal(vehicle)
+    if isinstance(form, PerLink):
+        arrays = _packed(costs=form.route_costs(vehicle.routes.table))
+    elif isinstance(form, PerPlacement):
+        offset, component, ecu, amount = form.placements(vehicle)
+        arrays = _packed(component=component, ecu=ecu, amount=amount)
+    elif isinstance(form, PerHost):
+        arrays = _packed(amount=form.amounts(vehicle))
+    values = [found.measures[measure.name] for found in (*reviews, today) if found]
+    return measure._asdict() | {
+        "form": type(form).__name__,
+        "arrays": arrays,
+        "offset": offset,
+        "texts": as_limits(measure.name, np.array(values, np.float64)),
+    }
+
+
+def _point(found: Review) -> dict[str, Any]:
+    return {
+        "values": found.measures | {"ecus": int(found.usage.needed.sum())},
+        "forwarding": np.flatnonzero(found.usage.forwarding).tolist(),
+        **_packed(hosts=found.hosts),
+    }
+
+
+def _finder(origin: Origin) -> str:
+    if origin.run:
+        return f"found by the run {origin.run}"
+    return "given at the start" if origin.island is None else f"found by island {origin.island}"
+
+
+def _packed(**arrays: ArrayLike) -> dict[str, tuple[str, str]]:
+    """Each array as the smallest of JavaScript's types that holds it, and its bytes in Base64."""
+    packed = {}
+    for name, array in arrays.items():
+        values = np.asarray(array).ravel()
+        for kind in ("uint8", "uint16", "int32", "float64"):
+            with np.errstate(invalid="ignore"):
+                cast = values.astype(np.dtype(kind).newbyteorder("<"))
+            if np.array_equal(cast, values):
+                break
+        packed[name] = kind, b64encode(cast.tobytes()).decode()
+    return packed

@@ -1,0 +1,69 @@
+// The instance, from the arrays that the page holds. Their names are those of the Python model.
+
+const TOLERANCE = 1e-9, NEW = -1;
+const TYPES = { uint8: Uint8Array, uint16: Uint16Array, int32: Int32Array, float64: Float64Array };
+
+function unpack([type, text]) {
+  const characters = atob(text), bytes = new Uint8Array(characters.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = characters.charCodeAt(index);
+  return new TYPES[type](bytes.buffer);
+}
+const unpackAll = (arrays) => Object.fromEntries(Object.entries(arrays).map(([name, packed]) => [name, unpack(packed)]));
+
+// For each of `count` owners, the entries that have it in one of two columns.
+function entriesOf(count, first, second = first) {
+  const lists = Array.from({ length: count }, () => []);
+  first.forEach((owner, entry) => {
+    lists[owner].push(entry);
+    if (second[entry] !== owner) lists[second[entry]].push(entry);
+  });
+  return lists;
+}
+
+const data = JSON.parse(byId("data").textContent);
+const model = { ...data.model, ...unpackAll(data.model.arrays) };
+{
+  const components = model.components.length, highest = (array) => array.reduce((a, b) => Math.max(a, b), -1);
+  model.zones = highest(model.zone) + 1;
+  model.types = highest(model.type) + 1;
+  model.formats = highest(model.frameFormat) + 1;
+  model.members = entriesOf(highest(model.unit) + 1, model.unit);
+  model.linksOf = entriesOf(components, model.sender, model.receiver);
+  model.stepsOf = entriesOf(components, model.stepSender, model.stepReceiver);
+  model.linksOfMessage = entriesOf(highest(model.message) + 1, model.message);
+  model.apartGroupsOf = model.components.map(() => []);
+  for (const group of model.apart) for (const member of group) model.apartGroupsOf[member].push(group);
+  for (const [index, measure] of data.measures.entries()) {
+    Object.assign(measure, { index }, unpackAll(measure.arrays));
+    if (measure.form === "PerPlacement") measure.entriesOf = entriesOf(components, measure.component);
+  }
+}
+
+function isAllowed(component, ecu) {
+  const bit = component * model.ecus.length + ecu;
+  return Boolean(model.allowed[bit >> 3] & (1 << (bit & 7)));
+}
+
+const capacityOf = (ecu, resource) => model.capacity[ecu * model.resources.length + resource];
+const demandOf = (component, ecu, resource) =>
+  model.demand[(component * model.types + model.type[ecu]) * model.resources.length + resource];
+const routeOf = (source, target) => model.zone[source] * model.zones + model.zone[target];
+
+// What a message adds to the load of a bus that it crosses.
+const loadOf = (message, bus) => model.traffic[message * model.formats + model.frameFormat[bus]] / model.buses[bus].rate;
+
+function busesOf(message, hosts) {
+  const buses = [];
+  for (const link of model.linksOfMessage[message]) {
+    const source = hosts[model.sender[link]], target = hosts[model.receiver[link]];
+    if (source === target || !model.usesBuses[routeOf(source, target)]) continue;
+    const start = model.zone[source];
+    let zone = model.zone[target];
+    do {
+      const hop = 2 * (start * model.zones + zone);
+      if (!buses.includes(model.hops[hop])) buses.push(model.hops[hop]);
+      zone = model.hops[hop + 1];
+    } while (zone !== start);
+  }
+  return buses;
+}
