@@ -6,9 +6,10 @@ import io
 import os
 import signal
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from ray_deploy.cli import (
     check,
@@ -27,6 +28,13 @@ from ray_deploy.cli import (
 from ray_deploy.cli.examples import epilog
 from ray_deploy.errors import InfeasibleError, RayDeployError, printable
 from ray_deploy.version import VERSION
+
+
+class _Command(TyperCommand):
+    def get_help(self, ctx: Any) -> str:
+        """Without the type that Typer puts after each argument."""
+        return super().get_help(ctx).replace("<path>", " " * len("<path>"))
+
 
 app = typer.Typer(
     help="Place a vehicle's software components on its ECUs.",
@@ -50,7 +58,7 @@ for command in (
     regions.regions,
     study.study,
 ):
-    app.command(epilog=epilog(command.__name__))(command)
+    app.command(cls=_Command, epilog=epilog(command.__name__))(command)
 
 
 def _show_version(is_asked: bool) -> None:

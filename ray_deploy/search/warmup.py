@@ -1,6 +1,7 @@
 """Compiling the search, or loading it from the cache, before any island needs it."""
 
 import gc
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -39,7 +40,7 @@ def is_compiled() -> bool:
 def warm_up(problem: Problem | None = None) -> None:
     """Call the kernels that a problem needs, or all of them, on a tiny one."""
     tiny = build_problem(Vehicle(generate(2, 2, fill=1.0)))
-    parts: list[Part] = [_walks, _population]
+    parts: list[Part] = [_annealing, _all_but_annealing]
     if not is_compiled() and (folder := cache_folder(evolve)):
         _share_out(parts, tiny, folder)
     if problem is None or is_large(problem):
@@ -60,14 +61,10 @@ def _share_out(parts: Sequence[Part], problem: Problem, folder: Path) -> None:
             turns.append((part, True))
 
 
-def _walks(problem: Problem) -> None:
-    _annealing(problem)
-    _pareto_search(problem)
-
-
-def _population(problem: Problem) -> None:
-    """With more parts, what the kernels have in common would be compiled too often."""
+def _all_but_annealing(problem: Problem) -> None:
+    """That takes about as long. With more parts, what they share would be compiled too often."""
     _evolution(problem)
+    _pareto_search(problem)
     _recreation(problem)
 
 
@@ -113,5 +110,6 @@ def _stream() -> Stream:
 
 
 if __name__ == "__main__":
+    os.nice(15)  # as Ray's workers are, which would else hardly get to start
     gc.disable()
     warm_up(build_problem(Vehicle(generate(2, 2))))

@@ -101,9 +101,10 @@ def _plots(progress: Progress, width: int, height: int) -> Table:
     size, plots = ((width - _GAP * (count - 1)) // count, height), []
     for other in range(1, len(measures)):
         points = [(factors[other] * p[other], factors[0] * p[0]) for p in progress.front]
-        title = f"{labels[0]} over {labels[other]}"
-        if other == 1 and len(full := f"Front of {len(points):,}: {title}") <= size[0]:
-            title = full
+        both = f"{labels[0]} over {labels[other]}"
+        titles = [f"Front of {len(points):,}: {both}"] if other == 1 else []
+        fitting = (title for title in (*titles, both) if len(title) <= size[0])
+        title = next(fitting, f"{measures[0].label} over {measures[other].label}")
         plots.append(plot(title, points, size, "green", False))
     if has_history:
         title, history = "Hypervolume over seconds", [s for s in progress.history if s.points]

@@ -9,7 +9,7 @@ from ray_deploy.model.arrays import Floats
 from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.pareto import NOISE
 
-_DIGITS = range(4, 15)
+_DIGITS = range(6, 15)
 
 
 def short(name: str, value: float) -> str:

@@ -135,7 +135,7 @@ SEVENTH = """
 from ray_deploy.model.forms import Measure, PerLink
 
 form = PerLink(lambda frequency, volume, route: frequency * route.delay)
-MEASURE = Measure(name="waiting", label="waiting", meaning="for the network", form=form)
+MEASURE = Measure("waiting", "waiting", "Waiting", "the time on the network", form)
 """
 
 

@@ -101,7 +101,9 @@ def test_an_export_changes_the_mapping_alone(is_split, level, tmp_path):
     assert wanted != today
     assert ray_deploy.convert(copies, level=level) == (instance, wanted)
     assert [path.read_bytes() for path in paths] == sources
-    assert [copy.read_bytes() for copy in copies][:-1] == sources[:-1]
+    for copy, source in zip(copies, sources, strict=True):
+        changed = set(copy.read_bytes().splitlines()) ^ set(source.splitlines())
+        assert all(b"affinity" in line for line in changed)
 
 
 def test_a_model_without_a_mapping_gets_one_and_names_stay_text(tmp_path):

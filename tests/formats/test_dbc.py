@@ -67,7 +67,7 @@ DOOR, SEAT = ("Door", "Gateway", 50, 4), ("Seat", "Gateway", 4, 8)
         ("receivers-wrapped-to-next-line", {DOOR, SEAT, ("Door", "Seat", 50, 4)}, 62_500),
         ("sender-only-in-BO_TX_BU", {DOOR, SEAT}, 62_500),
         ("baudrate-125k", {DOOR, SEAT}, 15_625),
-        ("baudrate-canfd", {DOOR, SEAT}, 250_000),
+        ("baudrate-canfd", {DOOR, ("Seat", "Gateway", 4, 64)}, 250_000),
         ("cycle-time-three-digit-exponent", {("Door", "Gateway", 80, 4), SEAT}, 62_500),
     ],
 )

@@ -135,7 +135,7 @@ def test_a_merged_cell_holds_for_all_its_rows(tmp_path):
         ("ecus", "C2", "=1+3", "holds a formula with no saved value"),
         ("ecus", "C2", "#REF!", "holds the error #REF!"),
         ("ecus", "B2", datetime.date(2026, 5, 10), "holds the date or time"),
-        ("ecus", "B2", "12 kB", "expected a number, got '12 kB'"),
+        ("ecus", "B2", "12 kg", "expected a number, got '12 kg'"),
         ("buses", "D2", 99.8, "reliability: expected a number of at most 1"),
         ("links", "C2", None, "frequency: is required but missing"),
         ("components", "C2", "Tur", "allowed_ecus: unknown ECU 'Tur'; did you mean 'Tür'?"),

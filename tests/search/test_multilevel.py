@@ -9,7 +9,7 @@ import pytest
 import ray_deploy
 from ray_deploy import Instance
 from ray_deploy.model.measures import HOST_END, VIOLATION
-from ray_deploy.model.problem import is_plainly_impossible, narrowed
+from ray_deploy.model.problem import narrowed
 from ray_deploy.search.local.elite_pool import half_way
 from ray_deploy.search.local.multilevel import coarsen
 from ray_deploy.search.local.shape import Shape
@@ -28,11 +28,11 @@ def any_deployment(problem, draw):
 @pytest.mark.parametrize("seed", range(12))
 def test_a_coarse_deployment_scores_as_the_fine_one_and_keeps_its_parents(seed):
     content = networked(seed, components=200, room=(900, 1500)) | {"together": []}
+    for ecu in content["ecus"]:
+        ecu["resources"] = {"cpu": 1000}
     goal = {"objectives": ["co", "cost", "bus_load", "changes"]}
     fine = narrowed(prepared(content, some_baseline(content, seed), **goal)[1])
     draw, subproblem = np.random.default_rng(seed), Subproblem(np.ones(VIOLATION), fine.aims.limits)
-    if is_plainly_impossible(fine):
-        pytest.skip("the search is never given such a case")
     parents = any_deployment(fine, draw)[None][: seed % 2]
     levels = coarsen(fine, subproblem, parents, draw)
     assert levels or len(parents)

@@ -29,7 +29,7 @@ warnings.simplefilter("error", RuntimeWarning)
 config = ray_deploy.Config(islands=2).overridden(effort=0.002, population=6, interval=2)
 instance = generate(5, 12, fill=0.9, colocation=True, allowed=0.7)
 result = ray_deploy.solve(instance, config, generations=12, backend="local")
-print(result.solutions, result.progress.moves, result.progress.evaluations)
+print(result.records(), result.progress.moves, result.progress.evaluations)
 """
 
 
@@ -40,5 +40,5 @@ def test_the_search_gives_the_same_results_as_plain_python(tmp_path):
         )
         for off in "01"
     )
-    assert "Solution(" in plain.stdout, plain.stderr
+    assert "deployment" in plain.stdout, plain.stderr
     assert plain.stdout == compiled.stdout

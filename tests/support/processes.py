@@ -53,10 +53,10 @@ class Running(psutil.Popen):
 
 
 @contextmanager
-def running(*arguments, cwd, env=None):
+def running(*arguments, cwd, env=None, command=COMMAND):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     process = Running(
-        [*COMMAND, *map(str, arguments)], cwd=cwd, env=os.environ | (env or {}), **pipes
+        [*command, *map(str, arguments)], cwd=cwd, env=os.environ | (env or {}), **pipes
     )
     try:
         yield process

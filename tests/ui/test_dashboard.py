@@ -49,7 +49,7 @@ def test_a_restarted_island_is_shown_among_many(progress):
 
 def test_an_empty_front_a_single_point_and_a_tiny_terminal(progress):
     assert "nothing feasible yet" in "".join(lines(replace(progress, front=[], history=[])))
-    assert "1 point" in "".join(
+    assert "Front of 1:" in "".join(
         lines(replace(progress, front=[(0, 0)], history=progress.history[:1]))
     )
     assert len(lines(progress, 40, 8)) < 8
@@ -66,7 +66,7 @@ def test_it_shows_any_objectives(count, size):
     assert (len(shown) < size[1], max(map(len, shown)) <= size[0]) == (True, True)
     assert f"bus load {result.objectives[:, 0].min():.2%}" in shown[2]
     for label in ["seconds"] if count == 1 else ["cost", "CO", "changes"][: count - 1]:
-        assert f"% over {label}" in shown[4]
+        assert f" over {label}" in shown[4]
 
 
 def test_moves_are_not_counted_as_evaluations(progress):

@@ -19,6 +19,7 @@ QUIET = [
     "--host-resolver-rules=MAP * ~NOTFOUND",
 ]
 LOCAL = {"generations": 30, "islands": 2, "backend": "local"}
+SOLVABLE = [seed for seed in range(20) if ray_deploy.check(Instance(**networked(seed)))][:5]
 OBJECTIVES = ["co", "cost", "changes"]
 
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium is installed")
@@ -55,6 +56,7 @@ def report(browser, cli):
 
 def rows(page, table):
     """Each cell's number, or else its text."""
+    page.wait_for_selector("#kinds[aria-busy=false]")
     while (more := page.locator(f"#{table} button:visible", has_text="Show more")).count():
         more.click()
     return page.locator(f"#{table} tbody tr").evaluate_all(
@@ -87,7 +89,7 @@ def test_choosing_by_keyboard_mouse_and_number(report, car):
     assert page.text_content("#today") == "today"
 
 
-@pytest.mark.parametrize("seed", [None, 1, 4, 5, 8])
+@pytest.mark.parametrize("seed", [None, *SOLVABLE])
 def test_the_numbers_are_those_of_evaluate(report, car, seed):
     run = car if seed is None else ray_deploy.solve(Instance(**networked(seed)), **LOCAL)
     page, solution = report(run), run.pick()
@@ -197,7 +199,7 @@ def alternatives(deployment, component, ecus):
         )
 
 
-@pytest.mark.parametrize("seed", [1, 4, 5, 8, 9])
+@pytest.mark.parametrize("seed", SOLVABLE)
 def test_placements_against_brute_force(report, seed):
     instance = Instance(**networked(seed) | {"together": []})
     run = ray_deploy.solve(instance, **LOCAL)

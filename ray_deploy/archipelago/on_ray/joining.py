@@ -19,6 +19,7 @@ from ray_deploy.archipelago.on_ray.connection import forget_token, init
 from ray_deploy.errors import InputError, RunError, quoted
 
 _CONNECT_SECONDS = 5
+_CLIENT_ATTEMPTS = 4
 _ANSWER_SECONDS = 30
 _RAYLET_SECONDS = 3  # for one that is just starting
 _TOKEN_HELP = (
@@ -45,13 +46,28 @@ def joined_ray(address: str | None, say: Say) -> Iterator[None]:
         exits.callback(ray.shutdown)
         try:
             ensure_token_if_auth_enabled(create_token_if_missing=False)
-            if not _is_client(address):
+            if _is_client(address):
+                _connect_client(address, say)
+            else:
                 _check_raylet(address)
-            init(address)
+                init(address)
         except ray.exceptions.AuthenticationError as error:
             cause = f"the cluster at {address} needs a token, and ours is missing or wrong"
             raise RunError(f"{cause}. {_TOKEN_HELP}") from error
         yield
+
+
+def _connect_client(address: str, say: Say) -> None:
+    """The process that Ray forks for a client dies now and then (ray-project/ray#63202)."""
+    for _ in range(_CLIENT_ATTEMPTS - 1):
+        try:
+            return init(address)
+        except RunError as error:
+            if not isinstance(error.__cause__, ConnectionAbortedError):
+                raise
+        say("The cluster dropped the connection; trying again")
+        ray.shutdown()
+    return init(address)
 
 
 def _is_client(address: str) -> bool:

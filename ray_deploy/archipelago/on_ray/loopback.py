@@ -31,6 +31,8 @@ def loopback_settings(home: Path) -> dict[str, str]:
         # `ray start` posts a report even when statistics are off.
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
+        # gRPC's handlers for a fork can kill the child, and Ray forks only to start programs.
+        "GRPC_ENABLE_FORK_SUPPORT": "0",
         # Under `uv run`, workers would rebuild the environment.
         "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
     }

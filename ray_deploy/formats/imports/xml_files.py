@@ -64,7 +64,7 @@ def _parsed(text: str, path: Path, target: Any) -> Any:
             f"{path}, line {error.lineno}",
             re.sub(r", line \d+, column.*", "", error.msg),
         )
-        if error.code == _RESOURCE_LIMIT:
+        if getattr(error, "code", None) == _RESOURCE_LIMIT:
             raise too_large(
                 place, "past the limit of 256 levels, or of 10 MB in one text"
             ) from error

@@ -17,7 +17,6 @@ from ray_deploy.search.scoring import scored
 _KEPT = 64  # from one epoch to the next
 _PARENTS = 14  # of one recombination, beside its start
 _RELINKED = 0.4  # of the units in which two parents differ
-_DISTANCE = 0.2  # the share of the units by which the parents differ from each other
 
 
 class ElitePool:
@@ -40,12 +39,12 @@ class ElitePool:
             if offer:
                 self.offered = np.vstack([self.offered, placed])
 
-    def draw(self, start: Indices, subproblem: Subproblem) -> Indices:
-        """The best elites for a subproblem, without those too like the start or a better one."""
+    def draw(self, start: Indices, subproblem: Subproblem, distance: float) -> Indices:
+        """The best elites that differ from the start, and each other, in a share of the units."""
         costs, last = subproblem.merit(self._problem, self._scores), start
         is_far, rows = np.ones(len(costs), np.bool_), list[int]()
         while len(rows) < _PARENTS:
-            is_far &= (self._placed != last).mean(axis=1) >= _DISTANCE
+            is_far &= (self._placed != last).mean(axis=1) >= distance
             if not is_far.any():
                 break
             rows.append(int(np.where(is_far, costs, np.inf).argmin()))

@@ -20,6 +20,8 @@ from ray_deploy.search.scoring import scored
 _MIN_WALKS = 4  # in an epoch, for each dimension of the front
 _MAX_WALK_WORK = 20_000_000  # beyond which there are more walks instead of longer ones
 _RECOMBINATIONS_PER_WALK = 1.5
+_DISTANCE = 0.2  # the share of the units in which parents must differ
+_RELINKING_DISTANCE = 0.5  # relinking closer ones leads back to where the search has been
 _RELINKING_WORK = 25  # for each pair of units
 _MAX_RELINKINGS = 15  # for each walk
 
@@ -111,7 +113,8 @@ class LocalSearch:
 
     def _recombine(self, subproblem: Subproblem, schedule: Schedule) -> End:
         problem, walker, start = self._problem, self._walker, self._best_start(subproblem)
-        parents = np.vstack([start, self._pool.draw(start, subproblem)])
+        distance = _RELINKING_DISTANCE if self._shape.is_permutation else _DISTANCE
+        parents = np.vstack([start, self._pool.draw(start, subproblem, distance)])
         if self._shape.is_large:
             return walker.multilevel_walk(start, parents[:2], subproblem, schedule)
         if len(parents) == 1:

@@ -52,7 +52,7 @@ function showControls(view, passing) {
   byId("passing").textContent = `${passing.length} of ${counted(points.length, "deployment")} ${passing.length === 1 ? "passes" : "pass"} the filters.`;
   const ramp = html("i", { class: "ramp", style: `background:linear-gradient(to right,${range(5).map((step) => shade(step / 4))})` });
   replace("legend", view.colour ? [`${view.colour.title}: worse `, ramp, " better. "] : [],
-    "The ring marks the chosen deployment, and a dashed one that with which it is compared.");
+    "The ring marks the chosen deployment.", points.includes(view.other) && view.other !== view.chosen ? " It is compared with the one in the dashed ring." : "");
 }
 
 function showPoints(view, passing, change) {
@@ -67,7 +67,7 @@ function showPoints(view, passing, change) {
 }
 
 function showFigures(point, deployment) {
-  const title = capitalised(point.name) + (point === today ? "" : ` of ${points.length}${point.index === data.knee ? ", the knee" : ""}`);
+  const title = capitalised(point.name) + (point === today ? "" : ` of ${points.length}${point.index === data.knee && points.length > 2 ? ", the knee" : ""}`);
   replace("chosen", title, point.finder ? html("small", {}, ` ${point.finder}`) : []);
   fill(byId("front"), { "aria-valuenow": Math.min(point.index + 1, points.length), "aria-valuetext": title });
   if (document.activeElement !== byId("number")) byId("number").value = point === today ? "" : point.key;

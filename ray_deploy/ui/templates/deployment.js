@@ -32,13 +32,14 @@ class Deployment {
   }
 
   // Makes the moves, which are pairs of a component and an ECU, asks `question`, and takes them back.
-  ifMoved(moves, question) {
+  // The buses are most of the work, so they follow only if they are needed.
+  ifMoved(moves, question, needsBuses = true) {
     const back = moves.map(([component]) => [component, this.hosts[component]]);
     const links = new Set(), messages = new Set(), steps = new Set();
     for (const [component] of moves) {
       for (const link of model.linksOf[component]) {
         links.add(link);
-        messages.add(model.message[link]);
+        if (needsBuses) messages.add(model.message[link]);
       }
       for (const step of model.stepsOf[component]) steps.add(step);
     }

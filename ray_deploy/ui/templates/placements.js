@@ -25,11 +25,12 @@ class Placements {
       return { kind: "forced", reason: allowed.length ? `${who} fits on no other ECU that it may use.` : `${who} may run on no other ECU.` };
     }
     const moves = open.map((ecu) => this.#tried(members.map((member) => [member, ecu]), `Moving it to ${model.ecus[ecu]}`));
-    const feasible = [...moves, ...this.#unitExchanges(unit, open), ...this.#ecuExchanges(host)].filter(({ broken }) => !broken);
-    if (!feasible.length) {
+    const alternatives = [...moves, ...this.#unitExchanges(unit, open), ...this.#ecuExchanges(host)].filter(({ broken }) => !broken);
+    const cheapest = alternatives.sort((a, b) => a.loss - b.loss).find((alternative) => !this.#broken(alternative));
+    if (!cheapest) {
       return { kind: "costly", reason: `No alternative is feasible. ${moves[0].way} breaks ${moves[0].broken}.` };
     }
-    const { way, differences, loss } = least(feasible, (alternative) => alternative.loss);
+    const { way, differences, loss } = cheapest;
     const effects = objectives.flatMap((measure, index) =>
       (isNoise(measure, differences[index]) ? [] : `${measure.label} ${differenceText(measure, differences[index])}`));
     if (loss) return { kind: "costly", reason: `${way} costs the least: ${effects.join(", ")}.` };
@@ -43,8 +44,13 @@ class Placements {
       const differences = objectives.map((measure, index) => deployment.measured(measure) - this.#values[index]);
       const losses = differences.map((difference, index) =>
         (isNoise(objectives[index], difference) || minimised(objectives[index], difference) < 0 ? 0 : difference));
-      return { way, broken: deployment.passedBound(), differences, loss: weighed(losses) };
-    });
+      return { way, moves, differences, loss: weighed(losses) };
+    }, objectives.some(({ form }) => form === "BusPeak"));
+  }
+
+  // Bounds are checked last, and only until an alternative keeps them.
+  #broken(alternative) {
+    return (alternative.broken ??= this.#deployment.ifMoved(alternative.moves, () => this.#deployment.passedBound()));
   }
 
   #unitExchanges(unit, open) {

@@ -1,5 +1,6 @@
 """A deployment as the task allocations of an Amalthea model."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
@@ -114,6 +115,14 @@ def _appended(parent: Element, tag: str) -> Element:
 
 
 def _content(path: Path, root: Element) -> bytes:
-    text = f"{DECLARATION}\n{etree.tostring(root.getroottree(), encoding='unicode')}\n"
-    has_returns = b"\r\n" in read_bytes(path)[:10_000]
-    return (text.replace("\n", "\r\n") if has_returns else text).encode()
+    """Each line is spelled as in the source, so that a diff of the two shows only the mapping."""
+    source = read_bytes(path).decode(errors="replace")
+    spellings = {_as_lxml_writes(line): line for line in re.split(r"\r?\n", source)}
+    lines = etree.tostring(root.getroottree(), encoding="unicode").split("\n")
+    lines = [DECLARATION, *(spellings.get(line, line) for line in lines), ""]
+    return ("\r\n" if "\r\n" in source else "\n").join(lines).encode()
+
+
+def _as_lxml_writes(line: str) -> str:
+    line = re.sub(r"&#x([9AD]);", lambda found: f"&#{int(found[1], 16)};", line)
+    return re.sub(r"<(\w+)([^<>]*?)(?: /|></\1)>$", r"<\1\2/>", line)
