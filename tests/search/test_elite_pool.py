@@ -77,10 +77,11 @@ def test_another_islands_elites_improve_a_front():
     alone = Immigrants.none(len(problem.demand))
     given = np.concatenate([first_epoch(problem, i, 30, alone).report.elites for i in (8, 9)])
     assert (scored(problem, given)[:, VIOLATION] == 0).all()
-    least = []
+    states = [first_epoch(problem, island, 2, alone).state for island in range(8)]
+    role, least = Role(IslandSettings(), (0.9, 1), 0), []
     for batch in (alone, alone._replace(elites=given)):
-        epochs = [first_epoch(problem, island, 2, batch) for island in range(8)]
-        least.append(np.median([epoch.report.scores[:, 1].min() for epoch in epochs]))
+        epochs = [Island(problem).run_epoch(role, state, batch, 4) for state in states]
+        least.append(np.median([scored(problem, e.state.placed)[:, 1].min() for e in epochs]))
     assert least[1] < least[0]
 
 
