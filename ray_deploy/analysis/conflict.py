@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.analysis.relief import relief
-from ray_deploy.analysis.requirements import Requirement, Requirements
+from ray_deploy.analysis.requirements import BOUNDS, Requirement, Requirements
 from ray_deploy.analysis.wording import sentences
 from ray_deploy.errors import printable
 from ray_deploy.model.goal import Goal
@@ -62,7 +62,7 @@ def minimal_conflict(
 ) -> tuple[list[Requirement], bool]:
     """Suspects that conflict, and whether each of them was shown to be needed for that.
 
-    Whole kinds go first, then bounds and capacities: with few left, later questions are easy.
+    Whole kinds go first, then bounds, messages and capacities: with few left, the rest is easy.
     """
     deadline, verdicts = time.monotonic() + seconds, set[str]()
 
@@ -77,7 +77,8 @@ def minimal_conflict(
         if len(rest) < len(suspects) and conflicts(rest):
             suspects = rest
     verdicts.clear()
-    for kind in dict.fromkeys(suspect.kind for suspect in suspects):
+    kinds = dict.fromkeys(suspect.kind for suspect in suspects)
+    for kind in sorted(kinds, key=lambda kind: kind not in (*BOUNDS, "message")):
         others = [suspect for suspect in suspects if suspect.kind != kind]
         doubted = [suspect for suspect in suspects if suspect.kind == kind]
         suspects = others + _needed(others, doubted, conflicts, lambda: time.monotonic() > deadline)

@@ -7,9 +7,9 @@ import numpy as np
 
 from ray_deploy.analysis.requirements import Kind, Requirement, groups
 from ray_deploy.model.goal import Goal
-from ray_deploy.model.measures import COLUMNS
+from ray_deploy.model.measures import BUS_PEAK, COLUMNS
 from ray_deploy.model.vehicle import Vehicle
-from ray_deploy.model.violations import listed
+from ray_deploy.model.violations import abridged, listed
 
 _MAX_MESSAGES = 12
 
@@ -82,7 +82,12 @@ def _bounds(vehicle: Vehicle, goal: Goal, kept: Collection[Requirement]) -> Iter
         elif kind == "limit":
             measure = COLUMNS[subject]
             side = "least" if measure.is_maximised else "most"
-            yield f"the limit on {measure.name} is at {side} {goal.limits[measure.name]:.10g}"
+            limit = f"the limit on {measure.name} is at {side} {goal.limits[measure.name]:.10g}"
+            buses = sorted(instance.buses, key=lambda bus: -bus.base_load)
+            bases = [f"{bus.base_load:.6g} on {bus.name}" for bus in buses if bus.base_load]
+            if subject == BUS_PEAK and bases:
+                limit += f", of which the base_load takes {abridged(bases, 4)}"
+            yield limit
 
 
 def _messages(vehicle: Vehicle, numbers: list[int]) -> Iterator[str]:

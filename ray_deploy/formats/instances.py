@@ -1,6 +1,8 @@
 """Instances in their three forms: a JSON file, a workbook, and a folder of CSV files."""
 
 import re
+import unicodedata
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -37,15 +39,27 @@ def read_instance(path: Path, note: Note = unheard, encoding: str | None = None)
         raise bad_file(path, _OTHER_FORMS[suffix])
     else:
         instance = parse_instance(read_text(path, note, encoding), path)
-    types = {ecu.type for ecu in instance.ecus if ecu.type}
-    for kind in sorted(
-        {kind for part in instance.components for kind in part.resources_on} - types
-    ):
-        unused = f"no ECU has the type {quoted(kind)}, so the amounts for it are not used"
-        note(f"{path}: {unused}{suggestion(kind, types)}")
+    for remark in _unmatched_types(instance):
+        note(f"{path}: {remark}")
     if alone := _unconnected(instance):
         note(f"{path}: warning: no route leads to any other ECU from {abridged(alone)}")
     return instance
+
+
+def _unmatched_types(instance: Instance) -> Iterator[str]:
+    types = {ecu.type for ecu in instance.ecus if ecu.type}
+    named = {kind for part in instance.components for kind in part.resources_on}
+    for kind in sorted(named - types):
+        unused = f"no ECU has the type {quoted(kind)}, so the amounts for it are not used"
+        yield unused + suggestion(kind, types)
+    by_letters = {_letters(kind): kind for kind in sorted(named & types)}
+    for kind in sorted(types - named):
+        if other := by_letters.get(_letters(kind)):
+            yield f"warning: the type {quoted(kind)} does not get the amounts for {quoted(other)}"
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"\W", "", unicodedata.normalize("NFKC", name)).casefold()
 
 
 def _unconnected(instance: Instance) -> list[str]:

@@ -3,10 +3,11 @@ import re
 
 import pytest
 
+from ray_deploy import read
 from ray_deploy.analysis.conflict import explain, minimal_conflict
 from ray_deploy.analysis.feasibility import verdict
 from ray_deploy.analysis.requirements import Requirements
-from tests.support.instances import ROOT, link, networked, posed, simple, small, some_baseline
+from tests.support.instances import CAR, ROOT, link, networked, posed, simple, small, some_baseline
 from tests.support.plain import Plain
 
 TIGHT = {"ecus": 3, "components": 5, "room": (6, 14)}
@@ -166,3 +167,10 @@ def test_a_limit_gives_way_to_the_best_value_of_brute_force(name, seed):
         assert any(f"the limit on {name} is" in line for line in found.conflict)
         suggested = re.search(rf"the limit on {name} to ([\d.]*\d)", found.relief)[1]
         assert float(suggested) == pytest.approx(best, rel=1e-5)
+
+
+def test_a_bus_limit_is_traced_to_a_few_messages_and_the_base_load():
+    found = explain(*posed(read(CAR), limits={"bus_load": 0.31}), seconds=120)
+    assert found.is_minimal
+    assert len(found.conflict) <= 6
+    assert "0.3 on body_can" in found.conflict[0]

@@ -4,7 +4,7 @@ import pytest
 
 from ray_deploy import InputError
 from ray_deploy.formats.instances import read_instance
-from tests.support.instances import ROOT
+from tests.support.instances import CAR, ROOT
 
 SHEETS = ROOT / "tests/samples/faults/sheets"
 
@@ -82,3 +82,10 @@ def test_several_receivers_are_one_message():
         ("wiper", "horn", 10, 8),
     ]
     assert links[0].message == links[1].message
+
+
+def test_a_type_that_is_nearly_another_gets_a_warning(tmp_path):
+    (tmp_path / "car.json").write_text(CAR.read_text().replace('"type": "soc"', '"type": "SoC"', 1))
+    notes = []
+    read_instance(tmp_path / "car.json", notes.append)
+    assert "the type 'SoC' does not get the amounts for 'soc'" in notes[0]
