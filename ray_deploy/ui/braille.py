@@ -45,7 +45,8 @@ def plot(
 def _labels(low: float, high: float) -> tuple[str, str]:
     """With as many digits as it takes to tell the two apart."""
     ratio = max(abs(low), abs(high)) / (high - low) if high > low else 1e3
-    digits = min(int(np.log10(max(ratio, 1))) + 3, 10)
+    whole_digits = len(f"{max(abs(low), abs(high)):.0f}")
+    digits = min(max(int(np.log10(max(ratio, 1))) + 3, min(whole_digits, 7)), 10)
     return f"{low:.{digits}g}", f"{high:.{digits}g}"
 
 

@@ -30,7 +30,7 @@ def test_a_coarse_deployment_scores_as_the_fine_one_and_keeps_its_parents(seed):
     content = networked(seed, components=200, room=(900, 1500)) | {"together": []}
     for ecu in content["ecus"]:
         ecu["resources"] = {"cpu": 1000}
-    goal = {"objectives": ["co", "cost", "bus_load", "changes"]}
+    goal = {"objectives": ["co", "cost", "bus_load", "ecu_load"]}
     fine = narrowed(prepared(content, some_baseline(content, seed), **goal)[1])
     draw, subproblem = np.random.default_rng(seed), Subproblem(np.ones(VIOLATION), fine.aims.limits)
     parents = any_deployment(fine, draw)[None][: seed % 2]

@@ -3,6 +3,7 @@
 const FILTER_TOLERANCE = 2.5e-13;  // that of `pick`
 const SLIDER_STEPS = 100;
 
+const boundWords = (measure) => `${measure.label} at ${measure.is_maximised ? "least" : "most"}`;
 const bestOf = (measure, among) => least(among, (point) => minimised(measure, point.values[measure.name]));
 
 // A filter is text, as it was typed. A load is in percent.
@@ -29,7 +30,7 @@ const stops = new Map(measures.map((measure) => {
 
 function makeFilters(onFilter) {
   replace("filters", measures.flatMap((measure) => {
-    const id = `filter-${measure.name}`, texts = stops.get(measure), words = `${measure.label} at ${measure.is_maximised ? "least" : "most"}`;
+    const id = `filter-${measure.name}`, texts = stops.get(measure), words = boundWords(measure);
     return [
       html("label", { for: id }, words + (measure.is_share ? " (%)" : "")),
       html("input", { id, type: "number", step: "any", placeholder: texts.at(-1), oninput: ({ target }) => onFilter(measure, target.value) }),
@@ -49,7 +50,9 @@ function showControls(view, passing) {
     const within = stops.get(measure).filter((stop) => !text || isWithin(measure, +stop, +text, 0));
     byId(`slider-${measure.name}`).value = within.length - 1;
   }
-  byId("passing").textContent = `${passing.length} of ${counted(points.length, "deployment")} ${passing.length === 1 ? "passes" : "pass"} the filters.`;
+  const bounds = measures.filter(({ name }) => view.filters[name]).map((m) => `${boundWords(m)} ${view.filters[m.name]}${m.is_share ? "%" : ""}`);
+  byId("passing").textContent = bounds.length
+    ? `With ${bounds.join(", ")}: ${passing.length.toLocaleString("en")} of ${counted(points.length, "deployment")}.` : "No filter is set.";
   const ramp = html("i", { class: "ramp", style: `background:linear-gradient(to right,${range(5).map((step) => shade(step / 4))})` });
   replace("legend", view.colour ? [`${view.colour.title}: worse `, ramp, " better. "] : [],
     "The ring marks the chosen deployment.", points.includes(view.other) && view.other !== view.chosen ? " It is compared with the one in the dashed ring." : "");
