@@ -70,6 +70,8 @@ class LocalSearch:
         if task.is_stagnating and self._is_tight:
             count //= 2
             yield from self._recreations(count, work)
+        elif self._is_tight and self._shape.is_small and not self._shape.is_permutation:
+            yield from self._recreations(1, work)
         if task.is_restart or not self._has_feasible_start():
             yield from self._walks(count, work)
             return

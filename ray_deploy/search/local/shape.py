@@ -13,6 +13,7 @@ _LIGHT = 0.25  # the quantile of the pairs that counts as light
 _EVEN = 5  # traffic counts as even while a light pair has a fifth of the average
 _MOST_EXCHANGES, _MOSTLY = 0.98, 0.8
 _FEWEST_UNITS, _UNITS_PER_ECU = 300, 6  # of a problem that is worth coarsening
+_MOST_UNITS = 30  # of a small one
 
 
 class Shape(NamedTuple):
@@ -21,6 +22,7 @@ class Shape(NamedTuple):
     heaviness: float  # the cost of the heaviest pair, in typical moves
     exchanges: float  # the share of the moves that are worth trying as exchanges
     is_large: bool  # whether it is searched on several levels
+    is_small: bool  # whether a run can hope to pass through all of its regions
 
     @property
     def is_permutation(self) -> bool:
@@ -37,6 +39,7 @@ class Shape(NamedTuple):
             heaviness=float(pairs.max()),
             exchanges=_exchange_share(problem),
             is_large=is_large(problem),
+            is_small=len(problem.demand) <= _MOST_UNITS,
         )
 
 
