@@ -11,12 +11,49 @@ from typing import Any
 from unittest.mock import patch
 
 from llvmlite import binding
+from numba.core import typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.cpython import slicing
+from numba.core.compiler_machinery import PassManager
+from numba.core.types import BaseFunction
+
+_PASSES = (
+    untyped_passes.TranslateByteCode,
+    untyped_passes.FixupArgs,
+    untyped_passes.IRProcessing,
+    untyped_passes.GenericRewrites,
+    typed_passes.NopythonTypeInference,
+    typed_passes.AnnotateTypes,
+    typed_passes.NativeLowering,
+    typed_passes.NoPythonBackend,
+)
+"""Numba's other passes serve closures, array expressions, reference counts and variables that
+change their type. Kernels have none of those."""
+
+_resolve = BaseFunction.get_call_type
+_signatures: dict[Any, Any] = {}
+
+
+def _resolve_once(function: Any, context: Any, arguments: Any, keywords: Any) -> Any:
+    """Numba would try the dozens of overloads of an operator again at each use."""
+    call = function, tuple(arguments), tuple(dict(keywords).items())
+    if call not in _signatures:
+        _signatures[call] = _resolve(function, context, arguments, keywords)
+    return _signatures[call]
 
 
 class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
+    def __init__(self, codegen: Any, name: str) -> None:
+        super().__init__(codegen, name)
+        self.routines: dict[_RoutineLibrary, None] = {}  # all that it calls, directly or not
+
+    def add_linking_library(self, library: Any) -> None:
+        if isinstance(library, _RoutineLibrary):
+            library._ensure_finalized()
+            self.routines |= {library: None} | library.routines
+        else:
+            super().add_linking_library(library)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
         passes = binding.create_new_module_pass_manager()
@@ -26,6 +63,12 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
         passes.run(module, self._pass_builder())
 
     def _optimize_final_module(self) -> None:
+        exported = {function.name for function in self.get_defined_functions()}
+        for routine in self.routines:
+            self._final_module.link_in(routine._final_module, preserve=True)
+        for function in self.get_defined_functions():
+            if function.name not in exported:
+                function.linkage = "linkonce_odr"  # "internal" inlines more, for twice the time
         builder = self._pass_builder()
         builder.getModulePassManager().run(self._final_module, builder)
 
@@ -52,16 +95,21 @@ class _RoutineLibrary(_KernelLibrary):
 
 
 class KernelCompiler(Compiler):  # type: ignore[misc]
+    _library: Any = _KernelLibrary
+
+    def define_pipelines(self) -> list[Any]:
+        pipeline = PassManager("nopython")
+        for each in _PASSES:
+            pipeline.add_pass(each)
+        pipeline.finalize()
+        return [pipeline]
+
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library = self._library(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        return super().compile_extra(function)
-
-
-class RoutineCompiler(Compiler):  # type: ignore[misc]
-    """An index counts from the start, as in C. A negative one is a fault that nothing notices."""
-
-    def compile_extra(self, function: Any) -> Any:
-        self.state.library = _RoutineLibrary(self.state.targetctx.codegen(), function.__qualname__)
-        with patch.object(slicing, "fix_index", lambda builder, index, size: index):
+        with patch.object(BaseFunction, "get_call_type", _resolve_once):
             return super().compile_extra(function)
+
+
+class RoutineCompiler(KernelCompiler):
+    _library = _RoutineLibrary

@@ -16,9 +16,10 @@ from unittest.mock import patch
 import numba
 import numpy as np
 
+from ray_deploy.search import references  # noqa: F401 (it extends Numba)
 from ray_deploy.search.compiler import KernelCompiler, RoutineCompiler
 from ray_deploy.search.kernel_cache import digest, temporary_folder
-from ray_deploy.search.references import by_reference
+from ray_deploy.search.views import with_views
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -54,7 +55,7 @@ _body: Any = None
 
 
 def _call_body(*arguments: Any) -> Any:
-    return _body(*by_reference(arguments))
+    return _body(*with_views(arguments))
 
 
 def cache_folder(function: Any) -> Path | None:

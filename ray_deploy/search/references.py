@@ -1,8 +1,8 @@
-"""Named tuples by reference, as an extension of Numba.
+"""This package's named tuples by reference, as an extension of Numba.
 
 Numba passes a named tuple by value, and a problem is hundreds of words. That makes each call slow,
-and compiling slower still. So a kernel stores its named tuples once, and all that it calls gets
-pointers, whose fields read as the tuples' do.
+and compiling slower still. So a tuple is stored once, as Python hands it over, and a kernel gets a
+pointer whose fields read as the tuple's do. Its contiguous arrays become views.
 """
 
 from typing import Any
@@ -11,29 +11,67 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    models,
+    register_model,
+    typeof_impl,
+    unbox,
+)
+
+from ray_deploy.search.views import viewing
+
+_typeof_any_tuple = typeof_impl.dispatch(tuple)
 
 
 class Reference(types.Type):  # type: ignore[misc]
-    """The type of a pointer to a named tuple."""
+    """The type of a pointer to a named tuple. One that is nested lies within the outer."""
 
-    def __init__(self, target: Any) -> None:
-        self.target = target
-        super().__init__(name=f"Reference({target.instance_class.__name__})")
+    def __init__(self, name: str, fields: dict[str, Any]) -> None:
+        self.fields = fields
+        super().__init__(name=f"Reference({name})")
 
     @property
     def key(self) -> Any:
-        return self.target
+        return self.name, *self.fields.items()
 
 
-def _referring(kind: Any) -> Any:
-    return Reference(kind) if isinstance(kind, types.BaseNamedTuple) else kind
+@typeof_impl.register(tuple)  # type: ignore[untyped-decorator]
+def _typeof(value: Any, context: Any) -> Any:
+    if not type(value).__module__.startswith("ray_deploy."):
+        return _typeof_any_tuple(value, context)
+    fields = {name: viewing(typeof_impl(each, context)) for name, each in value._asdict().items()}
+    return Reference(type(value).__name__, fields)
 
 
 @register_model(Reference)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: Reference) -> None:
-        super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
+        members = []
+        for field in kind.fields.values():
+            member = manager.lookup(field).get_value_type()
+            members.append(member.pointee if isinstance(field, Reference) else member)
+        super().__init__(manager, kind, ir.LiteralStructType(members).as_pointer())
+
+
+@unbox(Reference)  # type: ignore[untyped-decorator]
+def _unbox(kind: Reference, given: Any, unboxing: Any) -> Any:
+    pointer = cgutils.alloca_once(unboxing.builder, unboxing.context.get_value_type(kind).pointee)
+    _store(kind, given, pointer, unboxing)
+    return NativeValue(pointer)
+
+
+def _store(kind: Reference, given: Any, pointer: Any, unboxing: Any) -> None:
+    """Nothing can fail, since the type has just been read from these very objects."""
+    for index, field in enumerate(kind.fields.values()):
+        item = unboxing.pyapi.tuple_getitem(given, index)
+        place = cgutils.gep_inbounds(unboxing.builder, pointer, 0, index)
+        if isinstance(field, Reference):
+            _store(field, item, place, unboxing)
+        else:
+            unboxing.builder.store(unboxing.unbox(field, item).value, place)
 
 
 @infer_getattr
@@ -41,17 +79,13 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
     key = Reference
 
     def generic_resolve(self, kind: Reference, name: str) -> Any:
-        fields = kind.target.fields
-        return _referring(kind.target[fields.index(name)]) if name in fields else None
+        return kind.fields.get(name)
 
 
 @lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
 def _read_field(context: Any, builder: Any, kind: Reference, pointer: Any, name: str) -> Any:
-    index = kind.target.fields.index(name)
-    field = cgutils.gep_inbounds(builder, pointer, 0, index)
-    if isinstance(kind.target[index], types.BaseNamedTuple):
-        return field
-    return _load_invariant(builder, field)
+    place = cgutils.gep_inbounds(builder, pointer, 0, list(kind.fields).index(name))
+    return place if isinstance(kind.fields[name], Reference) else _load_invariant(builder, place)
 
 
 def _load_invariant(builder: Any, pointer: Any) -> Any:
@@ -66,25 +100,3 @@ def _load_invariant(builder: Any, pointer: Any) -> Any:
         part = _load_invariant(builder, cgutils.gep_inbounds(builder, pointer, 0, index))
         value = builder.insert_value(value, part, index)
     return value
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def by_reference(typing_context: Any, arguments: Any) -> Any:
-    """A tuple of arguments, with references in the place of its named tuples."""
-    result = types.Tuple([_referring(kind) for kind in arguments])
-
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        values = cgutils.unpack_tuple(builder, given[0])
-        for index, kind in enumerate(result):
-            if isinstance(kind, Reference):
-                values[index] = _stored(builder, values[index])
-        return context.make_tuple(builder, result, values)
-
-    return result(arguments), generate
-
-
-def _stored(builder: Any, value: Any) -> Any:
-    """The pointer passes through empty assembly, or invariant loads could overtake the store."""
-    pointer = cgutils.alloca_once_value(builder, value)
-    identity = ir.FunctionType(pointer.type, [pointer.type])
-    return builder.asm(identity, "", "=r,0,~{memory}", [pointer], side_effect=True)

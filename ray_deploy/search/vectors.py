@@ -8,6 +8,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
 from ray_deploy.model.arrays import Floats, Indices
+from ray_deploy.search.views import View, address_of, size_of
 
 WIDTH = 4
 """The numbers in a vector."""
@@ -31,8 +32,7 @@ def add_multiple(target: Floats, factor: float, source: Floats) -> None:
 @type_callable(copy)  # type: ignore[untyped-decorator]
 def _type_copy(context: Any) -> Any:
     def result(source: Any, target: Any) -> Any:
-        is_valid = source.dtype == target.dtype and source.layout == target.layout == "C"
-        return types.none if is_valid else None
+        return types.none if isinstance(source, View) and source == target else None
 
     return result
 
@@ -40,37 +40,33 @@ def _type_copy(context: Any) -> Any:
 @type_callable(add_multiple)  # type: ignore[untyped-decorator]
 def _type_add_multiple(context: Any) -> Any:
     def result(target: Any, factor: Any, source: Any) -> Any:
-        return types.none if source.layout == target.layout == "C" else None
+        return types.none if isinstance(source, View) and source == target else None
 
     return result
 
 
-@lower_builtin(copy, types.Array, types.Array)  # type: ignore[untyped-decorator]
+@lower_builtin(copy, View, View)  # type: ignore[untyped-decorator]
 def _lower_copy(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    source, target = (_row(context, builder, signature.args[n], values[n]) for n in (0, 1))
-    size = signature.args[0].dtype.bitwidth // 8
-    cgutils.raw_memmove(builder, target.data, source.data, source.nitems, size)
+    source, target = (address_of(builder, row) for row in values)
+    item_size = signature.args[0].dtype.bitwidth // 8
+    cgutils.raw_memmove(builder, target, source, size_of(builder, values[0]), item_size)
     return context.get_dummy_value()
 
 
-@lower_builtin(add_multiple, types.Array, types.float64, types.Array)  # type: ignore[untyped-decorator]
+@lower_builtin(add_multiple, View, types.float64, View)  # type: ignore[untyped-decorator]
 def _lower_add_multiple(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     """The product is rounded before it is added, so every processor gives the same result."""
-    target, source = (_row(context, builder, signature.args[n], values[n]) for n in (0, 2))
+    target, source = address_of(builder, values[0]), address_of(builder, values[2])
     vector = ir.VectorType(ir.DoubleType(), WIDTH)
     factors = ir.Constant(vector, ir.Undefined)
     for lane in range(WIDTH):
         factors = builder.insert_element(factors, values[1], cgutils.int32_t(lane))
-    count = builder.udiv(source.nitems, source.nitems.type(WIDTH))
+    count = builder.udiv(size_of(builder, values[2]), cgutils.intp_t(WIDTH))
     with cgutils.for_range(builder, count) as loop:
         into, out_of = (
-            builder.gep(builder.bitcast(row.data, vector.as_pointer()), [loop.index])
+            builder.gep(builder.bitcast(row, vector.as_pointer()), [loop.index])
             for row in (target, source)
         )
         product = builder.fmul(factors, builder.load(out_of, align=8))
         builder.store(builder.fadd(builder.load(into, align=8), product), into, align=8)
     return context.get_dummy_value()
-
-
-def _row(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    return context.make_array(kind)(context, builder, value)
