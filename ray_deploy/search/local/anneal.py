@@ -53,6 +53,7 @@ class Schedule(NamedTuple):
     last_temperature: float
     chain_length: int  # the most steps of an ejection chain
     adaptation: Adaptation
+    chain_margin: float = 0.0  # in temperatures: what a chain must have in hand for each step
     exchanges: float = 0.0  # the share of the moves that are exchanges, and no ejection chains
     negligible: float = 0.0  # exchanges that change less, in temperatures, are not worth making
     to_partners: bool = False  # whether most moves go to the ECU of a partner, and not to any
@@ -125,8 +126,8 @@ def _try_move(
         return try_exchange(
             problem, state, move, stream, threshold, unit, target, schedule.negligible * temperature
         )
-    length = schedule.chain_length
-    return try_ejection_chain(problem, state, move, stream, threshold, unit, target, length)
+    length, margin = schedule.chain_length, schedule.chain_margin * temperature
+    return try_ejection_chain(problem, state, move, stream, threshold, unit, target, length, margin)
 
 
 @inline

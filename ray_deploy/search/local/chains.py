@@ -4,6 +4,8 @@ A single move and an exchange of two units are the shortest chains. Longer ones 
 region of feasibility to another in one step.
 """
 
+import math
+
 from ray_deploy.model.arrays import Stream
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.jit import inline
@@ -37,11 +39,13 @@ def try_ejection_chain(
     unit: int,
     target: int,
     length: int,
+    margin: float,
 ) -> bool:
     """Build a chain of up to `length` steps. True if its delta is at most `threshold`.
 
     By Lin and Kernighan's gain criterion (1973), a chain goes on only while it would be accepted
-    if its overloads were gone. That ends most chains after one look-up.
+    if its overloads were gone. That ends most chains after one look-up. Few long chains succeed, so
+    each step makes the criterion stricter by `margin`.
     """
     source = state.placed[unit]
     bound = threshold + penalty(problem, state, source) + state.levels[TRIAL_COST]
@@ -51,12 +55,14 @@ def try_ejection_chain(
         add_step(problem, state, move, unit, target)
         if is_accepted(problem, state, move, threshold):
             return True
+        bound -= margin
         if move.counts[LENGTH] >= length or move.delta[COST] > bound:
             return False
         unit = unit_to_eject(problem, state, move, stream)
         if unit < 0:
             return False
-        target = _next_target(problem, state, move, stream, unit, threshold, bound)
+        onward = bound - margin if move.counts[LENGTH] + 1 < length else -math.inf
+        target = _next_target(problem, state, move, stream, unit, threshold, onward)
         if target < 0:
             return False
 
@@ -87,12 +93,12 @@ def _next_target(
     threshold: float,
     bound: float,
 ) -> int:
-    """Where an ejected unit goes: the best ECU that ends the chain, or any that lets it go on."""
+    """The best ECU for an ejected unit that ends the chain, or keeps its cost within `bound`."""
     source = state.placed[unit]
     relief = state.levels[TRIAL_COST] - penalty_delta(problem, state, unit, source, -1)
     spent = move.delta[COST] - leaving_gain(problem, state, unit, source)
-    best, least = -1, threshold - spent - move.delta[PENALTY] + relief
-    onward, dearest = -1, bound - spent
+    ending, onward = threshold - spent - move.delta[PENALTY] + relief, bound - spent
+    best, least = -1, math.inf
     start, end = problem.options.start[unit], problem.options.start[unit + 1]
     entry = start + randint(stream, end - start)
     scanned = min(end - start, _SCANNED_OPTIONS)
@@ -100,11 +106,9 @@ def _next_target(
         ecu = problem.options.item[entry]
         entry = entry + 1 if entry + 1 < end else start
         cost = arrival_cost(problem, state, unit, ecu)
-        is_affordable = (cost <= dearest) & (ecu != source)
-        onward = ecu if is_affordable else onward
-        if is_affordable & (cost <= least):
+        if (cost <= min(max(ending, onward), least)) & (ecu != source):
             total = cost + penalty_delta(problem, state, unit, ecu, 1)
-            if total <= least:
+            if (total < least) & ((total <= ending) | (cost <= onward)):
                 best, least = ecu, total
     move.counts[WORK] += 2 + scanned // 4
-    return best if best >= 0 else onward
+    return best

@@ -12,6 +12,7 @@ _FIRST_TEMPERATURES = 0.5, 1.5
 _LAST_TEMPERATURES = 0.04, 0.15
 _TIGHT_WARMTH = 3.0  # by which the last temperature is higher where penalties outweigh the rest
 _SHORTEST_CHAIN, _LONGEST_CHAIN = 4, 6  # the range of a walk's limit on ejection chains
+_CHAIN_MARGIN = 1.0  # but none where memory is tight, since long chains are what works there
 _INTENSIFYING = 0.7  # of the first temperature
 
 _AMONG_PARENTS = 0.6  # of a recombination's work
@@ -20,7 +21,7 @@ _PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
 _LEVEL_EXPONENT = 0.5  # a level's work grows with this power of its size
 _REFINING, _FORGETTING = 0.7, 3.0  # of the first temperature, on a level
 
-_ROOMY = Adaptation(first_overloads=3.0, last_overloads=0.6, rate=0.015, shift=0.07, price=0.15)
+_ROOMY = Adaptation(first_overloads=3.0, last_overloads=0.6, rate=0.015, shift=0.12, price=0.15)
 _TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.3, price=0.3)
 _FEASIBLE = Adaptation(first_overloads=1e-4, last_overloads=1e-4, rate=0.5, shift=0.0, price=0.0)
 _ECUS_PER_OVERLOAD = 60  # with fewer ECUs than this, fewer overloads are aimed at
@@ -46,6 +47,7 @@ def draw(
         first_temperature=_log_uniform(random, low, high),
         last_temperature=last,
         chain_length=int(random.integers(_SHORTEST_CHAIN, _LONGEST_CHAIN + 1)),
+        chain_margin=0.0 if is_tight else _CHAIN_MARGIN,
         adaptation=adaptation._replace(
             first_overloads=adaptation.first_overloads * share,
             last_overloads=adaptation.last_overloads * share,

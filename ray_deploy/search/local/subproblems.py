@@ -19,15 +19,13 @@ from ray_deploy.model.measures import (
     VIOLATION,
 )
 from ray_deploy.model.problem import CONSTANT, Problem
+from ray_deploy.search.local.directions import draw_shares
 from ray_deploy.search.local.shape import LEAST_RATIO
 
 MAX_PENALTY = 1000.0
 """The cost of a violation, where a typical move costs one."""
 
-_OVERHANG = 0.15  # by which directions reach past both ends, so that the extremes get their share
-_LEAST_SHARE = 1e-3  # so that an objective still breaks the others' ties
 _TIE_BREAK = 1e-5  # the weight of a change, where changes are no objective
-_SPARSE = 0.6  # the Dirichlet parameter of further objectives; below one it favours the edges
 _LEADING = 0.9  # the share from which the ECUs' peak is lowered for as long as the walk lasts
 _TARGET_STEP = 0.1  # the most by which a target is below a known point, in extents of the front
 _HOST_TARGETS = 0.5  # the share of the walks in which a sum over hosts gets a target
@@ -67,9 +65,9 @@ def draw_subproblem(
 ) -> Subproblem:
     """`directions` lie between 0, only the first objective, and 1, only the others."""
     aims, columns = problem.aims, problem.aims.objectives
-    shares, extent = _draw_shares(random, len(columns), directions), aims.scales[columns]
-    if len(front) > 2:
-        extent = np.where(np.ptp(front, axis=0) > 0, np.ptp(front, axis=0), extent)
+    spread = np.ptp(front, axis=0) if len(front) > 2 else np.zeros(len(columns))
+    extent = np.where(spread > 0, spread, aims.scales[columns])
+    shares = draw_shares(random, front / extent, directions)
     weights, targets, share = np.zeros(VIOLATION), aims.limits.copy(), np.zeros(VIOLATION)
     weights[columns], share[columns] = shares / extent, shares
     if len(front) and len(columns) > 1:
@@ -90,17 +88,6 @@ def draw_subproblem(
         weights[ECU_PEAK], targets[ECU_PEAK] = MAX_PENALTY / aims.scales[ECU_PEAK], math.inf
     concavity = random.uniform(0.3, 1.0) if aims.matters[PLACEMENT_END:HOST_END].any() else 0.0
     return Subproblem(weights, targets, lowers, concavity, fineness)
-
-
-def _draw_shares(
-    random: np.random.Generator, count: int, directions: tuple[float, float]
-) -> Floats:
-    if count == 1:
-        return np.ones(1)
-    along = random.uniform(*directions) * (1 + 2 * _OVERHANG) - _OVERHANG
-    others = min(max(along, 0.0), 1.0) ** (1 / (count - 1))
-    split = random.dirichlet(np.full(count - 1, _SPARSE)) if count > 2 else np.ones(1)
-    return np.maximum([1 - others, *(others * split)], _LEAST_SHARE)
 
 
 def _fineness(typical: Floats, share: Floats, lightness: float) -> float:

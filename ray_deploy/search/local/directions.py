@@ -1,0 +1,39 @@
+"""Directions: the share that each objective has in a walk's weighted sum."""
+
+import numpy as np
+
+from ray_deploy.model.arrays import Floats
+
+_OVERHANG = 0.15  # by which directions reach past both ends, so that the extremes get their share
+_LEAST_SHARE = 1e-3  # so that an objective still breaks the others' ties
+_SPARSE = 0.6  # the Dirichlet parameter of further objectives; below one it favours the edges
+_PIECES = 16  # of equal length, into which a front is cut to find its slopes
+_BY_LENGTH = 0.8  # the share of the directions that follow those slopes
+
+
+def draw_shares(random: np.random.Generator, front: Floats, span: tuple[float, float]) -> Floats:
+    """`span` lies between 0, only the first objective, and 1, only the others.
+
+    The front is in units of its extent, and sorted if it has two objectives.
+    """
+    count = front.shape[1]
+    if count == 1:
+        return np.ones(1)
+    along = random.uniform(*span) * (1 + 2 * _OVERHANG) - _OVERHANG
+    others = min(max(along, 0.0), 1.0) ** (1 / (count - 1))
+    if count == 2 and len(front) > _PIECES:
+        others = _following(front, others)
+    split = random.dirichlet(np.full(count - 1, _SPARSE)) if count > 2 else np.ones(1)
+    return np.maximum([1 - others, *(others * split)], _LEAST_SHARE)
+
+
+def _following(front: Floats, along: float) -> float:
+    """The second objective's share, such that even steps `along` lead evenly along the front.
+
+    Even shares would nearly all lead to its bends, and leave gaps in its straight parts.
+    """
+    distance = front[:, 0] - front[0, 0] + front[0, 1] - front[:, 1]
+    cuts = np.interp(np.linspace(0, distance[-1], _PIECES + 1), distance, front[:, 0])
+    shares = np.array([0, *np.sort(np.diff(cuts)) * _PIECES / distance[-1], 1])
+    middles = np.array([0, *(np.arange(_PIECES) + 0.5) / _PIECES, 1])
+    return float(np.interp(along, _BY_LENGTH * middles + (1 - _BY_LENGTH) * shares, shares))
