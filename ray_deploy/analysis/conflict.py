@@ -108,7 +108,7 @@ def _hopeless_unit(stated: Requirements) -> list[Requirement]:
     vehicle, problem = stated.vehicle, stated.problem
     owners = problem.apart.owners()
     hopeless = [*owners[owners == problem.apart.item]]
-    hopeless += [*np.flatnonzero(~narrowed(problem).allowed.any(axis=1))]
+    hopeless += [*np.flatnonzero(narrowed(problem).options.counts() == 0)]
     if not hopeless:
         return []
     is_member = vehicle.unit_of == hopeless[0]

@@ -7,6 +7,7 @@ import numpy as np
 
 from ray_deploy.model.arrays import Bools, Indices, Lists
 from ray_deploy.model.goal import Goal
+from ray_deploy.model.options import Options, packed
 from ray_deploy.model.problem import (
     IN,
     LINKED,
@@ -54,17 +55,16 @@ def _without_easy_units(problem: Problem) -> Problem:
     needs_routes = (np.diff(problem.partners.start) > 0) & problem.has_gaps
     owners, others = problem.apart.owners(), problem.apart.item
     scarce = problem.capacity < demand.sum(axis=0)
-    roomy = (problem.allowed & ~((demand > 0) @ scarce.T)).sum(axis=1)
+    roomy = (problem.options.table() & ~((demand > 0) @ scarce.T)).sum(axis=1)
     for _ in range(5):
         left = np.bincount(owners[~easy[others]], minlength=len(easy))
         easy |= (roomy > left) & ~needs_routes
-    allowed = problem.allowed.copy()
-    allowed[easy] = np.arange(allowed.shape[1]) == 0
+    allowed, ecus = problem.options.allowed.copy(), problem.options.ecus
+    allowed[easy] = packed(np.arange(ecus) == 0)
     kept = ~easy[owners] & ~easy[others]
     return problem._replace(
         demand=np.where(easy[:, None, None], 0, problem.demand),
-        allowed=allowed,
-        options=Lists.where(allowed),
+        options=Options.of(allowed, ecus),
         apart=Lists.from_sorted(owners[kept], others[kept].astype(np.int64), len(easy)),
     )
 
@@ -74,7 +74,7 @@ def _greedy(problem: Problem) -> Indices | None:
     room, placed = problem.capacity.copy(), np.full(len(problem.demand), -1)
     for unit in hardest_first(problem).tolist():
         left = room - problem.demand[unit].take(problem.ecu_type, axis=0)
-        usable = problem.allowed[unit] & (left >= 0).all(axis=1)
+        usable = problem.options.table(unit) & (left >= 0).all(axis=1)
         taken = placed[problem.apart.row(unit)]
         usable[taken[taken >= 0]] = False
         if problem.has_gaps:

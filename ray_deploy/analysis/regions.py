@@ -77,7 +77,8 @@ def _neighbours(problem: Problem, placed: Indices) -> Iterator[tuple[Ints, Ints]
     A row's key is a sum of random 64-bit words. Leaving out a unit's word gives equal keys to rows
     that differ in that unit alone.
     """
-    words = np.random.default_rng(0).integers(2**64, size=problem.allowed.shape, dtype=np.uint64)
+    allowed = problem.options.table()
+    words = np.random.default_rng(0).integers(2**64, size=allowed.shape, dtype=np.uint64)
     columns, keys = placed.T.copy(), np.zeros(len(placed), np.uint64)
     for unit, ecus in enumerate(columns):
         keys += words[unit, ecus]
@@ -90,9 +91,7 @@ def _neighbours(problem: Problem, placed: Indices) -> Iterator[tuple[Ints, Ints]
     known = keys[order]
     for unit, other in combinations(range(len(columns)), 2):
         here, there = columns[unit], columns[other]
-        rows = np.flatnonzero(
-            (here < there) & problem.allowed[unit, there] & problem.allowed[other, here]
-        )
+        rows = np.flatnonzero((here < there) & allowed[unit, there] & allowed[other, here])
         here, there = here[rows], there[rows]
         swapped = keys[rows] - words[unit, here] - words[other, there]
         swapped += words[unit, there] + words[other, here]

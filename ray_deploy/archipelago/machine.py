@@ -7,8 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from ray_deploy.model.problem import Problem
 
-_BYTES_PER_OPTION = 20  # an island's tables for each unit and ECU, and its copy of the problem
-_BYTES_PER_PAIR = 200
+_BYTES_PER_UNIT, _BYTES_PER_PAIR, _BYTES_PER_OPTION = 8_000, 200, 10
 
 
 def machine_cpus(root: Path = Path("/")) -> int:
@@ -32,7 +31,8 @@ def machine_memory(root: Path = Path("/")) -> int:
 
 def island_bytes(problem: Problem) -> int:
     """About how much memory an island's work on a problem takes."""
-    return _BYTES_PER_OPTION * problem.allowed.size + _BYTES_PER_PAIR * len(problem.traffic)
+    units, pairs, options = len(problem.demand), len(problem.traffic), len(problem.options.item)
+    return _BYTES_PER_UNIT * units + _BYTES_PER_PAIR * pairs + _BYTES_PER_OPTION * options
 
 
 def affordable_cpus(bytes_each: int) -> int:

@@ -4,36 +4,32 @@ import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Ints, Lists
 from ray_deploy.model.network import Incidence, Network
-from ray_deploy.model.problem import LINKED, OUT, Problem, Terms, typical_changes
+from ray_deploy.model.options import Options
+from ray_deploy.model.problem import LINKED, Problem, Terms, flat_links, flat_pairs, typical_changes
 
 
 def contracted(problem: Problem, cluster: Ints) -> Problem:
     """`cluster` numbers the clusters from 0. None may hold two units that must be apart."""
-    count, (units, ecus) = int(cluster.max()) + 1, problem.allowed.shape
+    count, (units, ecus) = int(cluster.max()) + 1, problem.options.shape
     members = np.argsort(cluster, kind="stable")
     firsts = np.searchsorted(cluster[members], np.arange(count))
-    allowed = np.ones((count, ecus), np.bool_)
-    if len(problem.options.item) < units * ecus:
-        words = np.bitwise_and.reduceat(np.packbits(problem.allowed, axis=1)[members], firsts)
-        allowed = np.unpackbits(words, axis=1, count=ecus).view(np.bool_)
+    allowed = np.bitwise_and.reduceat(problem.options.allowed[members], firsts)
     partners, traffic = _summed(problem.partners, problem.traffic, cluster, cluster, count)
     traffic[..., LINKED] = traffic[..., LINKED] > 0
     apart, _ = _summed(
         problem.apart, np.empty((len(problem.apart.item), 0)), cluster, cluster, count
     )
-    apart_pairs = np.column_stack([apart.owners().astype(np.uint16), apart.item])
-    sends = traffic[:, OUT].any(axis=1)
+    links, link_traffic = flat_links(partners, traffic)
     coarse = problem._replace(
         demand=np.add.reduceat(problem.demand[members], firsts),
         weight=problem.weight * count / units,
-        allowed=allowed,
-        options=Lists.where(allowed),
+        options=Options.of(allowed, ecus),
         apart=apart,
         partners=partners,
         traffic=traffic,
-        links=np.column_stack([partners.owners(), partners.item])[sends].astype(np.uint16),
-        link_traffic=np.ascontiguousarray(traffic[sends, OUT]),
-        apart_pairs=apart_pairs[apart_pairs[:, 0] < apart_pairs[:, 1]],
+        links=links,
+        link_traffic=link_traffic,
+        apart_pairs=flat_pairs(apart),
         grouped=np.ones(count, np.bool_),
         baseline=problem.baseline[:0],
         network=_network(problem.network, cluster, count),

@@ -23,6 +23,7 @@ from ray_deploy.model.measures import (
     VIOLATION,
 )
 from ray_deploy.model.network import SEARCH_TOLERANCE, Network, build_network
+from ray_deploy.model.options import Options, packed
 from ray_deploy.model.vehicle import NEW, Vehicle
 
 LINKED = 2
@@ -65,8 +66,7 @@ class Problem(NamedTuple):
     ecu_type: Indices  # [ecu]
     capacity: Ints  # [ecu, resource]
     weight: Floats  # [resource]: one over a unit's mean demand, which makes overloads comparable
-    allowed: Bools  # [unit, ecu]
-    options: Lists  # for each unit, the ECUs that it may use
+    options: Options
     apart: Lists  # for each unit, the units that it must be apart from
     partners: Lists  # for each unit, the units that it talks to; each entry is called a pair
     traffic: Floats  # [pair, OUT or IN, kind]
@@ -90,14 +90,12 @@ def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
     amounts = whole_amounts(vehicle, usable_share(goal))
     demand = np.zeros((count, *amounts.demand.shape[1:]), np.int64)
     np.add.at(demand, unit_of, amounts.demand)
-    allowed = np.ones((count, len(vehicle.ecus)), np.bool_)
-    for component, unit in enumerate(unit_of):
-        allowed[unit] &= vehicle.allowed[component]
+    allowed = np.tile(packed(np.ones(len(vehicle.ecus), np.bool_)), (count, 1))
+    np.bitwise_and.at(allowed, unit_of, packed(vehicle.allowed))
     for components, ecu in amounts.false_fits:
-        allowed[unit_of[components], ecu] = False
+        allowed[unit_of[components]] &= packed(np.arange(len(vehicle.ecus)) != ecu)
     apart, (partners, traffic) = _apart_lists(vehicle, count), _traffic(vehicle, count)
-    apart_pairs = np.column_stack([apart.owners().astype(np.uint16), apart.item])
-    sends = traffic[:, OUT].any(axis=1)
+    links, link_traffic = flat_links(partners, traffic)
     forms = [measure.form for measure in COLUMNS if isinstance(measure.form, PerLink)]
     aims = _aims(vehicle, goal, amounts.load_share)
     problem = Problem(
@@ -105,14 +103,13 @@ def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
         ecu_type=vehicle.ecu_type.astype(np.uint16),
         capacity=amounts.capacity,
         weight=count / np.maximum(demand.mean(axis=1).sum(axis=0), 1),
-        allowed=allowed,
-        options=Lists.where(allowed),
+        options=Options.of(allowed, len(vehicle.ecus)),
         apart=apart,
         partners=partners,
         traffic=traffic,
-        links=np.column_stack([partners.owners(), partners.item])[sends].astype(np.uint16),
-        link_traffic=np.ascontiguousarray(traffic[sends, OUT]),
-        apart_pairs=apart_pairs[apart_pairs[:, 0] <= apart_pairs[:, 1]],
+        links=links,
+        link_traffic=link_traffic,
+        apart_pairs=flat_pairs(apart),
         zone=routes.zone.astype(np.uint16),
         route_costs=np.dstack([form.route_costs(routes.table) for form in forms]),
         no_route=~routes.exists,
@@ -125,9 +122,23 @@ def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
     )
     aims = aims._replace(is_plain=aims.is_plain and not len(problem.network.bound))
     problem = problem._replace(aims=aims._replace(scales=typical_changes(problem)))
-    if vehicle.has_baseline and allowed.any(axis=1).all():
+    if vehicle.has_baseline and problem.options.counts().all():
         return problem._replace(baseline=nearest_placed(vehicle, problem, vehicle.baseline))
     return problem
+
+
+def flat_links(partners: Lists, traffic: Floats) -> tuple[Indices, Floats]:
+    """A problem's `links` and `link_traffic`."""
+    sends = traffic[:, OUT].any(axis=1)
+    links = np.column_stack([partners.owners(), partners.item])[sends].astype(np.uint16)
+    return links, np.ascontiguousarray(traffic[sends, OUT])
+
+
+def flat_pairs(apart: Lists) -> Indices:
+    """A problem's `apart_pairs`."""
+    pairs = np.column_stack([apart.owners().astype(np.uint16), apart.item])
+    once: Indices = pairs[pairs[:, 0] <= pairs[:, 1]]
+    return once
 
 
 def usable_share(goal: Goal) -> float:
@@ -137,29 +148,30 @@ def usable_share(goal: Goal) -> float:
 
 def nearest_placed(vehicle: Vehicle, problem: Problem, hosts: Ints) -> Indices:
     """Each unit on the ECU of a member, if it may be. `hosts` may be NEW for some."""
-    placed: Indices = problem.options.item[problem.options.start[:-1]]
-    usable = (hosts != NEW) & problem.allowed[vehicle.unit_of, hosts]
+    placed = problem.options.firsts()
+    usable = (hosts != NEW) & problem.options.allow(vehicle.unit_of, np.maximum(hosts, 0))
     placed[vehicle.unit_of[usable]] = hosts[usable]
     return placed
 
 
 def narrowed(problem: Problem) -> Problem:
     """The same problem, without the options that a unit is too large for even on its own."""
-    allowed = problem.allowed.copy()
+    allowed = problem.options.allowed.copy()
     for kind in range(problem.demand.shape[1]):
         is_other = problem.ecu_type != kind
         for need, room in zip(problem.demand[:, kind].T, problem.capacity.T, strict=True):
-            if (room[~is_other] < need.max()).any():
-                allowed &= (need[:, None] <= room) | is_other
-    if np.count_nonzero(allowed) == len(problem.options.item):
+            units = np.flatnonzero(need > room[~is_other].min())
+            sizes, size_of = np.unique(need[units], return_inverse=True)
+            allowed[units] &= packed((sizes[:, None] <= room) | is_other)[size_of]
+    if np.array_equal(allowed, problem.options.allowed):
         return problem
-    return problem._replace(allowed=allowed, options=Lists.where(allowed))
+    return problem._replace(options=Options.of(allowed, problem.options.ecus))
 
 
 def hardest_first(problem: Problem) -> Ints:
     """The units in a good order for placing them: the large ones with few options first."""
     size = problem.demand.min(axis=1) @ problem.weight
-    return np.argsort(-(size + 0.1) / problem.allowed.sum(axis=1), kind="stable")
+    return np.argsort(-(size + 0.1) / problem.options.counts(), kind="stable")
 
 
 def worst_scores(problem: Problem) -> Floats:
@@ -190,7 +202,7 @@ def is_plainly_impossible(problem: Problem) -> bool:
     """Whether a glance shows that nothing is feasible. The search must not be given such a case."""
     needed = problem.demand.min(axis=1).sum(axis=0)
     return bool(
-        not narrowed(problem).allowed.any(axis=1).all()
+        not narrowed(problem).options.counts().all()
         or (problem.apart.owners() == problem.apart.item).any()
         or (needed > problem.capacity.sum(axis=0, dtype=float) * 1.000001).any()
         or (problem.network.base > problem.network.bound).any()

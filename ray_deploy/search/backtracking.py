@@ -10,6 +10,7 @@ import numpy as np
 from ray_deploy.model.arrays import Indices, Ints, Stream
 from ray_deploy.model.problem import Problem, hardest_first
 from ray_deploy.search.jit import inline, routine
+from ray_deploy.search.options import options_of
 from ray_deploy.search.rng import randint, wrapped
 from ray_deploy.search.scoring import NOWHERE, apart_violations, missing_routes
 from ray_deploy.search.usage import demand, fits
@@ -49,14 +50,13 @@ def next_solution(problem: Problem, search: Backtracking, stream: Stream) -> boo
     depth, steps, found = counts[DEPTH], counts[STEPS], False
     while depth >= 0 and steps > 0 and not found:
         unit = search.queue[depth]
-        start = problem.options.start[unit]
-        options = problem.options.start[unit + 1] - start
+        options = options_of(problem, unit)
         if placed[unit] == NOWHERE:
-            tried[depth], search.first[depth] = 0, randint(stream, options)
+            tried[depth], search.first[depth] = 0, randint(stream, len(options))
         else:
             unplace(problem, search, unit)
-        while tried[depth] < options and placed[unit] == NOWHERE:
-            ecu = problem.options.item[start + wrapped(search.first[depth], tried[depth], options)]
+        while tried[depth] < len(options) and placed[unit] == NOWHERE:
+            ecu = options[wrapped(search.first[depth], tried[depth], len(options))]
             tried[depth], steps = tried[depth] + 1, steps - 1
             if fits(problem, search.slack, unit, ecu) and _keeps_rules(problem, search, unit, ecu):
                 placed[unit] = ecu

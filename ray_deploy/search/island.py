@@ -145,9 +145,9 @@ class _RunningEpoch:
         population, archive, before = self.population, self.archive, self.before
         members = population.members()
         starts = population.placed[members] if len(members) else population.closest[None]
-        units, effort = len(self.problem.demand), self.role.settings.effort
+        effort = self.role.settings.effort
         task = Task(
-            work=local_search_work(units, before.generation, self.generations, effort),
+            work=local_search_work(tables.shape, before.generation, self.generations, effort),
             directions=self.role.directions,
             is_restart=self.restarted,
             is_stagnating=is_stagnating(before),

@@ -3,6 +3,7 @@
 from ray_deploy.model.arrays import Indices, Stream
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.jit import inline, routine
+from ray_deploy.search.options import is_allowed, options_of
 from ray_deploy.search.rng import choice, randint, wrapped
 from ray_deploy.search.scoring import NOWHERE, apart_violations
 
@@ -16,7 +17,7 @@ def randomise(problem: Problem, placed: Indices, stream: Stream) -> bool:
     for offset in range(len(placed)):
         unit = wrapped(first, offset, len(placed))
         if not _reassign(problem, placed, unit, stream):
-            placed[unit], apart = choice(stream, problem.options, unit), False
+            placed[unit], apart = choice(stream, options_of(problem, unit)), False
     return apart
 
 
@@ -35,7 +36,7 @@ def mutate_swap(problem: Problem, placed: Indices, stream: Stream) -> None:
     for _ in range(2 * len(placed)):
         unit, other = randint(stream, len(placed)), randint(stream, len(placed))
         here, there = placed[unit], placed[other]
-        if here != there and problem.allowed[unit, there] and problem.allowed[other, here]:
+        if here != there and is_allowed(problem, unit, there) and is_allowed(problem, other, here):
             placed[unit], placed[other] = there, here
             if not (
                 apart_violations(problem, placed, unit, there)
@@ -47,8 +48,8 @@ def mutate_swap(problem: Problem, placed: Indices, stream: Stream) -> None:
 
 @inline
 def _reassign(problem: Problem, placed: Indices, unit: int, stream: Stream) -> bool:
-    for _ in range(2 * (problem.options.start[unit + 1] - problem.options.start[unit])):
-        ecu = choice(stream, problem.options, unit)
+    for _ in range(2 * len(options_of(problem, unit))):
+        ecu = choice(stream, options_of(problem, unit))
         if ecu != placed[unit] and not apart_violations(problem, placed, unit, ecu):
             placed[unit] = ecu
             return True

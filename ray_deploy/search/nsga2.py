@@ -69,7 +69,7 @@ class Workspace(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem) -> "Workspace":
-        units, ecus = problem.allowed.shape
+        units, ecus = problem.options.shape
         children, crossover = np.zeros((2, units), np.uint16), np.zeros(units + ecus, np.int64)
         return cls(children, crossover, Usage.of(problem), np.zeros(VIOLATION + 1))
 

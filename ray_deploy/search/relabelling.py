@@ -42,8 +42,9 @@ class Relabelling:
         units = np.flatnonzero(is_involved[placed])
         units = units[np.argsort(placed[units], kind="stable")]
         used, firsts = np.unique(placed[units], return_index=True)
+        allowed = np.logical_and.reduceat(problem.options.table(units)[:, ecus], firsts)
         may_take = self._kind[ecus, None] == self._kind[ecus]
-        may_take[number[used]] &= np.logical_and.reduceat(problem.allowed[units][:, ecus], firsts)
+        may_take[number[used]] &= allowed
         loads = np.add.reduceat(problem.demand[units, problem.ecu_type[placed[units]]], firsts)
         for load, capacity in zip(loads.T, problem.capacity[ecus].T, strict=True):
             may_take[number[used]] &= load[:, None] <= capacity

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ray_deploy.model.arrays import Lists, Stream
+from ray_deploy.model.arrays import Indices, Stream
 from ray_deploy.search.jit import inline
 
 
@@ -35,10 +35,9 @@ def uniform(stream: Stream) -> float:
 
 
 @inline
-def choice(stream: Stream, lists: Lists, index: int) -> int:
-    """An item of one of the lists, which must not be empty."""
-    start = lists.start[index]
-    item: int = lists.item[start + randint(stream, lists.start[index + 1] - start)]
+def choice(stream: Stream, items: Indices) -> int:
+    """One of the items, of which there must be some."""
+    item: int = items[randint(stream, len(items))]
     return item
 
 

@@ -37,7 +37,7 @@ class IslandState(NamedTuple):
 
     @classmethod
     def first(cls, problem: Problem, seed: int, island: int) -> "IslandState":
-        units, ecus = problem.allowed.shape
+        units, ecus = problem.options.shape
         seeds = np.random.SeedSequence(seed, spawn_key=(island,))
         return cls(
             stream=np.asarray(seeds.generate_state(1, np.uint64), np.uint64),
@@ -46,7 +46,7 @@ class IslandState(NamedTuple):
             known=np.empty((0, len(problem.aims.point))),
             penalty_weights=np.full(ecus, FIRST_PENALTY_WEIGHT),
             stagnation=0,
-            closest=problem.options.item[problem.options.start[:-1]],
+            closest=problem.options.firsts(),
             closest_violation=math.inf,
         )
 

@@ -1,5 +1,6 @@
 """When each stage of an epoch is due, and how much work it gets. All is counted in generations."""
 
+from ray_deploy.search.local.shape import Shape
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState
 
@@ -10,8 +11,9 @@ _CP_SAT_RARE_PERIOD = 80  # beside local search, which nearly always finds a pac
 
 _WORK_PER_UNIT = 10_000  # of local search in a generation, in moves that are looked up
 _MAX_WORK = 2_000_000  # likewise
-_RAMP = 30  # until the full work is done: short first epochs give an early front
-_RAMP_DOUBLINGS = 3
+_RAMP_DOUBLINGS = 3  # of the work, until it is full: short first epochs give an early front
+_RAMP = 120  # which that takes
+_SHORT_RAMP = 30  # where walks need their length, or are short anyway
 
 
 def is_stagnating(state: IslandState) -> bool:
@@ -34,8 +36,9 @@ def cp_sat_turn(settings: IslandSettings, generation: int, generations: int) -> 
     return turn if settings.cp_sat and turn > generation // period else None
 
 
-def local_search_work(units: int, generation: int, generations: int, effort: float) -> int:
+def local_search_work(shape: Shape, generation: int, generations: int, effort: float) -> int:
     """The work that goes with some generations after `generation`."""
-    full = min(_WORK_PER_UNIT * units, _MAX_WORK) * effort
-    share: float = 2 ** (_RAMP_DOUBLINGS * (min(generation, _RAMP) / _RAMP - 1))
+    full = min(_WORK_PER_UNIT * shape.units, _MAX_WORK) * effort
+    ramp = _SHORT_RAMP if shape.is_large or shape.is_permutation or shape.is_small else _RAMP
+    share: float = 2 ** (_RAMP_DOUBLINGS * (min(generation, ramp) / ramp - 1))
     return int(full * generations * share)

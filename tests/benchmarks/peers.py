@@ -1,6 +1,7 @@
 """The peers. Each returns its front over time, as pairs of seconds and points."""
 
 import time
+from collections import namedtuple
 
 import numba
 import numpy as np
@@ -24,11 +25,15 @@ from ray_deploy.search.scoring import scored
 PARTITIONS = {3: 12, 4: 6}  # which give 91 and 84 reference directions
 
 
+Rows = namedtuple("Rows", "start end item")
+"""The product's own named tuples reach Numba in a form that only its kernels read."""
+
+
 class _Scoring(Problem):
     """Scores a whole population at once, with the product's own compiled code."""
 
     def __init__(self, problem):
-        (units, ecus), count = problem.allowed.shape, len(problem.aims.objectives)
+        (units, ecus), count = problem.options.shape, len(problem.aims.objectives)
         super().__init__(n_var=units, n_obj=count, n_ieq_constr=1, xl=0, xu=ecus - 1, vtype=int)
         self.problem = problem
 
@@ -38,8 +43,9 @@ class _Scoring(Problem):
 
 
 def _random_ecus(problem, random, count):
-    start = problem.options.start
-    draws = random.integers(start[:-1], start[1:], (count, len(problem.demand)))
+    draws = random.integers(
+        problem.options.start, problem.options.end, (count, len(problem.demand))
+    )
     return problem.options.item[draws].astype(np.int64)
 
 
@@ -52,7 +58,9 @@ class _Reassign(Mutation):
 class _Repair(Repair):
     def _do(self, scoring, x, **kwargs):
         problem, x = scoring.problem, np.array(x, np.int64)
-        _repair(x, problem.demand.min(axis=1), problem.capacity, problem.options, problem.apart)
+        options, apart = Rows(*problem.options[:3]), problem.apart
+        apart = Rows(apart.start[:-1], apart.start[1:], apart.item)
+        _repair(x, problem.demand.min(axis=1), problem.capacity, options, apart)
         return x
 
 
@@ -61,7 +69,7 @@ def _may_host(placed, room, apart, unit, ecu, need):
     for resource in range(len(need)):
         if room[ecu, resource] < need[resource]:
             return False
-    for entry in range(apart.start[unit], apart.start[unit + 1]):
+    for entry in range(apart.start[unit], apart.end[unit]):
         if placed[apart.item[entry]] == ecu:
             return False
     return True
@@ -78,7 +86,7 @@ def _repair(population, demand, capacity, options, apart):
         for unit in np.random.permutation(len(placed)):
             if not _may_host(placed, room, apart, unit, placed[unit], nothing):
                 for ecu in np.random.permutation(
-                    options.item[options.start[unit] : options.start[unit + 1]]
+                    options.item[options.start[unit] : options.end[unit]]
                 ):
                     if _may_host(placed, room, apart, unit, ecu, demand[unit]):
                         room[placed[unit]] += demand[unit]
@@ -149,7 +157,7 @@ def run_kahip(case, seed):
 
     vehicle, strong = Vehicle(ray_deploy.read(case.file)), 2
     problem, timeline = build_problem(vehicle), _Timeline(vehicle, case.goal)
-    (units, ecus), partners = problem.allowed.shape, problem.partners
+    (units, ecus), partners = problem.options.shape, problem.partners
     imbalance = problem.capacity[0, 0] / problem.demand[0, 0, 0] / np.ceil(units / ecus) - 1
     graph = [1] * units, partners.start.tolist(), [1] * len(partners.item), partners.item.tolist()
     _, blocks = kahip.kaffpa(*graph, ecus, imbalance + 1e-9, True, seed, strong)

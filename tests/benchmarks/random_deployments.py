@@ -16,10 +16,10 @@ from tests.support.instances import prepared
 
 def count_feasible(name, instance):
     _, problem = prepared(instance)
-    random, start, feasible = np.random.default_rng(1), problem.options.start, 0
+    random, options, feasible = np.random.default_rng(1), problem.options, 0
     for _ in range(1_000):
-        draws = random.integers(start[:-1], start[1:], (10_000, len(problem.demand)))
-        feasible += (scored(problem, problem.options.item[draws])[:, VIOLATION] == 0).sum()
+        draws = random.integers(options.start, options.end, (10_000, len(problem.demand)))
+        feasible += (scored(problem, options.item[draws])[:, VIOLATION] == 0).sum()
     return name, feasible
 
 

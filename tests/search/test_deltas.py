@@ -46,7 +46,9 @@ class Twin:
         self.plain = Plain(self.content, baseline)
         self.vehicle, self.problem = prepared(self.content, baseline, objectives=objectives)
         random = np.random.default_rng(seed)
-        self.placed = np.array([random.choice(np.flatnonzero(row)) for row in self.problem.allowed])
+        self.placed = np.array(
+            [random.choice(np.flatnonzero(row)) for row in self.problem.options.table()]
+        )
         self.state, self.move = self.state_at(self.placed), CompoundMove.on(self.problem)
         self.state.penalty_weights[:] = random.uniform(1, 9, 4)
 
@@ -98,7 +100,7 @@ def test_a_single_move(callable_from_python, seed, unit, ecu):
     twin, call = Twin(seed, callable_from_python), callable_from_python
     problem, state, source = twin.problem, twin.state, twin.placed[unit]
     before, after = twin.placed, twin.after([(unit, ecu)])
-    assume(source != ecu and problem.allowed[unit, ecu])
+    assume(source != ecu and problem.options.table()[unit, ecu])
     cost = call(step_cost)(problem, state, unit, source, ecu)
     assert cost == pytest.approx(twin.cost(after) - twin.cost(before), abs=1e-7)
     penalties = [
@@ -112,7 +114,9 @@ def test_a_single_move(callable_from_python, seed, unit, ecu):
 def test_a_compound_move_that_is_applied_or_undone(callable_from_python, seed, steps, is_applied):
     twin, call = Twin(seed, callable_from_python), callable_from_python
     problem, state, move = twin.problem, twin.state, twin.move
-    steps = [(u, e) for u, e in steps.items() if problem.allowed[u, e] and e != twin.placed[u]]
+    steps = [
+        (u, e) for u, e in steps.items() if problem.options.table()[u, e] and e != twin.placed[u]
+    ]
     for unit, ecu in steps:
         call(add_step)(problem, state, move, unit, ecu)
     assert move.delta.tolist() == twin.delta(steps)
@@ -132,17 +136,20 @@ def test_a_compound_move_that_is_applied_or_undone(callable_from_python, seed, s
 
 
 @pytest.mark.parametrize(
-    ("propose", "size"), [(try_ejection_chain, 5), (try_cluster_move, 0.01), (try_exchange, 0.0)]
+    ("propose", "settings"),
+    [(try_ejection_chain, (5, 0.1)), (try_cluster_move, (0.01,)), (try_exchange, (0.0,))],
 )
 @given(seed=SEEDS)
-def test_a_move_is_accepted_only_within_its_threshold(callable_from_python, propose, size, seed):
+def test_a_move_is_accepted_only_within_its_threshold(
+    callable_from_python, propose, settings, seed
+):
     twin, call = Twin(seed, callable_from_python), callable_from_python
     state = twin.state._replace(has_trials=False)
     problem, move, stream = twin.problem, twin.move, np.array([seed], np.uint64)
-    for unit, ecu in np.argwhere(problem.allowed & (twin.placed[:, None] != np.arange(4))):
-        is_taken = call(propose)(problem, state, move, stream, 2.0, unit, ecu, size)
+    for unit, ecu in np.argwhere(problem.options.table() & (twin.placed[:, None] != np.arange(4))):
+        is_taken = call(propose)(problem, state, move, stream, 2.0, unit, ecu, *settings)
         steps = list(zip(move.units, move.targets, strict=True))[: move.counts[LENGTH]]
-        assert all(problem.allowed[step] for step in steps)
+        assert all(problem.options.table()[step] for step in steps)
         assert move.delta.tolist() == twin.delta(steps)
         assert is_taken == (bool(steps) and move.delta.sum() <= 2.0)
         call(undo)(problem, state, move)

@@ -63,7 +63,7 @@ def test_only_feasible_deployments_become_elites():
 def test_recombination_may_use_exactly_its_parents_hosts(count):
     elites = deployments(count, count)
     options = restricted(roomy(), elites).options
-    hosts = [part.tolist() for part in np.split(options.item, options.start[1:-1])]
+    hosts = [options.row(unit).tolist() for unit in range(elites.shape[1])]
     assert hosts == [sorted(set(column)) for column in elites.T.tolist()]
 
 

@@ -79,7 +79,7 @@ def test_a_walks_running_scores_and_tables_do_not_drift(seed):
     problem, stream = problem_of(seed), np.ones(1, np.uint64)
     archive, move, states = empty_archive(problem), CompoundMove.on(problem), []
     subproblem = draw_subproblem(np.random.default_rng(seed), problem, archive.front(), (0, 0.5), 1)
-    placed = problem.options.item[problem.options.start[:-1]]
+    placed = problem.options.firsts()
     for work in (200_000, 0):
         state = SearchState.on(problem).reset(problem, placed, subproblem)
         schedule = schedules.diversifying(work)
@@ -114,7 +114,8 @@ def test_pareto_local_search_leaves_no_better_neighbour():
             for a, b in combinations(units, 2)
         ]
     scores = scored(
-        problem, np.array([n for n in neighbours if problem.allowed[units, n].all()], np.uint16)
+        problem,
+        np.array([n for n in neighbours if problem.options.table()[units, n].all()], np.uint16),
     )
     assert all((archive.front() <= s[:2] + 1e-9).all(axis=1).any() for s in scores if s[-1] == 0)
 

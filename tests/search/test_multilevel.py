@@ -22,7 +22,9 @@ LOCAL = {"backend": "local", "islands": 2}
 
 
 def any_deployment(problem, draw):
-    return np.array([draw.choice(np.flatnonzero(row)) for row in problem.allowed], np.uint16)
+    return np.array(
+        [draw.choice(np.flatnonzero(row)) for row in problem.options.table()], np.uint16
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -39,7 +41,7 @@ def test_a_coarse_deployment_scores_as_the_fine_one_and_keeps_its_parents(seed):
     for coarse, cluster in levels:
         placed = any_deployment(coarse, draw)
         ours, theirs = scored(coarse, placed[None])[0], scored(fine, placed[cluster][None])[0]
-        assert fine.allowed[np.arange(len(cluster)), placed[cluster]].all()
+        assert fine.options.table()[np.arange(len(cluster)), placed[cluster]].all()
         assert ours[: HOST_END + 2] == pytest.approx(theirs[: HOST_END + 2])
         assert (ours[VIOLATION] > 0) == (theirs[VIOLATION] > 0)
         assert (cluster[fine.apart_pairs[:, 0]] != cluster[fine.apart_pairs[:, 1]]).all()

@@ -5,6 +5,7 @@ from ray_deploy.model.problem import Problem
 from ray_deploy.search.constraints import Strategy
 from ray_deploy.search.constraints.dominance import dominance_fitness
 from ray_deploy.search.jit import inline, routine
+from ray_deploy.search.options import options_of
 from ray_deploy.search.rng import randint, wrapped
 from ray_deploy.search.scoring import apart_violations
 from ray_deploy.search.usage import demand, fits, is_overloaded, measure_slack, shift_load
@@ -27,11 +28,10 @@ def repair(problem: Problem, placed: Indices, slack: Ints, stream: Stream) -> bo
             unit = wrapped(first, offset, len(placed))
             if not _adds_to_overload(problem, slack, unit, placed[unit]):
                 continue
-            start = problem.options.start[unit]
-            count = problem.options.start[unit + 1] - start
-            entry = randint(stream, count)
-            for tried in range(count):
-                ecu = problem.options.item[start + wrapped(entry, tried, count)]
+            options = options_of(problem, unit)
+            entry = randint(stream, len(options))
+            for tried in range(len(options)):
+                ecu = options[wrapped(entry, tried, len(options))]
                 if fits(problem, slack, unit, ecu) and not apart_violations(
                     problem, placed, unit, ecu
                 ):

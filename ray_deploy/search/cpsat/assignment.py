@@ -18,7 +18,7 @@ class Assignment:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.model = problem, cp_model.CpModel()
         self.on: list[Choices] = [
-            {ecu: self.model.new_bool_var("") for ecu in problem.options.row(unit)}
+            {ecu: self.model.new_bool_var("") for ecu in problem.options.row(unit).tolist()}
             for unit in range(len(problem.demand))
         ]
         self.zones, self.shares_ecu = cache(self._zones), cache(self._shares_ecu)

@@ -107,7 +107,7 @@ def _sum(assignment: Assignment, column: int) -> list[Term]:
     else:
         for ecu, amount in enumerate(problem.terms.per_host[:, column].tolist()):
             is_host = assignment.model.new_bool_var("")
-            for unit in np.flatnonzero(problem.allowed[:, ecu]):
+            for unit in np.flatnonzero(problem.options.allow(slice(None), ecu)):
                 assignment.model.add_implication(assignment.on[unit][ecu], is_host)
             terms.append((is_host, amount))
     return terms

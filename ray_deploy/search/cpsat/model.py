@@ -103,7 +103,7 @@ class Model:
         problem, added, weights, shares = self._problem, [], [], []
         steps = (problem.demand.max(axis=1).sum(axis=0) // _STEPS + 1).tolist()
         for ecu, capacities in enumerate(problem.capacity.tolist()):
-            units = np.flatnonzero(problem.allowed[:, ecu])
+            units = np.flatnonzero(problem.options.allow(slice(None), ecu))
             guests = [self._on[unit][ecu] for unit in units]
             for resource, capacity in enumerate(capacities):
                 needs = problem.demand[units, problem.ecu_type[ecu], resource].tolist()

@@ -11,7 +11,7 @@ TERMS_PER_SECOND = 50_000
 
 def model_size(problem: Problem) -> int:
     """About how many Booleans and clauses it has."""
-    network, options = problem.network, len(problem.options.item)
+    network, options = problem.network, int(problem.options.counts().sum())
     pairs = (len(network.flows.entry) + len(network.steps.entry)) // 2
     pairs += len(problem.links) * int(np.isfinite(problem.aims.limits[:LINK_END]).sum())
     each = options / len(problem.demand)

@@ -26,6 +26,7 @@ from ray_deploy.search.local.search_state import (
     set_ecu_target,
 )
 from ray_deploy.search.local.surrogates import update_surrogates
+from ray_deploy.search.options import is_allowed, options_of
 from ray_deploy.search.rng import choice, randint, uniform
 from ray_deploy.search.scoring import set_peaks
 from ray_deploy.search.vectors import copy
@@ -112,7 +113,7 @@ def _try_move(
     unit = randint(stream, len(state.placed))
     if state.overloaded[0] and attempt % _FOCUSED == _FOCUSED - 1:
         ecu = state.overloaded[1 + randint(stream, state.overloaded[0])]
-        unit = state.hosted[ecu, randint(stream, state.hosted_count[ecu])]
+        unit = state.hosted[randint(stream, state.hosted_count[ecu]), ecu]
     target = _draw_target(problem, state, stream, unit, schedule.to_partners, attempt)
     if target == state.placed[unit]:
         return False
@@ -134,12 +135,12 @@ def _try_move(
 def _draw_target(
     problem: Problem, state: SearchState, stream: Stream, unit: int, to_partners: bool, attempt: int
 ) -> int:
-    has_partners = problem.partners.start[unit + 1] > problem.partners.start[unit]
-    if to_partners and attempt % _ANY_TARGET and has_partners:
-        ecu: int = state.placed[choice(stream, problem.partners, unit)]
-        if ecu == state.placed[unit] or problem.allowed[unit, ecu]:
+    start, end = problem.partners.start[unit], problem.partners.start[unit + 1]
+    if to_partners and attempt % _ANY_TARGET and end > start:
+        ecu: int = state.placed[choice(stream, problem.partners.item[start:end])]
+        if ecu == state.placed[unit] or is_allowed(problem, unit, ecu):
             return ecu
-    return choice(stream, problem.options, unit)
+    return choice(stream, options_of(problem, unit))
 
 
 @routine

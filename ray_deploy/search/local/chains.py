@@ -23,6 +23,7 @@ from ray_deploy.search.local.compound_move import (
 )
 from ray_deploy.search.local.penalties import penalty, penalty_delta
 from ray_deploy.search.local.search_state import TRIAL_COST, SearchState
+from ray_deploy.search.options import options_of
 from ray_deploy.search.rng import randint, wrapped
 from ray_deploy.search.usage import overload
 
@@ -76,7 +77,7 @@ def unit_to_eject(problem: Problem, state: SearchState, move: CompoundMove, stre
             count = state.hosted_count[ecu]
             first = randint(stream, count)
             for offset in range(count):
-                unit: int = state.hosted[ecu, wrapped(first, offset, count)]
+                unit: int = state.hosted[wrapped(first, offset, count), ecu]
                 if not move.moving[unit]:
                     return unit
             break
@@ -99,12 +100,10 @@ def _next_target(
     spent = move.delta[COST] - leaving_gain(problem, state, unit, source)
     ending, onward = threshold - spent - move.delta[PENALTY] + relief, bound - spent
     best, least = -1, math.inf
-    start, end = problem.options.start[unit], problem.options.start[unit + 1]
-    entry = start + randint(stream, end - start)
-    scanned = min(end - start, _SCANNED_OPTIONS)
-    for _ in range(scanned):
-        ecu = problem.options.item[entry]
-        entry = entry + 1 if entry + 1 < end else start
+    options = options_of(problem, unit)
+    first, scanned = randint(stream, len(options)), min(len(options), _SCANNED_OPTIONS)
+    for offset in range(scanned):
+        ecu = options[wrapped(first, offset, len(options))]
         cost = arrival_cost(problem, state, unit, ecu)
         if (cost <= min(max(ending, onward), least)) & (ecu != source):
             total = cost + penalty_delta(problem, state, unit, ecu, 1)

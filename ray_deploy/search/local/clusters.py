@@ -17,6 +17,7 @@ from ray_deploy.search.local.compound_move import (
 )
 from ray_deploy.search.local.cost_tables import pair_cost
 from ray_deploy.search.local.search_state import SearchState
+from ray_deploy.search.options import is_allowed
 
 
 @routine
@@ -37,7 +38,7 @@ def try_cluster_move(
     """
     home = state.placed[unit]
     move.counts[WORK] += 4
-    while unit >= 0 and state.placed[unit] != target and problem.allowed[unit, target]:
+    while unit >= 0 and state.placed[unit] != target and is_allowed(problem, unit, target):
         if move.counts[LENGTH] == MAX_STEPS:
             break
         _add_cluster(problem, state, move, unit, target, cohesion)
@@ -61,7 +62,7 @@ def _add_cluster(
             if (
                 state.placed[partner] == source
                 and not move.moving[partner]
-                and problem.allowed[partner, to]
+                and is_allowed(problem, partner, to)
                 and move.counts[LENGTH] < MAX_STEPS
                 and pair_cost(problem, state.tables, pair, source, to) > cohesion
             ):

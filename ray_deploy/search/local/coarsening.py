@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ray_deploy.model.arrays import Floats, Indices, Ints
+from ray_deploy.model.options import Bits
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.jit import inline, kernel
 
@@ -16,8 +16,7 @@ class _Clustering(NamedTuple):
     label: Ints  # [unit]
     size: Floats  # [unit]
     total: Floats  # [label]: the size of its units
-    shared: NDArray[np.uint8]  # [label, ecu // 8]: bits for ECUs that all its units may use
-    allowed: NDArray[np.uint8]  # [unit, ecu // 8]
+    shared: Bits  # [label, ecu]: whether all its units may use it
     parents: Indices  # [parent, unit]
     attraction: Floats  # [pair]
     rating: Floats  # [label]: scratch space, which is zero between units
@@ -37,13 +36,12 @@ def clusters(
     A cluster has an ECU that all its units may use, none of them must be apart, and in each of the
     `parents` they share an ECU. No unit joins one that would then be larger than `largest`.
     """
-    units, allowed = len(size), np.packbits(problem.allowed, axis=1)
+    units = len(size)
     clustering = _Clustering(
         label=np.arange(units),
         size=size,
         total=size.copy(),
-        shared=allowed.copy(),
-        allowed=allowed,
+        shared=problem.options.allowed.copy(),
         parents=parents,
         attraction=attraction,
         rating=np.zeros(units),
@@ -72,8 +70,8 @@ def _propagate(problem: Problem, clustering: _Clustering, order: Ints) -> None:
         clustering.total[label[unit]] -= clustering.size[unit]
         clustering.total[best] += clustering.size[unit]
         label[unit] = best
-        for word in range(clustering.allowed.shape[1]):
-            clustering.shared[best, word] &= clustering.allowed[unit, word]
+        for word in range(clustering.shared.shape[1]):
+            clustering.shared[best, word] &= problem.options.allowed[unit, word]
 
 
 @inline
@@ -91,7 +89,7 @@ def _may_join(problem: Problem, clustering: _Clustering, unit: int, label: int) 
     for entry in range(problem.apart.start[unit], problem.apart.start[unit + 1]):
         if clustering.label[problem.apart.item[entry]] == label:
             return False
-    for word in range(clustering.allowed.shape[1]):
-        if clustering.shared[label, word] & clustering.allowed[unit, word]:
+    for word in range(clustering.shared.shape[1]):
+        if clustering.shared[label, word] & problem.options.allowed[unit, word]:
             return True
     return False

@@ -40,7 +40,7 @@ class CostTables(NamedTuple):
 
     @classmethod
     def on(cls, problem: Problem) -> "CostTables":
-        (units, ecus), zones = problem.allowed.shape, len(problem.no_route)
+        (units, ecus), zones = problem.options.shape, len(problem.no_route)
         most = max(_FREE_CELLS, _CELLS_PER_PAIR * len(problem.traffic))
         keeps_zones, keeps_ecus = units * zones <= most, units * ecus <= most
         near = np.zeros((units, min(units, _NEAR_COLUMNS)), np.bool_)

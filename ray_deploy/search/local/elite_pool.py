@@ -8,7 +8,7 @@ together. Elites are dear to make and cheap to send, so this is where islands ga
 
 import numpy as np
 
-from ray_deploy.model.arrays import Indices, Lists
+from ray_deploy.model.arrays import Indices
 from ray_deploy.model.measures import VIOLATION
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.local.subproblems import Subproblem
@@ -58,11 +58,12 @@ class ElitePool:
 
 
 def restricted(problem: Problem, deployments: Indices) -> Problem:
-    """The same problem, where each unit's options are its hosts in the deployments."""
+    """The same problem, where each unit's list of options has its hosts in the deployments."""
     hosts = np.sort(deployments.T, axis=1)
     is_first = np.ones(hosts.shape, np.bool_)
     is_first[:, 1:] = hosts[:, 1:] != hosts[:, :-1]
-    options = Lists.from_sorted(np.nonzero(is_first)[0], hosts[is_first].astype(int), len(hosts))
+    end = np.cumsum(counts := is_first.sum(axis=1))
+    options = problem.options._replace(start=end - counts, end=end, item=hosts[is_first])
     return problem._replace(options=options)
 
 
@@ -71,11 +72,14 @@ def half_way(
 ) -> Indices:
     """Path relinking (Glover, 1997): exchanges take some units to their ECU in the second."""
     child, guest = first.tolist(), {ecu: unit for unit, ecu in enumerate(first.tolist())}
-    differing = random.permutation(np.flatnonzero(first != second))
+    differing, allowed = (
+        random.permutation(np.flatnonzero(first != second)),
+        problem.options.table(),
+    )
     for unit in differing[: round(_RELINKED * len(differing))].tolist():
         source, target = child[unit], int(second[unit])
         other = guest.get(target, unit)
-        if problem.allowed[other, source]:
+        if allowed[other, source]:
             child[other], guest[source] = source, other
             child[unit], guest[target] = target, unit
     return np.array(child, np.uint16)

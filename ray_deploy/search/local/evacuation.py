@@ -15,6 +15,7 @@ from ray_deploy.search.local.compound_move import (
 )
 from ray_deploy.search.local.penalties import penalty_delta
 from ray_deploy.search.local.search_state import SearchState
+from ray_deploy.search.options import options_of
 from ray_deploy.search.rng import randint, wrapped
 
 _SCANNED_OPTIONS = 40  # for each unit
@@ -31,7 +32,7 @@ def try_evacuation(
     if state.hosted_count[ecu] > MAX_STEPS:
         return False
     for position in range(state.hosted_count[ecu]):
-        unit = state.hosted[ecu, position]
+        unit = state.hosted[position, ecu]
         target = _best_other_ecu(problem, state, move, stream, unit)
         if target < 0:
             return False
@@ -44,11 +45,11 @@ def _best_other_ecu(
     problem: Problem, state: SearchState, move: CompoundMove, stream: Stream, unit: int
 ) -> int:
     """Where a unit that has to leave costs least; or -1."""
-    start, source = problem.options.start[unit], state.placed[unit]
-    count = problem.options.start[unit + 1] - start
+    options, source = options_of(problem, unit), state.placed[unit]
+    count = len(options)
     first, best, least = randint(stream, count), -1, math.inf
     for offset in range(min(count, _SCANNED_OPTIONS)):
-        ecu = problem.options.item[start + wrapped(first, offset, count)]
+        ecu = options[wrapped(first, offset, count)]
         cost = step_cost(problem, state, unit, source, ecu)
         cost += penalty_delta(problem, state, unit, ecu, 1)
         if ecu != source and cost < least:

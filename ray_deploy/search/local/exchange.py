@@ -13,6 +13,7 @@ from ray_deploy.search.local.compound_move import (
 )
 from ray_deploy.search.local.penalties import penalty
 from ray_deploy.search.local.search_state import TRIAL_COST, SearchState
+from ray_deploy.search.options import is_allowed
 from ray_deploy.search.rng import randint
 
 
@@ -34,11 +35,13 @@ def try_exchange(
     source, count = state.placed[unit], state.hosted_count[target]
     if count == 0:
         return False
-    other = state.hosted[target, randint(stream, count)]
+    other = state.hosted[randint(stream, count), target]
     cost = step_cost(problem, state, unit, source, target)
     cost += step_cost(problem, state, other, target, source)
     relief = penalty(problem, state, source) + penalty(problem, state, target)
-    if cost - relief - state.levels[TRIAL_COST] > threshold or not problem.allowed[other, source]:
+    if cost - relief - state.levels[TRIAL_COST] > threshold or not is_allowed(
+        problem, other, source
+    ):
         return False
     add_step(problem, state, move, unit, target)
     add_step(problem, state, move, other, source)

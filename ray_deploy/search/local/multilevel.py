@@ -49,8 +49,8 @@ def on_coarsest(placed: Indices, levels: list[Level]) -> Indices:
     """A deployment of the coarsest level, as near to one of the finest as the options allow."""
     for problem, cluster in levels:
         placed = on_clusters(placed, cluster)
-        is_barred = ~problem.allowed[np.arange(len(placed)), placed]
-        placed[is_barred] = problem.options.item[problem.options.start[:-1][is_barred]]
+        is_barred = ~problem.options.allow(np.arange(len(placed)), placed)
+        placed[is_barred] = problem.options.firsts()[is_barred]
     return placed
 
 

@@ -12,6 +12,7 @@ from ray_deploy.model.measures import BUS_PEAK, ECU_PEAK, VIOLATION
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.archive import EXPLORED, UNEXPLORED, LocalArchive, is_covered, offer
 from ray_deploy.search.jit import inline, kernel, routine
+from ray_deploy.search.options import is_allowed, options_of
 from ray_deploy.search.rng import randint, wrapped
 from ray_deploy.search.scoring import add_host, add_move_deltas, limit_excess, score, set_peaks
 from ray_deploy.search.usage import (
@@ -87,11 +88,11 @@ def _explore_unit(
 ) -> tuple[int, int]:
     """Try each move of a unit, and each exchange with a later one. Returns count and work."""
     placed, home, count, work = space.placed, space.placed[unit], 0, 0
-    first = problem.options.start[unit]
-    moves = problem.options.start[unit + 1] - first
+    options = options_of(problem, unit)
+    moves = len(options)
     for number in range(moves + len(placed) - unit - 1):
         if number < moves:
-            other, ecu = _NOBODY, problem.options.item[first + number]
+            other, ecu = _NOBODY, options[number]
             is_possible = fits(problem, space.usage.slack, unit, ecu)
         else:
             other = unit + 1 + number - moves
@@ -106,7 +107,7 @@ def _explore_unit(
 @inline
 def _may_exchange(problem: Problem, space: Neighbourhood, unit: int, other: int) -> bool:
     at, to, slack = space.placed[unit], space.placed[other], space.usage.slack
-    if not (problem.allowed[unit, to] & problem.allowed[other, at]):
+    if not (is_allowed(problem, unit, to) & is_allowed(problem, other, at)):
         return False
     enough = True
     for kind in range(slack.shape[1]):

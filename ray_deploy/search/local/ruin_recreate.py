@@ -15,6 +15,7 @@ from ray_deploy.model.problem import Problem
 from ray_deploy.search.archive import LocalArchive, offer
 from ray_deploy.search.backtracking import COUNT, DEPTH, STEPS, Backtracking, next_solution, unplace
 from ray_deploy.search.jit import kernel
+from ray_deploy.search.options import options_of
 from ray_deploy.search.rng import choice, randint
 from ray_deploy.search.scoring import score
 from ray_deploy.search.usage import Usage, measure_slack
@@ -47,7 +48,7 @@ def is_tight(problem: Problem, placed: Indices) -> bool:
     moves = 0
     for first in range(0, len(placed), _UNITS_AT_ONCE):
         units = slice(first, first + _UNITS_AT_ONCE)
-        has_room = problem.allowed[units] & (np.arange(len(slack)) != placed[units, None])
+        has_room = problem.options.table(units) & (np.arange(len(slack)) != placed[units, None])
         for resource, left in enumerate(slack.T):
             has_room &= problem.demand[units, problem.ecu_type, resource] <= left
         moves += int(np.count_nonzero(has_room))
@@ -79,7 +80,7 @@ def ruin_and_recreate(
         for _ in range(_MIN_DRAWS + randint(stream, 1 + randint(stream, _MORE_DRAWS))):
             other = randint(stream, len(placed))
             unit = other if ruined[placed[other]] else unit
-            ruined[choice(stream, problem.options, unit)] = True
+            ruined[choice(stream, options_of(problem, unit))] = True
         counts[DEPTH], counts[COUNT], counts[STEPS] = 0, 0, _MAX_STEPS
         for unit in search.order:
             if ruined[placed[unit]]:

@@ -30,7 +30,7 @@ class SearchState(NamedTuple):
     scores: Floats  # the sums, and as the violation the number of broken routes and apart rules
     usage: Usage
     hosted_count: Ints  # [ecu]
-    hosted: Indices  # [ecu, position]: its units
+    hosted: Indices  # [position, ecu]: its units. Rows that are never written take no memory.
     position: Ints  # [unit]: where it is in that list
 
     overloaded: Ints  # how many ECUs are, and then which
@@ -54,14 +54,14 @@ class SearchState(NamedTuple):
 
     @classmethod
     def on(cls, problem: Problem) -> "SearchState":
-        units, ecus = problem.allowed.shape
+        units, ecus = problem.options.shape
         rows = len(problem.network.bound)
         return cls(
             placed=np.zeros(units, np.uint16),
             scores=np.zeros(VIOLATION + 1),
             usage=Usage.of(problem),
             hosted_count=np.zeros(ecus, np.int64),
-            hosted=np.empty((ecus, problem.allowed.sum(axis=0).max()), np.uint16),
+            hosted=np.empty((units, ecus), np.uint16),
             position=np.zeros(units, np.int64),
             overloaded=np.zeros(ecus + 1, np.int64),
             size=problem.demand.mean(axis=1) @ problem.weight,
@@ -184,13 +184,13 @@ def relocate(problem: Problem, state: SearchState, unit: int, target: int) -> in
 def _insert(state: SearchState, unit: int, ecu: int) -> None:
     state.placed[unit] = ecu
     state.position[unit] = state.hosted_count[ecu]
-    state.hosted[ecu, state.hosted_count[ecu]] = unit
+    state.hosted[state.hosted_count[ecu], ecu] = unit
     state.hosted_count[ecu] += 1
 
 
 @inline
 def _remove(state: SearchState, unit: int, ecu: int) -> None:
     state.hosted_count[ecu] -= 1
-    last = state.hosted[ecu, state.hosted_count[ecu]]
-    state.hosted[ecu, state.position[unit]] = last
+    last = state.hosted[state.hosted_count[ecu], ecu]
+    state.hosted[state.position[unit], ecu] = last
     state.position[last] = state.position[unit]

@@ -17,12 +17,17 @@ _MOST_UNITS = 30  # of a small one
 
 
 class Shape(NamedTuple):
+    units: int
     ecus: int
     lightness: float  # one for even traffic; to place light pairs, a walk must get this much colder
     heaviness: float  # the cost of the heaviest pair, in typical moves
     exchanges: float  # the share of the moves that are worth trying as exchanges
     is_large: bool  # whether it is searched on several levels
-    is_small: bool  # whether a run can hope to pass through all of its regions
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a run can hope to pass through all of its regions."""
+        return self.units <= _MOST_UNITS
 
     @property
     def is_permutation(self) -> bool:
@@ -34,17 +39,17 @@ class Shape(NamedTuple):
         pairs = _pair_costs(problem)
         lightness = _EVEN * np.quantile(pairs, _LIGHT) / pairs.mean()
         return cls(
+            units=len(problem.demand),
             ecus=len(problem.capacity),
             lightness=float(np.clip(lightness, LEAST_RATIO, 1)),
             heaviness=float(pairs.max()),
             exchanges=_exchange_share(problem),
             is_large=is_large(problem),
-            is_small=len(problem.demand) <= _MOST_UNITS,
         )
 
 
 def is_large(problem: Problem) -> bool:
-    units, ecus = problem.allowed.shape
+    units, ecus = problem.options.shape
     return bool(units >= max(_FEWEST_UNITS, _UNITS_PER_ECU * ecus))
 
 
@@ -64,4 +69,5 @@ def _exchange_share(problem: Problem) -> float:
     room, sizes = (problem.capacity @ problem.weight).sum() - sizes.sum(), sizes[sizes > 0]
     fullness = 1 - np.clip(room / len(problem.capacity) / sizes.mean(), 0, 1)
     likeness = max(1 - sizes.std() / sizes.mean(), 0)
-    return float(_MOST_EXCHANGES * problem.allowed.mean() * likeness * fullness)
+    freedom = problem.options.counts().mean() / problem.options.ecus
+    return float(_MOST_EXCHANGES * freedom * likeness * fullness)

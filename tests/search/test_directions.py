@@ -1,0 +1,29 @@
+"""Where on a known front the drawn directions lead."""
+
+import numpy as np
+
+from ray_deploy.search.local.directions import draw_shares
+
+# Two long, slightly bent parts and a sharp bend between them, as fronts of DTR and CO have.
+ALONG = np.linspace(0, 1, 200)
+STEEP = np.column_stack([0.15 * ALONG + 0.05 * ALONG**2, 1 - 0.8 * ALONG])
+FRONT = np.vstack([STEEP, STEEP[-2::-1, ::-1]])
+
+
+def best_points(span, count=2_000):
+    random = np.random.default_rng(0)
+    return np.array([(FRONT @ draw_shares(random, FRONT, span)).argmin() for _ in range(count)])
+
+
+def test_directions_lead_to_every_part_of_a_front_and_to_its_ends():
+    best = best_points((0.0, 1.0))
+    at_ends = (best == 0) | (best == len(FRONT) - 1)
+    assert 0.2 < at_ends.mean() < 0.4
+    by_ninths = np.histogram(best[~at_ends], 9, (0, len(FRONT)))[0] / (~at_ends).sum()
+    assert by_ninths.min() > 0.06
+    assert by_ninths.max() < 0.3
+
+
+def test_two_islands_divide_the_front():
+    bend = len(STEEP) - 1
+    assert best_points((0.0, 0.5), 200).max() <= bend <= best_points((0.5, 1.0), 200).min()

@@ -1,0 +1,60 @@
+"""The extensions of Numba, against NumPy running the same functions."""
+
+from typing import NamedTuple
+
+import numba
+import numpy as np
+import pytest
+
+from ray_deploy.model.arrays import Lists
+from ray_deploy.search.jit import entry_point, routine
+
+DTYPES = np.bool_, np.uint8, np.int16, np.uint16, np.int64, np.float64
+
+
+def transpose_and_describe(source, target):
+    for i in range(len(source)):
+        for j in range(source.shape[1]):
+            row = source[i, j]
+            for k in range(len(row)):
+                target[k][j, i] = row[k]
+    return source.size, source[1].shape[1], source[1, 2, 3]
+
+
+def weighted_sums(lists, first, last):
+    total = 0
+    for item in lists.item[first:last]:
+        total = 3 * total + int(item)
+    return total, len(lists.item[:last]), len(lists.item[first:]), lists.start[1]
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+def test_views_read_and_write_what_numpy_does(dtype):
+    source = np.random.default_rng(0).integers(-3, 3, (2, 3, 4)).astype(dtype)
+    target = np.zeros((4, 3, 2), dtype)
+    assert entry_point(routine(transpose_and_describe))(source, target) == (24, 4, source[1, 2, 3])
+    assert np.array_equal(target, source.T)
+
+
+def test_a_slice_ends_with_its_row_at_the_latest():
+    lists = Lists(np.array([0, 5]), np.array([4, 0, 9, 2, 7], np.uint16))
+    compiled = entry_point(routine(weighted_sums))
+    for first in range(6):
+        for last in range(first, 8):
+            assert compiled(lists, first, last) == weighted_sums(lists, first, last)
+
+
+def test_arrays_that_are_not_contiguous_are_read_rightly():
+    lists = Lists(np.arange(6)[::3], np.arange(10, dtype=np.uint16)[::2])
+    assert entry_point(routine(weighted_sums))(lists, 1, 4) == weighted_sums(lists, 1, 4)
+
+
+class Foreign(NamedTuple):
+    values: np.ndarray
+    factor: float
+
+
+def test_other_programs_keep_all_of_numba():
+    entry_point(routine(lambda row: row[0]))(np.zeros(1))
+    theirs = numba.njit(lambda given: (given.values * given[1])[-1])
+    assert theirs(Foreign(np.arange(4.0), 2.0)) == 6
