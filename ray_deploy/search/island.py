@@ -153,10 +153,13 @@ class _RunningEpoch:
             is_stagnating=is_stagnating(before),
         )
         context = Context(self.penalty_weights, archive, self.pool, self.visits, self.stream)
-        ends = []
-        for end in LocalSearch(tables, task, context, starts).run():
+        search, ends = LocalSearch(tables, task, context, starts), []
+        for end in search.run():
             ends.append(end.placed)
             self.moves += end.moves
+            self.poll()
+        for moves in search.explore_neighbours():
+            self.moves += moves
             self.poll()
         new = archive.new_rows()
         sample = new[:: 1 + len(new) // self.parameters.population]

@@ -1,4 +1,4 @@
-"""An epoch's local search: a few annealing walks, and then recombination of the best ends."""
+"""An epoch's local search: annealing walks, recombination, and Pareto local search."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -20,6 +20,8 @@ from ray_deploy.search.scoring import scored
 _MIN_WALKS = 4  # in an epoch, for each dimension of the front
 _MAX_WALK_WORK = 20_000_000  # beyond which there are more walks instead of longer ones
 _RECOMBINATIONS_PER_WALK = 1.5
+_WALK_SHARE = 0.7  # of the work, where it is not shared equally with recombination
+_PARETO_SHARE = 0.25  # of the work, that Pareto local search may add to it
 _DISTANCE = 0.2  # the share of the units in which parents must differ
 _RELINKING_DISTANCE = 0.5  # relinking closer ones leads back to where the search has been
 _RELINKING_WORK = 25  # for each pair of units
@@ -57,16 +59,17 @@ class LocalSearch:
         self._is_tight = bool(len(feasible)) and is_tight(
             tables.problem, self._random.choice(feasible)
         )
+        dimensions = max(len(tables.problem.aims.objectives) - 1, 1)
+        self._count = max(_MIN_WALKS * dimensions, task.work // _MAX_WALK_WORK)
 
     def run(self) -> Iterator[End]:
-        """Recombination takes half of the work.
-
-        Where memory is tight, short walks end worse, so it comes on top of walks of full length.
-        """
-        task, pool = self._task, self._pool
-        dimensions = max(len(self._problem.aims.objectives) - 1, 1)
-        count = max(_MIN_WALKS * dimensions, task.work // _MAX_WALK_WORK)
-        work = task.work // count
+        """The walks and recombinations."""
+        task, pool, count, work = (
+            self._task,
+            self._pool,
+            self._count,
+            self._task.work // self._count,
+        )
         if task.is_stagnating and self._is_tight:
             count //= 2
             yield from self._recreations(count, work)
@@ -75,12 +78,31 @@ class LocalSearch:
         if task.is_restart or not self._has_feasible_start():
             yield from self._walks(count, work)
             return
-        for end in self._walks(count, work if self._is_tight else work // 2):
+        for_walks, for_recombinations = self._shares()
+        for end in self._walks(count, int(work * for_walks)):
             pool.add(end.placed, offer=True)
             yield end
-        for number, end in enumerate(self._recombinations(count, work), 1):
+        for number, end in enumerate(
+            self._recombinations(count, int(work * for_recombinations)), 1
+        ):
             pool.add(end.placed, offer=number % count == 0)
             yield end
+
+    def explore_neighbours(self) -> Iterator[int]:
+        """Last, since later walks beat most points of the earlier. Yields the moves scored."""
+        for _ in range(self._count):
+            yield self._walker.explore_neighbours(
+                int(self._task.work * _PARETO_SHARE) // self._count
+            )
+
+    def _shares(self) -> tuple[float, float]:
+        """Of the work, for walks and for recombination.
+
+        Where memory is tight, short walks end worse, so it comes on top of walks of full length.
+        """
+        if self._is_tight:
+            return 1.0, 0.5
+        return (0.5, 0.5) if self._shape.is_large else (_WALK_SHARE, 1 - _WALK_SHARE)
 
     def _walks(self, count: int, work: int) -> Iterator[End]:
         """Half start hot and half cool. After a restart or a failure, they join up."""
@@ -106,7 +128,7 @@ class LocalSearch:
 
     def _recombinations(self, walks: int, work: int) -> Iterator[End]:
         """Permutations gain most from many short ones."""
-        count, total = int(walks * _RECOMBINATIONS_PER_WALK), walks * work // 2
+        count, total = int(walks * _RECOMBINATIONS_PER_WALK), walks * work
         if self._shape.is_permutation:
             total, each = 2 * total, _RELINKING_WORK * len(self._problem.demand) ** 2
             count = min(1 + total // each, _MAX_RELINKINGS * walks)

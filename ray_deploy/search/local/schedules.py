@@ -16,7 +16,7 @@ _CHAIN_MARGIN = 1.0  # but none where memory is tight, since long chains are wha
 _INTENSIFYING = 0.7  # of the first temperature
 
 _AMONG_PARENTS = 0.6  # of a recombination's work
-_PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
+_PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 0.7, 0.2
 
 _LEVEL_EXPONENT = 0.5  # a level's work grows with this power of its size
 _REFINING, _FORGETTING = 0.7, 3.0  # of the first temperature, on a level

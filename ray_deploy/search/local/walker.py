@@ -18,8 +18,6 @@ from ray_deploy.search.local.subproblems import Subproblem
 from ray_deploy.search.rng import fork
 from ray_deploy.search.visits import VisitLog
 
-_PARETO_SHARE = 0.25  # of a walk's work, that Pareto local search may add to it
-
 
 class Tables(NamedTuple):
     """What local search needs for one problem. It carries nothing from one epoch to the next."""
@@ -76,7 +74,7 @@ class Walker:
         return self._state.placed
 
     def walk(self, start: Indices, subproblem: Subproblem, *phases: Phase) -> End:
-        """Anneal through the phases, then try the neighbours of the points that this has found."""
+        """Anneal through the phases, each from where the one before has got to."""
         _, archive, _, visits, stream = self._context
         end, moves = start.copy(), 0
         for problem, schedule in phases:
@@ -87,9 +85,7 @@ class Walker:
             moves += tried
             if not is_feasible:
                 end[:] = state.placed
-        budget = int(sum(phase.schedule.work for phase in phases) * _PARETO_SHARE)
-        space = self._tables.neighbourhood
-        return End(end, moves + pareto_local_search(self._problem, archive, space, stream, budget))
+        return End(end, moves)
 
     def multilevel_walk(
         self, start: Indices, parents: Indices, subproblem: Subproblem, schedule: Schedule
@@ -116,3 +112,8 @@ class Walker:
         problem, placed = self._problem, start.copy()
         space = Recreation.of(problem)
         return End(placed, ruin_and_recreate(problem, space, placed, archive, visits, stream, work))
+
+    def explore_neighbours(self, work: int) -> int:
+        """Of the archive's new points. Returns the moves scored."""
+        _, archive, _, _, stream = self._context
+        return pareto_local_search(self._problem, archive, self._tables.neighbourhood, stream, work)
