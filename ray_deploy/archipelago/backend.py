@@ -11,7 +11,7 @@ from ray_deploy.search.state import EpochStatistics, IslandState
 TICK = 0.05
 """The longest that a back end waits, in seconds, before it calls `tick` again."""
 
-COMPILING = "Compiling the search. This takes about 15 s, and happens only once"
+COMPILING = "Compiling the search. This takes about 10 s, and happens only once"
 
 Tick = Callable[[], None]
 """Called again and again while a back end waits. It may raise, to end the wait."""

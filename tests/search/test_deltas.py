@@ -26,7 +26,7 @@ from ray_deploy.search.local.compound_move import (
 )
 from ray_deploy.search.local.exchange import try_exchange
 from ray_deploy.search.local.penalties import penalty_delta
-from ray_deploy.search.local.search_state import SearchState, initialise
+from ray_deploy.search.local.search_state import SearchState, initialise, update_scores
 from ray_deploy.search.local.subproblems import Subproblem
 from tests.support.instances import networked, prepared, some_baseline
 from tests.support.plain import Plain
@@ -122,6 +122,7 @@ def test_a_compound_move_that_is_applied_or_undone(callable_from_python, seed, s
     assert move.delta.tolist() == twin.delta(steps)
     assert call(is_accepted)(problem, state, move, np.inf)
     call(apply if is_applied else undo)(problem, state, move)
+    call(update_scores)(problem, state)
     placed = twin.after(steps if is_applied else [])
     fresh, scores, hosts = twin.state_at(placed), twin.scores(placed), twin.vehicle.named(placed)
     for name in WEIGHTS:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Lists
 from ray_deploy.model.problem import Problem
+from ray_deploy.search.hints import seldom
 from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.local.cost_tables import are_near, pair_cost, unit_cost
 from ray_deploy.search.local.penalties import bound_penalties, lagrangian_term, penalty
@@ -50,21 +51,24 @@ def step_cost(problem: Problem, state: SearchState, unit: int, source: int, targ
 
 @inline
 def arrival_cost(problem: Problem, state: SearchState, unit: int, ecu: int) -> float:
-    cost = unit_cost(problem, state.tables, state.placed, unit, ecu) + lagrangian_term(
-        state, unit, ecu
-    )
-    return cost + host_delta(problem, state, unit, ecu, 1) if state.has_host_costs else cost
+    return _cost_on(problem, state, unit, ecu, 1)
 
 
 @inline
 def leaving_gain(problem: Problem, state: SearchState, unit: int, ecu: int) -> float:
-    gain = unit_cost(problem, state.tables, state.placed, unit, ecu) + lagrangian_term(
-        state, unit, ecu
-    )
-    return gain - host_delta(problem, state, unit, ecu, -1) if state.has_host_costs else gain
+    return _cost_on(problem, state, unit, ecu, -1)
 
 
-@routine
+@inline
+def _cost_on(problem: Problem, state: SearchState, unit: int, ecu: int, sign: int) -> float:
+    cost = unit_cost(problem, state.tables, state.placed, unit, ecu)
+    cost += lagrangian_term(state, unit, ecu)
+    if seldom(state.has_host_costs):
+        cost += sign * host_delta(problem, state, unit, ecu, sign)
+    return cost
+
+
+@inline
 def add_step(
     problem: Problem, state: SearchState, move: CompoundMove, unit: int, target: int
 ) -> None:

@@ -15,6 +15,7 @@ import numpy as np
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
 from ray_deploy.model.measures import HOST_END, LINK_END
 from ray_deploy.model.problem import IN, LINKED, OUT, Problem
+from ray_deploy.search.hints import seldom
 from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.local.subproblems import MAX_PENALTY
 from ray_deploy.search.scoring import apart_violations
@@ -92,9 +93,9 @@ def _terms(problem: Problem) -> tuple[Ints, Floats]:
 @inline
 def unit_cost(problem: Problem, tables: CostTables, placed: Indices, unit: int, ecu: int) -> float:
     """A unit's share of the cost if it were on an ECU, and all others stayed."""
-    if tables.keeps_ecus:
-        return float(tables.by_zone[unit, problem.zone[ecu]] + tables.by_ecu[unit, ecu])
-    return _cost_from_links(problem, tables, placed, unit, ecu)
+    if seldom(not tables.keeps_ecus):
+        return _cost_from_links(problem, tables, placed, unit, ecu)
+    return float(tables.by_zone[unit, problem.zone[ecu]] + tables.by_ecu[unit, ecu])
 
 
 @inline

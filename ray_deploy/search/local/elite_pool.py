@@ -41,14 +41,14 @@ class ElitePool:
 
     def draw(self, start: Indices, subproblem: Subproblem, distance: float) -> Indices:
         """The best elites that differ from the start, and each other, in a share of the units."""
-        costs, last = subproblem.merit(self._problem, self._scores), start
-        is_far, rows = np.ones(len(costs), np.bool_), list[int]()
+        costs = subproblem.merit(self._problem, self._scores)
+        left, last, rows = np.argsort(costs, kind="stable"), start, list[int]()
         while len(rows) < _PARENTS:
-            is_far &= (self._placed != last).mean(axis=1) >= distance
-            if not is_far.any():
+            left = left[(self._placed[left] != last).sum(axis=1) >= distance * len(start)]
+            if not len(left):
                 break
-            rows.append(int(np.where(is_far, costs, np.inf).argmin()))
-            last = self._placed[rows[-1]]
+            rows.append(int(left[0]))
+            last = self._placed[left[0]]
         order = rows + sorted(set(range(len(costs))) - set(rows))
         self._placed, self._scores = self._placed[order], self._scores[order]
         return self._placed[: len(rows)]

@@ -1,7 +1,8 @@
 """A deployment that is being changed, with all that follows from it.
 
 The cost tables give most of a move's delta. Buses, chains and limits are dearer, and are worked out
-in a trial of the few moves that the tables let pass.
+in a trial of the few moves that the tables let pass. The scores are brought up to date only when
+they are needed, by when many moves have been taken back.
 """
 
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from ray_deploy.search.usage import Usage, network_excess, overload
 from ray_deploy.search.vectors import copy
 
 _FIRST_WEIGHT = 3.0  # of the penalties for buses, chains and limits
+_MOST_UNSCORED = 4_096  # moves
 
 TRIAL_COST, PEAK, BAND, PRICE = range(4)
 """In `levels`: the part of the cost that only a trial gives; the buses' peak, and its band; and the
@@ -28,6 +30,8 @@ price of room, as a share of the penalty weights."""
 class SearchState(NamedTuple):
     placed: Indices  # [unit]
     scores: Floats  # the sums, and as the violation the number of broken routes and apart rules
+    scored: Indices  # `placed`, as it was when the sums over links and placements were updated
+    moved: Ints  # how many moves have been made since, and then their units
     usage: Usage
     hosted_count: Ints  # [ecu]
     hosted: Indices  # [position, ecu]: its units. Rows that are never written take no memory.
@@ -59,6 +63,8 @@ class SearchState(NamedTuple):
         return cls(
             placed=np.zeros(units, np.uint16),
             scores=np.zeros(VIOLATION + 1),
+            scored=np.zeros(units, np.uint16),
+            moved=np.zeros(1 + _MOST_UNSCORED, np.int64),
             usage=Usage.of(problem),
             hosted_count=np.zeros(ecus, np.int64),
             hosted=np.empty((units, ecus), np.uint16),
@@ -79,9 +85,9 @@ class SearchState(NamedTuple):
 
     def reset(self, problem: Problem, placed: Indices, subproblem: Subproblem) -> "SearchState":
         """The same arrays, for a new walk. `initialise` must follow."""
-        self.placed[:] = self.trial[:] = placed
+        self.placed[:] = self.scored[:] = self.trial[:] = placed
         self.tables.reset(problem, subproblem.weights)
-        self.hosted_count[:] = self.levels[:] = 0
+        self.hosted_count[:] = self.levels[:] = self.moved[0] = 0
         self.row_weights[:] = self.sum_weights[:] = _FIRST_WEIGHT
         has_sum_targets = bool(np.isfinite(subproblem.targets[:PLACEMENT_END]).any())
         return self._replace(
@@ -137,10 +143,21 @@ def set_ecu_target(problem: Problem, state: SearchState, peak: float) -> None:
 
 
 @routine
+def update_scores(problem: Problem, state: SearchState) -> None:
+    for position in range(1, state.moved[0] + 1):
+        unit = state.moved[position]
+        if state.scored[unit] != state.placed[unit]:
+            add_move_deltas(problem, state.scored, unit, state.placed[unit], state.scores)
+            state.scored[unit] = state.placed[unit]
+    state.moved[0] = 0
+
+
+@routine
 def is_feasible(problem: Problem, state: SearchState) -> bool:
-    """By the problem's capacities and limits, whatever the walk's targets are."""
-    if state.scores[VIOLATION] > 0:
-        return False
+    """By the problem's capacities and limits, whatever the walk's targets are.
+
+    If it is, the scores are up to date.
+    """
     usage = state.usage
     for position in range(1, state.overloaded[0] + 1):
         ecu = state.overloaded[position]
@@ -148,7 +165,10 @@ def is_feasible(problem: Problem, state: SearchState) -> bool:
             used = usage.capacity[ecu, resource] - usage.slack[ecu, resource]
             if used > problem.capacity[ecu, resource]:
                 return False
-    return network_excess(problem.network, usage) + limit_excess(problem, state.scores) == 0
+    if network_excess(problem.network, usage) > 0:
+        return False
+    update_scores(problem, state)
+    return bool(state.scores[VIOLATION] <= 0) and limit_excess(problem, state.scores) == 0
 
 
 @inline
@@ -167,7 +187,6 @@ def merit(problem: Problem, state: SearchState) -> float:
 def relocate(problem: Problem, state: SearchState, unit: int, target: int) -> int:
     """Move a unit whose usage has been shifted already. Returns the work that it took."""
     source = state.placed[unit]
-    add_move_deltas(problem, state.placed, unit, target, state.scores)
     if state.hosted_count[source] == 1:
         add_host(problem, source, -1.0, state.scores)
     if state.hosted_count[target] == 0:
@@ -175,6 +194,10 @@ def relocate(problem: Problem, state: SearchState, unit: int, target: int) -> in
     work = update_tables(problem, state.tables, unit, source, target)
     _remove(state, unit, source)
     _insert(state, unit, target)
+    state.moved[0] += 1
+    state.moved[state.moved[0]] = unit
+    if state.has_sum_targets or state.moved[0] == _MOST_UNSCORED:
+        update_scores(problem, state)
     _note_overload(problem, state, source)
     _note_overload(problem, state, target)
     return 4 + work + int(problem.partners.start[unit + 1] - problem.partners.start[unit]) // 2

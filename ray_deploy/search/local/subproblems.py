@@ -70,7 +70,7 @@ def draw_subproblem(
     shares = draw_shares(random, front / extent, directions)
     weights, targets, share = np.zeros(VIOLATION), aims.limits.copy(), np.zeros(VIOLATION)
     weights[columns], share[columns] = shares / extent, shares
-    if len(front) and len(columns) > 1:
+    if len(front) and len(columns) > 1 and columns.max() >= PLACEMENT_END:  # else none has a target
         aimed_at = front[((front - front.min(axis=0)) * shares / extent).max(axis=1).argmin()]
         for column, value, span in zip(columns, aimed_at, extent, strict=True):
             if column == ECU_PEAK:
