@@ -13,7 +13,7 @@ from ray_deploy.search.local.anneal import anneal
 from ray_deploy.search.local.compound_move import CompoundMove
 from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
 from ray_deploy.search.local.ruin_recreate import Recreation, ruin_and_recreate
-from ray_deploy.search.local.search_state import SearchState
+from ray_deploy.search.local.search_state import SearchState, update_scores
 from ray_deploy.search.local.shape import Shape
 from ray_deploy.search.local.subproblems import draw_subproblem
 from ray_deploy.search.scoring import scored
@@ -75,7 +75,7 @@ def test_enumeration_finds_what_brute_force_finds(seed):
 
 
 @pytest.mark.parametrize("seed", SOLVABLE)
-def test_a_walks_running_scores_and_tables_do_not_drift(seed):
+def test_a_walks_running_scores_and_tables_do_not_drift(callable_from_python, seed):
     problem, stream = problem_of(seed), np.ones(1, np.uint64)
     archive, move, states = empty_archive(problem), CompoundMove.on(problem), []
     subproblem = draw_subproblem(np.random.default_rng(seed), problem, archive.front(), (0, 0.5), 1)
@@ -84,6 +84,7 @@ def test_a_walks_running_scores_and_tables_do_not_drift(seed):
         state = SearchState.on(problem).reset(problem, placed, subproblem)
         schedule = schedules.diversifying(work)
         anneal(problem, state, move, schedule, archive, VisitLog.watching(), stream, placed.copy())
+        callable_from_python(update_scores)(problem, state)
         usage, placed = state.usage, state.placed
         sums = state.scores[:HOST_END], state.scores[VIOLATION]
         states.append((*sums, *state.tables[:2], usage.slack, usage.loads, usage.receivers))

@@ -66,7 +66,8 @@ def intensifying(schedule: Schedule) -> Schedule:
 def recombining(schedule: Schedule) -> tuple[Schedule, Schedule]:
     """A hot phase among the parents' ECUs, and a cool one among all."""
     work, last = int(schedule.work * _AMONG_PARENTS), schedule.last_temperature
-    hot = schedule._replace(first_temperature=_PARENTS_TEMPERATURE, last_temperature=2 * last)
+    first = max(_PARENTS_TEMPERATURE, 2 * last)
+    hot = schedule._replace(first_temperature=first, last_temperature=2 * last)
     cool = schedule._replace(first_temperature=max(_POLISHING_TEMPERATURE, last))
     return hot._replace(work=work), cool._replace(work=schedule.work - work)
 
