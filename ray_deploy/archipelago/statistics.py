@@ -83,7 +83,7 @@ class Statistics:
         keys, key_of, sent = np.unique(
             self.log[:, :3], axis=0, return_inverse=True, return_counts=True
         )
-        accepted = np.bincount(key_of, self.log[:, 3], len(keys)).astype(np.int64)
+        accepted = np.bincount(key_of.ravel(), self.log[:, 3], len(keys)).astype(np.int64)
         return [
             MigrationEdge(source, target, count, taken, generation)
             for generation, source, target, count, taken in np.column_stack(
