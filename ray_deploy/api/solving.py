@@ -10,7 +10,7 @@ from ray_deploy.analysis.merging import labelled_runs, merge_runs
 from ray_deploy.api.arguments import Deployment, File, instance_of, note, with_baseline
 from ray_deploy.api.launch import carry_on, extend, launch, require_solutions
 from ray_deploy.api.result import Result, result_of, stored_run, unpacked_run
-from ray_deploy.archipelago.config import BackendName, Config, Topology
+from ray_deploy.archipelago.config import BackendName, Config, Topology, backend_for
 from ray_deploy.archipelago.loop import Listener, Stop
 from ray_deploy.archipelago.progress import Progress
 from ray_deploy.archipelago.run import Run
@@ -75,7 +75,7 @@ def solve(
         representation=representation,
         constraints=constraints,
         topology=topology,
-        backend=backend or ("ray" if address else None),
+        backend=backend_for(backend, address),
         cpus_per_island=cpus_per_island,
         wait=wait,
     )
@@ -110,7 +110,7 @@ def resume(
     """
 
     def go_on(stored: Run, folder: RunFolder | None) -> Result:
-        name = backend or ("ray" if address else None)
+        name = backend_for(backend, address)
         extend(stored, generations, time, backend=name, cpus_per_island=cpus_per_island, wait=wait)
         return _attended(
             lambda listeners: carry_on(stored, address, listeners), folder, progress, verbose

@@ -119,3 +119,8 @@ def fitting_share(nodes: Sequence[float], islands: int, most: float) -> float | 
     """The most CPUs that each island can reserve: `most`, or else whole hundredths below it."""
     shares = [most, *(hundredths / 100 for hundredths in range(int(100 * most), 0, -1))]
     return next((share for share in shares if islands_on(nodes, share) >= islands), None)
+
+
+def backend_for(name: str | None, address: str | None) -> str | None:
+    """The back end that arguments ask for, if any. A cluster's address asks for Ray."""
+    return name or ("ray" if address else None)

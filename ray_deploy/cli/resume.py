@@ -23,6 +23,7 @@ def resume(
     Without a new budget, it uses what is left of its own.
     """
     from ray_deploy.api.launch import carry_on, extend
+    from ray_deploy.archipelago.config import backend_for
     from ray_deploy.cli.attending import attend
     from ray_deploy.formats.run_folder import CHECKPOINT, RunFolder
     from ray_deploy.ui.terminal import show
@@ -32,7 +33,7 @@ def resume(
     with folder.claimed(new=False):
         stored = folder.load_checkpoint()
         with blaming_flags():
-            name = backend or ("ray" if address else None)
+            name = backend_for(backend, address)
             extend(
                 stored, generations, time, backend=name, cpus_per_island=cpus_per_island, wait=wait
             )

@@ -66,7 +66,7 @@ def run(
     The measures are dtr, co, cost, bus_load, ecu_load and changes.
     """
     from ray_deploy.api.launch import launch
-    from ray_deploy.archipelago.config import Config
+    from ray_deploy.archipelago.config import Config, backend_for
     from ray_deploy.cli.attending import attend
     from ray_deploy.formats.configs import read_config
     from ray_deploy.formats.deployments import read_baseline
@@ -91,7 +91,7 @@ def run(
             representation=representation,
             constraints=constraints,
             topology=topology,
-            backend=backend or ("ray" if address else None),
+            backend=backend_for(backend, address),
             cpus_per_island=cpus_per_island,
             wait=wait,
         )

@@ -11,9 +11,9 @@ _CP_SAT_RARE_PERIOD = 80  # beside local search, which nearly always finds a pac
 
 _WORK_PER_UNIT = 10_000  # of local search in a generation, in moves that are looked up
 _MAX_WORK = 2_000_000  # likewise
-_RAMP_DOUBLINGS = 3  # of the work, until it is full: short first epochs give an early front
-_RAMP = 120  # which that takes
-_SHORT_RAMP = 30  # where walks need their length, or are short anyway
+_RAMP = 120  # until the full work is done: short first epochs give an early front
+_SHORT_RAMP = 30  # likewise, where walks need their length or are short anyway
+_RAMP_DOUBLINGS = 3
 
 
 def is_stagnating(state: IslandState) -> bool:

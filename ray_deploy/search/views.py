@@ -171,11 +171,8 @@ def _slice(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def _type_write(context: Any) -> Any:
     def signature(kind: Any, index: Any, value: Any) -> Any:
         item = _indexed(kind, index)
-        return (
-            types.none(kind, index, item)
-            if isinstance(item, types.Number | types.Boolean)
-            else None
-        )
+        is_number = isinstance(item, types.Number | types.Boolean)
+        return types.none(kind, index, item) if is_number else None
 
     return signature
 
@@ -215,7 +212,7 @@ def _locate(context: Any, builder: Any, signature: Any, values: Any) -> tuple[An
 
 
 def _tag(builder: Any, access: Any, item_type: Any) -> None:
-    """Tell LLVM that arrays of different types never overlap, so that it reads less again."""
+    """Tell LLVM that arrays of different types never overlap, so that it repeats fewer reads."""
     node, start = builder.module.add_metadata, cgutils.intp_t(0)
     kind = node([str(item_type), node(["arrays"]), start])
     access.set_metadata("tbaa", node([kind, kind, start]))

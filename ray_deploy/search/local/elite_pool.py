@@ -72,10 +72,8 @@ def half_way(
 ) -> Indices:
     """Path relinking (Glover, 1997): exchanges take some units to their ECU in the second."""
     child, guest = first.tolist(), {ecu: unit for unit, ecu in enumerate(first.tolist())}
-    differing, allowed = (
-        random.permutation(np.flatnonzero(first != second)),
-        problem.options.table(),
-    )
+    differing = random.permutation(np.flatnonzero(first != second))
+    allowed = problem.options.table()
     for unit in differing[: round(_RELINKED * len(differing))].tolist():
         source, target = child[unit], int(second[unit])
         other = guest.get(target, unit)

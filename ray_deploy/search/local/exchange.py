@@ -39,9 +39,9 @@ def try_exchange(
     cost = step_cost(problem, state, unit, source, target)
     cost += step_cost(problem, state, other, target, source)
     relief = penalty(problem, state, source) + penalty(problem, state, target)
-    if cost - relief - state.levels[TRIAL_COST] > threshold or not is_allowed(
-        problem, other, source
-    ):
+    if cost - relief - state.levels[TRIAL_COST] > threshold:
+        return False
+    if not is_allowed(problem, other, source):
         return False
     add_step(problem, state, move, unit, target)
     add_step(problem, state, move, other, source)

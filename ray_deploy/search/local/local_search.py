@@ -64,12 +64,8 @@ class LocalSearch:
 
     def run(self) -> Iterator[End]:
         """The walks and recombinations."""
-        task, pool, count, work = (
-            self._task,
-            self._pool,
-            self._count,
-            self._task.work // self._count,
-        )
+        task, pool, count = self._task, self._pool, self._count
+        work = task.work // count
         if task.is_stagnating and self._is_tight:
             count //= 2
             yield from self._recreations(count, work)
@@ -78,27 +74,24 @@ class LocalSearch:
         if task.is_restart or not self._has_feasible_start():
             yield from self._walks(count, work)
             return
-        for_walks, for_recombinations = self._shares()
-        for end in self._walks(count, int(work * for_walks)):
+        walk_work, recombination_work = (int(work * share) for share in self._shares())
+        for end in self._walks(count, walk_work):
             pool.add(end.placed, offer=True)
             yield end
-        for number, end in enumerate(
-            self._recombinations(count, int(work * for_recombinations)), 1
-        ):
+        for number, end in enumerate(self._recombinations(count, recombination_work), 1):
             pool.add(end.placed, offer=number % count == 0)
             yield end
 
     def explore_neighbours(self) -> Iterator[int]:
         """Last, since later walks beat most points of the earlier. Yields the moves scored."""
+        work = int(self._task.work * _PARETO_SHARE) // self._count
         for _ in range(self._count):
-            yield self._walker.explore_neighbours(
-                int(self._task.work * _PARETO_SHARE) // self._count
-            )
+            yield self._walker.explore_neighbours(work)
 
     def _shares(self) -> tuple[float, float]:
         """Of the work, for walks and for recombination.
 
-        Where memory is tight, short walks end worse, so it comes on top of walks of full length.
+        Where memory is tight, short walks end worse, so they keep their full length.
         """
         if self._is_tight:
             return 1.0, 0.5

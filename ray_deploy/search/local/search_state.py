@@ -2,7 +2,7 @@
 
 The cost tables give most of a move's delta. Buses, chains and limits are dearer, and are worked out
 in a trial of the few moves that the tables let pass. The scores are brought up to date only when
-they are needed, by when many moves have been taken back.
+they are needed. By then many moves have been taken back.
 """
 
 from typing import NamedTuple
