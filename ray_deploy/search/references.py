@@ -58,6 +58,7 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
 
 @unbox(Reference)  # type: ignore[untyped-decorator]
 def _unbox(kind: Reference, given: Any, unboxing: Any) -> Any:
+    """Numba never inlines a kernel into this wrapper, so no invariant load overtakes the stores."""
     pointer = cgutils.alloca_once(unboxing.builder, unboxing.context.get_value_type(kind).pointee)
     _store(kind, given, pointer, unboxing)
     return NativeValue(pointer)
