@@ -17,6 +17,7 @@ from ray_deploy.search.archive import LocalArchive
 from ray_deploy.search.cpsat.size import model_size
 from ray_deploy.search.local.elite_pool import ElitePool
 from ray_deploy.search.local.local_search import LocalSearch, Task, counts_changes
+from ray_deploy.search.local.ruin_recreate import is_tight
 from ray_deploy.search.local.walker import Context, Tables
 from ray_deploy.search.nsga2 import Parameters, Workspace, evolve
 from ray_deploy.search.population import EVALUATIONS, SIZE, Population
@@ -145,12 +146,15 @@ class _RunningEpoch:
         population, archive, before = self.population, self.archive, self.before
         members = population.members()
         starts = population.placed[members] if len(members) else population.closest[None]
-        effort = self.role.settings.effort
+        feasible = population.feasible_members()
+        tight = bool(len(feasible)) and is_tight(tables.problem, population.placed[feasible[0]])
+        work = local_search_work(tables.shape, tight, before.generation)
         task = Task(
-            work=local_search_work(tables.shape, before.generation, self.generations, effort),
+            work=int(work * self.generations * self.role.settings.effort),
             directions=self.role.directions,
             is_restart=self.restarted,
             is_stagnating=is_stagnating(before),
+            is_tight=tight,
         )
         context = Context(self.penalty_weights, archive, self.pool, self.visits, self.stream)
         search, ends = LocalSearch(tables, task, context, starts), []
@@ -189,8 +193,7 @@ class _RunningEpoch:
         known = np.concatenate([self.known, scores])
         front = nondominated(known, self.objectives)
         new = front[front >= len(self.known)] - len(self.known)
-        members = population.members()
-        feasible = members[population.scores[members, -1] == 0]
+        members, feasible = population.members(), population.feasible_members()
         report = IslandReport(found[new], scores[new], self._emigrants(feasible), self.pool.offered)
         state = IslandState(
             stream=self.stream,

@@ -43,6 +43,11 @@ class Population(NamedTuple):
     def members(self) -> Ints:
         return self.order[: self.counts[SIZE]]
 
+    def feasible_members(self) -> Ints:
+        members = self.members()
+        feasible: Ints = members[self.scores[members, -1] == 0]
+        return feasible
+
 
 @inline
 def holds(population: Population, key: int) -> bool:

@@ -36,9 +36,9 @@ def cp_sat_turn(settings: IslandSettings, generation: int, generations: int) -> 
     return turn if settings.cp_sat and turn > generation // period else None
 
 
-def local_search_work(shape: Shape, generation: int, generations: int, effort: float) -> int:
-    """The work that goes with some generations after `generation`."""
-    full = min(_WORK_PER_UNIT * shape.units, _MAX_WORK) * effort
-    ramp = _SHORT_RAMP if shape.is_large or shape.is_permutation or shape.is_small else _RAMP
+def local_search_work(shape: Shape, is_tight: bool, generation: int) -> float:
+    """For each generation of the epoch that begins at `generation`."""
+    needs_length = is_tight or shape.is_large or shape.is_permutation
+    ramp = _SHORT_RAMP if needs_length or shape.is_small else _RAMP
     share: float = 2 ** (_RAMP_DOUBLINGS * (min(generation, ramp) / ramp - 1))
-    return int(full * generations * share)
+    return min(_WORK_PER_UNIT * shape.units, _MAX_WORK) * share

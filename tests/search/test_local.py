@@ -94,9 +94,10 @@ def test_a_walks_running_scores_and_tables_do_not_drift(callable_from_python, se
 
 
 def test_schedules_cool_down():
-    shape = Shape.of(problem_of(0))
-    for seed in range(20):
-        drawn = schedules.draw(np.random.default_rng(seed), 1000, shape, seed % 2 == 0, 1.0)
+    problem, random = problem_of(0), np.random.default_rng(0)
+    for number in range(40):
+        subproblem = draw_subproblem(random, problem, np.empty((0, 2)), (0.0, 1.0), 1.0)
+        drawn = schedules.draw(random, 1000, Shape.of(problem), number % 2 == 0, subproblem)
         for schedule in (drawn, *schedules.recombining(drawn), schedules.diversifying(1000)):
             assert schedule.first_temperature >= schedule.last_temperature > 0
 

@@ -11,11 +11,18 @@ _PIECES = 16  # of equal length, into which a front is cut to find its slopes
 _BY_LENGTH = 0.8  # the share of the directions that follow those slopes
 
 
-def draw_shares(random: np.random.Generator, front: Floats, span: tuple[float, float]) -> Floats:
-    """`span` lies between 0, only the first objective, and 1, only the others.
+Span = tuple[float, float]
+"""Directions between 0, only the first objective, and 1, only the others."""
 
-    The front is in units of its extent, and sorted if it has two objectives.
-    """
+
+def split_span(random: np.random.Generator, span: Span, count: int) -> list[Span]:
+    """Equal parts in a random order. With a walk in each, no epoch leaves a long stretch out."""
+    cuts = np.linspace(*span, count + 1).tolist()
+    return [(cuts[part], cuts[part + 1]) for part in random.permutation(count)]
+
+
+def draw_shares(random: np.random.Generator, front: Floats, span: Span) -> Floats:
+    """The front is in units of its extent, and sorted if it has two objectives."""
     count = front.shape[1]
     if count == 1:
         return np.ones(1)

@@ -10,8 +10,8 @@ from ray_deploy.model.measures import COLUMN, VIOLATION
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.local import schedules
 from ray_deploy.search.local.anneal import Schedule
+from ray_deploy.search.local.directions import Span, split_span
 from ray_deploy.search.local.elite_pool import half_way, restricted
-from ray_deploy.search.local.ruin_recreate import is_tight
 from ray_deploy.search.local.subproblems import Subproblem, draw_subproblem
 from ray_deploy.search.local.walker import Context, End, Phase, Tables, Walker
 from ray_deploy.search.rng import fork
@@ -32,9 +32,10 @@ class Task(NamedTuple):
     """What an island asks of local search."""
 
     work: int  # in moves that are looked up
-    directions: tuple[float, float]
+    directions: Span
     is_restart: bool  # whether to begin with a walk to somewhere new
     is_stagnating: bool
+    is_tight: bool  # whether a feasible start has hardly any room for a move
 
 
 def counts_changes(problem: Problem) -> bool:
@@ -55,10 +56,6 @@ class LocalSearch:
         self._archive, self._pool = context.archive, context.pool
         self._walker, self._random = Walker(tables, context), fork(context.stream)
         self._starts, self._scores = starts, scored(tables.problem, starts)
-        feasible = starts[self._scores[:, VIOLATION] == 0]
-        self._is_tight = bool(len(feasible)) and is_tight(
-            tables.problem, self._random.choice(feasible)
-        )
         dimensions = max(len(tables.problem.aims.objectives) - 1, 1)
         self._count = max(_MIN_WALKS * dimensions, task.work // _MAX_WALK_WORK)
 
@@ -66,19 +63,20 @@ class LocalSearch:
         """The walks and recombinations."""
         task, pool, count = self._task, self._pool, self._count
         work = task.work // count
-        if task.is_stagnating and self._is_tight:
+        if task.is_stagnating and task.is_tight:
             count //= 2
             yield from self._recreations(count, work)
-        elif self._is_tight and self._shape.is_small and not self._shape.is_permutation:
+        elif task.is_tight and self._shape.is_small and not self._shape.is_permutation:
             yield from self._recreations(1, work)
-        if task.is_restart or not self._has_feasible_start():
-            yield from self._walks(count, work)
-            return
-        walk_work, recombination_work = (int(work * share) for share in self._shares())
-        for end in self._walks(count, walk_work):
+        is_fresh = task.is_restart or not self._has_feasible_start()
+        walk_share, recombination_share = (1.0, 0.0) if is_fresh else self._shares()
+        for end in self._walks(count, int(work * walk_share)):
             pool.add(end.placed, offer=True)
             yield end
-        for number, end in enumerate(self._recombinations(count, recombination_work), 1):
+        if is_fresh:
+            return
+        recombinations = self._recombinations(count, int(work * recombination_share))
+        for number, end in enumerate(recombinations, 1):
             pool.add(end.placed, offer=number % count == 0)
             yield end
 
@@ -93,15 +91,15 @@ class LocalSearch:
 
         Where memory is tight, short walks end worse, so they keep their full length.
         """
-        if self._is_tight:
+        if self._task.is_tight:
             return 1.0, 0.5
         return (0.5, 0.5) if self._shape.is_large else (_WALK_SHARE, 1 - _WALK_SHARE)
 
     def _walks(self, count: int, work: int) -> Iterator[End]:
         """Half start hot and half cool. After a restart or a failure, they join up."""
         problem, is_restart = self._problem, self._task.is_restart
-        for number in range(count):
-            subproblem, schedule = self._draw(work)
+        for number, span in enumerate(split_span(self._random, self._task.directions, count)):
+            subproblem, schedule = self._draw(span, work)
             is_hot = number < count // 2
             if is_restart and number == 0:
                 schedule = schedules.diversifying(work)
@@ -125,8 +123,8 @@ class LocalSearch:
         if self._shape.is_permutation:
             total, each = 2 * total, _RELINKING_WORK * len(self._problem.demand) ** 2
             count = min(1 + total // each, _MAX_RELINKINGS * walks)
-        for _ in range(count):
-            yield self._kept(self._recombine(*self._draw(total // count)))
+        for span in split_span(self._random, self._task.directions, count):
+            yield self._kept(self._recombine(*self._draw(span, total // count)))
 
     def _recombine(self, subproblem: Subproblem, schedule: Schedule) -> End:
         problem, walker, start = self._problem, self._walker, self._best_start(subproblem)
@@ -151,12 +149,11 @@ class LocalSearch:
             placed = end.placed
             yield end
 
-    def _draw(self, work: int) -> tuple[Subproblem, Schedule]:
+    def _draw(self, span: Span, work: int) -> tuple[Subproblem, Schedule]:
         problem, random, shape = self._problem, self._random, self._shape
-        front, directions = self._archive.front(), self._task.directions
-        subproblem = draw_subproblem(random, problem, front, directions, shape.lightness)
-        is_hard = self._is_tight or not self._has_feasible_start()
-        return subproblem, schedules.draw(random, work, shape, is_hard, subproblem.fineness)
+        subproblem = draw_subproblem(random, problem, self._archive.front(), span, shape.lightness)
+        is_hard = self._task.is_tight or not self._has_feasible_start()
+        return subproblem, schedules.draw(random, work, shape, is_hard, subproblem)
 
     def _kept(self, end: End) -> End:
         self._starts = np.vstack([self._starts, end.placed])

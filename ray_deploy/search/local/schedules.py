@@ -7,22 +7,24 @@ import numpy as np
 from ray_deploy.search.local.anneal import Schedule
 from ray_deploy.search.local.penalties import Adaptation
 from ray_deploy.search.local.shape import Shape
+from ray_deploy.search.local.subproblems import Subproblem
 
 _FIRST_TEMPERATURES = 0.5, 1.5
-_LAST_TEMPERATURES = 0.04, 0.15
+_LAST_TEMPERATURES = 0.028, 0.09
+_AT_AN_END = 0.7  # of the first temperature: a compromise needs more heat than one objective
 _TIGHT_WARMTH = 3.0  # by which the last temperature is higher where penalties outweigh the rest
 _SHORTEST_CHAIN, _LONGEST_CHAIN = 4, 6  # the range of a walk's limit on ejection chains
 _CHAIN_MARGIN = 1.0  # but none where memory is tight, since long chains are what works there
 _INTENSIFYING = 0.7  # of the first temperature
 
 _AMONG_PARENTS = 0.6  # of a recombination's work
-_PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 0.7, 0.2
+_PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
 
 _LEVEL_EXPONENT = 0.5  # a level's work grows with this power of its size
 _REFINING, _FORGETTING = 0.7, 3.0  # of the first temperature, on a level
 
-_ROOMY = Adaptation(first_overloads=3.0, last_overloads=0.6, rate=0.015, shift=0.12, price=0.15)
-_TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.3, price=0.3)
+_ROOMY = Adaptation(first_overloads=6.0, last_overloads=0.6, rate=0.015, shift=0.06, price=0.4)
+_TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.1, price=0.3)
 _FEASIBLE = Adaptation(first_overloads=1e-4, last_overloads=1e-4, rate=0.5, shift=0.0, price=0.0)
 _ECUS_PER_OVERLOAD = 60  # with fewer ECUs than this, fewer overloads are aimed at
 
@@ -31,16 +33,18 @@ _DESCENT_TEMPERATURES = 0.01, 0.002
 
 
 def draw(
-    random: np.random.Generator, work: int, shape: Shape, is_tight: bool, fineness: float
+    random: np.random.Generator, work: int, shape: Shape, is_tight: bool, subproblem: Subproblem
 ) -> Schedule:
     """A walk that forgets its start."""
     low, high = _FIRST_TEMPERATURES
-    last = _log_uniform(random, *_LAST_TEMPERATURES) * fineness
+    last = _log_uniform(random, *_LAST_TEMPERATURES) * subproblem.fineness
     adaptation = _TIGHT if is_tight else _ROOMY
     if shape.is_permutation:
         adaptation, high = _FEASIBLE, max(_HOTTEST, shape.heaviness)
     elif is_tight:
         last *= _TIGHT_WARMTH
+    elif subproblem.is_at_an_end:
+        low, high = low * _AT_AN_END, high * _AT_AN_END
     share = min(shape.ecus / _ECUS_PER_OVERLOAD, 1.0) ** 0.5
     return Schedule(
         work=work,
@@ -97,7 +101,7 @@ def diversifying(work: int) -> Schedule:
         first_temperature=30.0,
         last_temperature=1.0,
         chain_length=_LONGEST_CHAIN,
-        adaptation=_TIGHT._replace(first_overloads=0.5, rate=0.05),
+        adaptation=_TIGHT._replace(first_overloads=0.5, rate=0.05, shift=0.3),
     )
 
 

@@ -19,14 +19,14 @@ from ray_deploy.model.measures import (
     VIOLATION,
 )
 from ray_deploy.model.problem import CONSTANT, Problem
-from ray_deploy.search.local.directions import draw_shares
+from ray_deploy.search.local.directions import Span, draw_shares
 from ray_deploy.search.local.shape import LEAST_RATIO
 
 MAX_PENALTY = 1000.0
 """The cost of a violation, where a typical move costs one."""
 
 _TIE_BREAK = 1e-5  # the weight of a change, where changes are no objective
-_LEADING = 0.9  # the share from which the ECUs' peak is lowered for as long as the walk lasts
+_LEADING = 0.9  # the share from which an objective has the lead
 _TARGET_STEP = 0.1  # the most by which a target is below a known point, in extents of the front
 _HOST_TARGETS = 0.5  # the share of the walks in which a sum over hosts gets a target
 _NOTABLE = 0.1  # the share from which an objective's small terms decide how cold a walk ends
@@ -37,9 +37,12 @@ _NOTHING = 1e-50  # less is what measures cost that no move changes
 class Subproblem(NamedTuple):
     weights: Floats  # [column], scaled so that a typical move costs one
     targets: Floats  # [column]: limits, or lower; infinite where there is none
-    lowers_ecu_peak: bool = False  # whether that target falls each time it is met
+    lowers_ecu_peak: bool = (
+        False  # whether it has the lead, so its target falls each time it is met
+    )
     concavity: float = 0.5  # the share of a host's cost that grows with its fill
     fineness: float = 1.0  # the cost of a small move that still matters
+    is_at_an_end: bool = False  # of the front: whether one of several objectives has the lead
 
     def merit(self, problem: Problem, scores: Floats) -> Floats:
         """For each row of scores; the less the better."""
@@ -60,10 +63,9 @@ def draw_subproblem(
     random: np.random.Generator,
     problem: Problem,
     front: Floats,
-    directions: tuple[float, float],
+    directions: Span,
     lightness: float,
 ) -> Subproblem:
-    """`directions` lie between 0, only the first objective, and 1, only the others."""
     aims, columns = problem.aims, problem.aims.objectives
     spread = np.ptp(front, axis=0) if len(front) > 2 else np.zeros(len(columns))
     extent = np.where(spread > 0, spread, aims.scales[columns])
@@ -83,11 +85,12 @@ def draw_subproblem(
     weights /= float(weights @ aims.scales or 1.0)
     fineness = _fineness(weights * aims.scales, share, lightness)
     weights[aims.point[len(columns) :]] = _TIE_BREAK * fineness
-    lowers = bool(share[ECU_PEAK] > _LEADING * share.sum())
+    leads = share > _LEADING * share.sum()
+    lowers, is_at_an_end = bool(leads[ECU_PEAK]), bool(leads.any() and np.count_nonzero(share) > 1)
     if lowers:
         weights[ECU_PEAK], targets[ECU_PEAK] = MAX_PENALTY / aims.scales[ECU_PEAK], math.inf
     concavity = random.uniform(0.3, 1.0) if aims.matters[PLACEMENT_END:HOST_END].any() else 0.0
-    return Subproblem(weights, targets, lowers, concavity, fineness)
+    return Subproblem(weights, targets, lowers, concavity, fineness, is_at_an_end)
 
 
 def _fineness(typical: Floats, share: Floats, lightness: float) -> float:
