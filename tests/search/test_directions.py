@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ray_deploy.search.local.directions import draw_shares
+from ray_deploy.search.local.directions import draw_shares, split_span
 
 # Two long, slightly bent parts and a sharp bend between them, as fronts of DTR and CO have.
 ALONG = np.linspace(0, 1, 200)
@@ -27,3 +27,11 @@ def test_directions_lead_to_every_part_of_a_front_and_to_its_ends():
 def test_two_islands_divide_the_front():
     bend = len(STEEP) - 1
     assert best_points((0.0, 0.5), 200).max() <= bend <= best_points((0.5, 1.0), 200).min()
+
+
+def test_the_walks_of_an_epoch_divide_their_islands_directions_in_any_order():
+    random = np.random.default_rng(0)
+    epochs = [split_span(random, (0.5, 1.0), 4) for _ in range(50)]
+    parts = [(0.5, 0.625), (0.625, 0.75), (0.75, 0.875), (0.875, 1.0)]
+    assert all(sorted(spans) == parts for spans in epochs)
+    assert {spans[0] for spans in epochs} == set(parts)

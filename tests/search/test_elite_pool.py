@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from ray_deploy import read
+from ray_deploy.model.generator import generate
 from ray_deploy.model.measures import VIOLATION
 from ray_deploy.search.island import Island
 from ray_deploy.search.local.elite_pool import ElitePool, restricted
@@ -103,4 +104,20 @@ def test_a_restart_leaves_the_old_elites_behind():
     state = first_epoch(problem, 0, 10, alone).state
     role, island = Role(IslandSettings(), (0, 1), 0), Island(problem)
     kept = [island.run_epoch(role, state._replace(stagnation=n), alone, 10).state for n in (0, 80)]
-    assert len(kept[0].elites) > len(state.elites) > len(kept[1].elites) == 0
+    old, going_on, restarted = ({row.tobytes() for row in s.elites} for s in (state, *kept))
+    assert old < going_on
+    assert len(kept[1].elites) == 4  # the ends of its own walks
+    assert restarted - old
+
+
+def test_an_island_offers_elites_in_the_epoch_in_which_it_first_finds_any():
+    _, problem = prepared(generate(35, 60, fill=0.95))
+    state, alone = IslandState.first(problem, 1, 0), Immigrants.none(len(problem.demand))
+    role = Role(IslandSettings(constraints="dominance"), (0, 1), 0)
+    bare = role._replace(
+        settings=IslandSettings(constraints="dominance", local_search=False, cp_sat=False)
+    )
+    assert not len(Island(problem).run_epoch(bare, state, alone, 10).report.placed)
+    elites = Island(problem).run_epoch(role, state, alone, 10).report.elites
+    assert len(elites)
+    assert (scored(problem, elites)[:, VIOLATION] == 0).all()

@@ -187,3 +187,17 @@ def test_penalty_weights_are_carried_on_and_islands_differ():
     first, second = (IslandState.first(problem, 1, island) for island in range(2))
     assert first.stream != second.stream
     assert np.ptp(epoch(problem, IslandSettings(), 1, first).state.penalty_weights) > 0
+
+
+def test_walks_have_their_full_length_sooner_where_memory_is_tight():
+    def growth(fill):
+        _, problem = prepared(generate(35, 60, fill=fill))
+        state = epoch(problem, IslandSettings(), 10).state
+        middle, late = (
+            epoch(problem, IslandSettings(), 4, state._replace(generation=generation))
+            for generation in (30, 120)
+        )
+        return late.statistics.moves / middle.statistics.moves
+
+    assert growth(0.95) == 1
+    assert growth(0.6) > 3

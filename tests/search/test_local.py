@@ -102,6 +102,22 @@ def test_schedules_cool_down():
             assert schedule.first_temperature >= schedule.last_temperature > 0
 
 
+@pytest.mark.parametrize(
+    ("objectives", "span", "expected"),
+    [
+        (("dtr", "co"), (0.0, 0.1), True),
+        (("dtr", "co"), (0.3, 0.7), False),
+        (("dtr", "co"), (0.9, 1.0), True),
+        (("co",), (0.0, 1.0), False),
+    ],
+)
+def test_only_one_of_several_objectives_has_an_end_of_the_front(objectives, span, expected):
+    problem, random = prepared(generate(6, 12), objectives=objectives)[1], np.random.default_rng(0)
+    front = np.empty((0, len(objectives)))
+    drawn = [draw_subproblem(random, problem, front, span, 1.0) for _ in range(20)]
+    assert {subproblem.is_at_an_end for subproblem in drawn} == {expected}
+
+
 def test_pareto_local_search_leaves_no_better_neighbour():
     problem = narrowed(prepared(generate(6, 12, colocation=True, allowed=0.7, seed=2))[1])
     start, archive = list_feasible(problem, 0, 1e9)[0], empty_archive(problem)
