@@ -10,12 +10,15 @@ import ray_deploy
 from ray_deploy import Instance
 from ray_deploy.model.measures import HOST_END, VIOLATION
 from ray_deploy.model.problem import narrowed
+from ray_deploy.search.island import Island
 from ray_deploy.search.local.elite_pool import half_way
 from ray_deploy.search.local.multilevel import coarsen
 from ray_deploy.search.local.shape import Shape
 from ray_deploy.search.local.subproblems import Subproblem
 from ray_deploy.search.scoring import scored
-from tests.support.instances import link, networked, prepared, simple, some_baseline
+from ray_deploy.search.settings import IslandSettings
+from ray_deploy.search.state import Immigrants, IslandState, Role
+from tests.support.instances import assignment, link, networked, prepared, simple, some_baseline
 from tests.support.plain import Plain
 
 LOCAL = {"backend": "local", "islands": 2}
@@ -64,17 +67,6 @@ def test_planted_modules_are_found_among_a_thousand_components():
     assert sum(best.deployment[x["from"]] != best.deployment[x["to"]] for x in links) == 3
 
 
-def assignment(seed, size):
-    draw, content = random.Random(seed), simple([1] * size, [1] * size, buses=[])
-    pairs = [(a, b) for a in range(size) for b in range(a)]
-    content["links"] = [link(f"c{a}", f"c{b}", draw.randint(0, 9), 0) for a, b in pairs]
-    medium = {"data_rate": 1, "reliability": 1}
-    content["connections"] = [
-        {"from": f"e{a}", "to": f"e{b}", "delay": draw.randint(1, 9), **medium} for a, b in pairs
-    ]
-    return content
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_the_optimum_of_a_quadratic_assignment(seed):
     content = assignment(seed, 6)
@@ -93,3 +85,14 @@ def test_relinking_gives_a_permutation_between_its_parents(seed):
     assert sorted(child) == list(range(20))
     assert (child == second).sum() > (first == second).sum() + 5
     assert (child == first).sum() > (first == second).sum()
+
+
+def test_walks_of_a_permutation_give_other_elites_than_a_start_that_they_cannot_beat():
+    content = assignment(0, 30)
+    best = ray_deploy.solve(Instance(**content), generations=30, **LOCAL).solutions[0].deployment
+    vehicle, problem = prepared(content)
+    members = vehicle.hosts(best)[None].astype(np.uint16)
+    state = IslandState.first(problem, 1, 0)._replace(placed=members)
+    role = Role(IslandSettings(), (0, 1), 0)
+    elites = Island(problem).run_epoch(role, state, Immigrants.none(30), 4).report.elites
+    assert (elites[:4] != members).any(axis=1).all()

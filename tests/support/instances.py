@@ -138,6 +138,18 @@ def link(source, target, frequency=10, data_size=5):
     return {"from": source, "to": target, "frequency": frequency, "data_size": data_size}
 
 
+def assignment(seed, size):
+    """A quadratic assignment: a link for each pair of components, a route for each of ECUs."""
+    draw, content = random.Random(seed), simple([1] * size, [1] * size, buses=[])
+    pairs = [(a, b) for a in range(size) for b in range(a)]
+    content["links"] = [link(f"c{a}", f"c{b}", draw.randint(0, 9), 0) for a, b in pairs]
+    medium = {"data_rate": 1, "reliability": 1}
+    content["connections"] = [
+        {"from": f"e{a}", "to": f"e{b}", "delay": draw.randint(1, 9), **medium} for a, b in pairs
+    ]
+    return content
+
+
 def named(names):
     """Each name is an ECU, a bus, a resource, and a component that only that ECU may host."""
     medium = {"data_rate": 10, "delay": 0.1, "reliability": 0.9}

@@ -58,6 +58,7 @@ class Schedule(NamedTuple):
     exchanges: float = 0.0  # the share of the moves that are exchanges, and no ejection chains
     negligible: float = 0.0  # exchanges that change less, in temperatures, are not worth making
     to_partners: bool = False  # whether most moves go to the ECU of a partner, and not to any
+    forgets_at: float = math.inf  # the progress at which the best state so far is given up
 
 
 @kernel
@@ -80,8 +81,11 @@ def anneal(
     move.counts[WORK], tried, least = 0, 0, math.inf
     if is_feasible(problem, state):
         least = _record(problem, state, archive, visits, best, least)
+    forgets_at, forgotten = schedule.forgets_at, math.inf
     while move.counts[WORK] < schedule.work:
         progress = move.counts[WORK] / schedule.work
+        if progress >= forgets_at:
+            forgets_at, forgotten, least = math.inf, least, math.inf
         temperature = geometric(schedule.first_temperature, schedule.last_temperature, progress)
         if not problem.aims.is_plain:
             update_surrogates(problem, state)
@@ -96,7 +100,7 @@ def anneal(
         adapt_penalties(problem, state, schedule.adaptation, progress, temperature)
         move.counts[WORK] += _MOVES // 2 + len(problem.capacity) // _ECUS_PER_WORK
         tried += _MOVES
-    return tried, least < math.inf
+    return tried, min(least, forgotten) < math.inf
 
 
 @inline

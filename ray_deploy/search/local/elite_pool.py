@@ -11,6 +11,7 @@ import numpy as np
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.measures import VIOLATION
 from ray_deploy.model.problem import Problem
+from ray_deploy.search.local.distances import Distance, share_moved
 from ray_deploy.search.local.subproblems import Subproblem
 from ray_deploy.search.scoring import scored
 
@@ -39,12 +40,14 @@ class ElitePool:
             if offer:
                 self.offered = np.vstack([self.offered, placed])
 
-    def draw(self, start: Indices, subproblem: Subproblem, distance: float) -> Indices:
-        """The best elites that differ from the start, and each other, in a share of the units."""
+    def draw(
+        self, start: Indices, subproblem: Subproblem, least: float, distance: Distance = share_moved
+    ) -> Indices:
+        """The best elites that keep the `least` distance from the start, and from each other."""
         costs = subproblem.merit(self._problem, self._scores)
         left, last, rows = np.argsort(costs, kind="stable"), start, list[int]()
         while len(rows) < _PARENTS:
-            left = left[(self._placed[left] != last).sum(axis=1) >= distance * len(start)]
+            left = left[distance(last, self._placed[left]) >= least]
             if not len(left):
                 break
             rows.append(int(left[0]))

@@ -1,6 +1,7 @@
 """An epoch's local search: annealing walks, recombination, and Pareto local search."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ray_deploy.model.problem import Problem
 from ray_deploy.search.local import schedules
 from ray_deploy.search.local.anneal import Schedule
 from ray_deploy.search.local.directions import Span, split_span
+from ray_deploy.search.local.distances import Distance, between_permutations
 from ray_deploy.search.local.elite_pool import half_way, restricted
 from ray_deploy.search.local.subproblems import Subproblem, draw_subproblem
 from ray_deploy.search.local.walker import Context, End, Phase, Tables, Walker
@@ -23,7 +25,7 @@ _RECOMBINATIONS_PER_WALK = 1.5
 _WALK_SHARE = 0.7  # of the work, where it is not shared equally with recombination
 _PARETO_SHARE = 0.25  # of the work, that Pareto local search may add to it
 _DISTANCE = 0.2  # the share of the units in which parents must differ
-_RELINKING_DISTANCE = 0.5  # relinking closer ones leads back to where the search has been
+_RELINKING_DISTANCES = 0.15, 0.55  # relinking closer ones leads back to where the search has been
 _RELINKING_WORK = 25  # for each pair of units
 _MAX_RELINKINGS = 15  # for each walk
 
@@ -128,8 +130,7 @@ class LocalSearch:
 
     def _recombine(self, subproblem: Subproblem, schedule: Schedule) -> End:
         problem, walker, start = self._problem, self._walker, self._best_start(subproblem)
-        distance = _RELINKING_DISTANCE if self._shape.is_permutation else _DISTANCE
-        parents = np.vstack([start, self._pool.draw(start, subproblem, distance)])
+        parents = np.vstack([start, self._draw_elites(start, subproblem)])
         if self._shape.is_large:
             return walker.multilevel_walk(start, parents[:2], subproblem, schedule)
         if len(parents) == 1:
@@ -141,6 +142,16 @@ class LocalSearch:
         hot, cool = schedules.recombining(schedule)
         among_parents = Phase(restricted(problem, parents), hot)
         return walker.walk(start, subproblem, among_parents, Phase(problem, cool))
+
+    def _draw_elites(self, start: Indices, subproblem: Subproblem) -> Indices:
+        if not self._shape.is_permutation:
+            return self._pool.draw(start, subproblem, _DISTANCE)
+        least = self._random.uniform(*_RELINKING_DISTANCES)
+        return self._pool.draw(start, subproblem, least, self._between_permutations)
+
+    @cached_property
+    def _between_permutations(self) -> Distance:
+        return between_permutations(self._problem)
 
     def _recreations(self, count: int, work: int) -> Iterator[End]:
         placed = self._random.choice(self._starts[self._scores[:, VIOLATION] == 0])

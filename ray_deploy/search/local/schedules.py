@@ -29,6 +29,7 @@ _FEASIBLE = Adaptation(first_overloads=1e-4, last_overloads=1e-4, rate=0.5, shif
 _ECUS_PER_OVERLOAD = 60  # with fewer ECUs than this, fewer overloads are aimed at
 
 _HOTTEST = 10.0  # the first temperature of a permutation may reach this, or its heaviest pair
+_FORGETS_AT = 0.3  # few walks of a permutation beat their start, and relinking needs others
 _DESCENT_TEMPERATURES = 0.01, 0.002
 
 
@@ -58,6 +59,7 @@ def draw(
         ),
         exchanges=shape.exchanges,
         negligible=random.random() if shape.is_permutation else 0.0,
+        forgets_at=_FORGETS_AT if shape.is_permutation else math.inf,
     )
 
 
@@ -79,13 +81,16 @@ def recombining(schedule: Schedule) -> tuple[Schedule, Schedule]:
 def descending(schedule: Schedule) -> Schedule:
     """So cold that a short walk ends in a local optimum."""
     first, last = _DESCENT_TEMPERATURES[0], min(_DESCENT_TEMPERATURES[1], schedule.last_temperature)
-    return schedule._replace(first_temperature=first, last_temperature=last, negligible=0.0)
+    return schedule._replace(
+        first_temperature=first, last_temperature=last, negligible=0.0, forgets_at=math.inf
+    )
 
 
 def refining(schedule: Schedule, sizes: list[int], is_fresh: bool) -> list[Schedule]:
     """For levels with so many units, the coarsest first. Only that one may forget its start."""
     shares = np.array(sizes) ** _LEVEL_EXPONENT
     first = max(schedule.first_temperature * _REFINING, schedule.last_temperature)
+    schedule = schedule._replace(forgets_at=math.inf)
     coarsest, *finer = (
         schedule._replace(work=int(work), first_temperature=first, to_partners=True)
         for work in schedule.work * shares / shares.sum()
