@@ -5,6 +5,7 @@ and compiling slower still. So a tuple is stored once, as Python hands it over, 
 pointer whose fields read as the tuple's do. Its contiguous arrays become views.
 """
 
+import hashlib
 from typing import Any
 
 from llvmlite import ir
@@ -30,8 +31,10 @@ class Reference(types.Type):  # type: ignore[misc]
     """The type of a pointer to a named tuple. One that is nested lies within the outer."""
 
     def __init__(self, name: str, fields: dict[str, Any]) -> None:
+        """Machine code is linked by names, so they must differ wherever the fields' types do."""
         self.fields = fields
-        super().__init__(name=f"Reference({name})")
+        layout = hashlib.sha256(repr(fields).encode()).hexdigest()[:12]
+        super().__init__(name=f"Reference({name}, {layout})")
 
     @property
     def key(self) -> Any:

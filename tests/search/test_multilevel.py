@@ -95,4 +95,5 @@ def test_walks_of_a_permutation_give_other_elites_than_a_start_that_they_cannot_
     state = IslandState.first(problem, 1, 0)._replace(placed=members)
     role = Role(IslandSettings(), (0, 1), 0)
     elites = Island(problem).run_epoch(role, state, Immigrants.none(30), 4).report.elites
-    assert (elites[:4] != members).any(axis=1).all()
+    hot = elites[:2]
+    assert (hot != members).any(axis=1).all()

@@ -1,5 +1,7 @@
 """The extensions of Numba, against NumPy running the same functions."""
 
+import subprocess
+import sys
 from typing import NamedTuple
 
 import numba
@@ -58,3 +60,25 @@ def test_other_programs_keep_all_of_numba():
     entry_point(routine(lambda row: row[0]))(np.zeros(1))
     theirs = numba.njit(lambda given: (given.values * given[1])[-1])
     assert theirs(Foreign(np.arange(4.0), 2.0)) == 6
+
+
+SCRIPT = """
+import sys
+import numpy as np
+from ray_deploy.model.arrays import Lists
+from ray_deploy.search.jit import kernel
+
+@kernel
+def second(lists):
+    return float(lists.item[1])
+
+print(*(second(Lists(np.zeros(1, int), np.arange(3, 9).astype(kind))) for kind in sys.argv[1:]))
+"""
+
+
+def test_cached_code_is_not_taken_for_a_tuple_with_fields_of_other_types(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(SCRIPT)
+    for kinds in (["uint16"], ["int64"], ["uint16", "int64"]):
+        printed = subprocess.check_output([sys.executable, script, *kinds], text=True)
+        assert printed.split() == ["4.0"] * len(kinds)
