@@ -62,23 +62,28 @@ def test_other_programs_keep_all_of_numba():
     assert theirs(Foreign(np.arange(4.0), 2.0)) == 6
 
 
-SCRIPT = """
+SCRIPT = f"""
 import sys
 import numpy as np
 from ray_deploy.model.arrays import Lists
-from ray_deploy.search.jit import kernel
+from ray_deploy.search.jit import kernel, routine
+
+@routine
+def too_long_to_inline(lists, first):
+    return {" + ".join(f"lists.item[first + {offset}]" for offset in range(100))}
 
 @kernel
-def second(lists):
-    return float(lists.item[1])
+def total(lists):
+    first, second = lists.start[0], lists.start[1]
+    return float(too_long_to_inline(lists, first) + too_long_to_inline(lists, second))
 
-print(*(second(Lists(np.zeros(1, int), np.arange(3, 9).astype(kind))) for kind in sys.argv[1:]))
+print(*(total(Lists(np.array([0, 100]), np.ones(800, kind))) for kind in sys.argv[1:]))
 """
 
 
 def test_cached_code_is_not_taken_for_a_tuple_with_fields_of_other_types(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(SCRIPT)
-    for kinds in (["uint16"], ["int64"], ["uint16", "int64"]):
+    for kinds in (["uint16"], ["int64"], ["int64", "uint16"]):
         printed = subprocess.check_output([sys.executable, script, *kinds], text=True)
-        assert printed.split() == ["4.0"] * len(kinds)
+        assert printed.split() == ["200.0"] * len(kinds)
