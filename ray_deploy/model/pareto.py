@@ -118,7 +118,7 @@ def reference_beyond(points: Floats, margin: float = 0.1) -> Floats:
 
 def _levels(values: Floats) -> Ints:
     """Ranks of the values, equal where they differ by noise."""
-    order = np.argsort(values, kind="stable")
+    order = np.argsort(values)
     rising = values[order]
     levels = np.zeros(len(values), np.int64)
     levels[order[1:]] = np.cumsum(np.diff(rising) > NOISE * np.abs(rising[1:]))

@@ -19,6 +19,7 @@ import ray
 from ray_deploy import Config
 from ray_deploy.archipelago.coordinator import Coordinator
 from ray_deploy.archipelago.on_ray.actors import CoordinatorActor
+from ray_deploy.archipelago.on_ray.bundles import Bundle
 from ray_deploy.archipelago.on_ray.connection import private_ray
 from ray_deploy.archipelago.on_ray.pipeline import Pipeline
 from ray_deploy.archipelago.on_ray.pool import GROUP_SIZE, Group
@@ -28,7 +29,7 @@ from ray_deploy.search.island import Island
 from ray_deploy.search.warmup import warm_up
 from tests.benchmarks.measuring import CONFIGS, new_run, print_machine, print_table
 
-FILE, RECORDED, EPOCHS = CONFIGS / "instances/u80-c140-coloc.json", 16, 8
+FILE, RECORDED, EPOCHS = CONFIGS / "instances/u80-c140-coloc.json", 16, 12
 
 
 def record():
@@ -65,7 +66,7 @@ class Replayer:
             shift = self.random.uniform(0.9999, 1.0001, report.scores.shape)
             reports.append(deepcopy(report)._replace(scores=report.scores * shift))
             statistics.append(counts._replace(accepted=np.ones(len(arrivals.placed), bool)))
-        return reports, statistics
+        return Bundle(reports), Bundle(statistics)
 
     def states(self, generation):
         return []

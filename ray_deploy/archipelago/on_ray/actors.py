@@ -15,6 +15,7 @@ import ray
 from ray_deploy.archipelago.archive import Archive
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.coordinator import Coordinator, Merge
+from ray_deploy.archipelago.on_ray.bundles import Bundle
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.state import EpochStatistics, Immigrants, IslandReport, IslandState, Role
 
@@ -129,7 +130,10 @@ class RelayActor:
             self._next_start = start + generations
             self._turn.notify_all()
         reports, statistics = zip(*ordered, strict=True)
-        return joined(await asyncio.gather(*reports)), joined(await asyncio.gather(*statistics))
+        return (
+            Bundle(joined(await asyncio.gather(*reports))),
+            Bundle(joined(await asyncio.gather(*statistics))),
+        )
 
     async def states(self, generation: int) -> list[IslandState]:
         asked = [island.states.remote(generation) for island in self._islands]
@@ -143,7 +147,8 @@ class CoordinatorActor(MonitoredActor):
 
     def merge(self, generation: int, *reports: list[IslandReport]) -> Merge:
         with self._working():
-            return self._coordinator.merge(generation, joined(reports))
+            archive, immigrants = self._coordinator.merge(generation, joined(reports))
+            return Merge(archive, Bundle(immigrants))
 
 
 def joined(lists: Iterable[list[Item]]) -> list[Item]:

@@ -10,6 +10,7 @@ import ray
 
 from ray_deploy.archipelago.backend import Step, Tick
 from ray_deploy.archipelago.on_ray.actors import joined
+from ray_deploy.archipelago.on_ray.bundles import Bundle
 from ray_deploy.archipelago.on_ray.pool import ActorPool, Group
 from ray_deploy.archipelago.on_ray.watchdog import pending
 from ray_deploy.archipelago.run_state import RunState
@@ -87,7 +88,7 @@ class Pipeline:
         self, start: int, length: int, immigrants: list[Immigrants], states: list[IslandState]
     ) -> _PendingEpoch:
         results = [
-            actor.run_epoch.remote(start, length, immigrants[islands], states[islands])
+            actor.run_epoch.remote(start, length, Bundle(immigrants[islands]), states[islands])
             for actor, islands in self._groups
         ]
         reports, statistics = zip(*results, strict=True)
