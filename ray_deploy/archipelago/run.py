@@ -10,7 +10,7 @@ import numpy as np
 from ray_deploy.archipelago.archive import GIVEN, Archive
 from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.plateau import Plateau
-from ray_deploy.archipelago.progress import Ending, Point, Progress, Sample
+from ray_deploy.archipelago.progress import Ending, IslandStatistics, Point, Progress, Sample
 from ray_deploy.archipelago.run_state import RunState
 from ray_deploy.archipelago.statistics import Statistics
 from ray_deploy.model.arrays import Floats, Indices
@@ -118,7 +118,10 @@ class Run:
             hypervolume=now.hypervolume,
             reference_point=Point(worst["dtr"], worst["co"], others),
             config=self.config,
-            islands=[replace(t, points=p, sent=s, accepted=a) for t, p, s, a in counts],
+            islands=[
+                IslandStatistics(**vars(island) | {"points": p, "sent": s, "accepted": a})
+                for island, p, s, a in counts
+            ],
             history=[*(old for old in statistics.history if old.generation < now.generation), now],
             front=list(zip(*front, strict=True)),
         )

@@ -52,7 +52,7 @@ class _Arrays(NamedTuple):
 
 
 def _are_like_arrays(values: Sequence[Any]) -> bool:
-    return all(isinstance(each, np.ndarray) and each.dtype == values[0].dtype for each in values)
+    return set(map(type, values)) == {np.ndarray} and len({each.dtype for each in values}) == 1
 
 
 def _rows(kind: Any, columns: list[Any]) -> list[Any]:

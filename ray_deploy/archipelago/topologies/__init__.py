@@ -40,7 +40,11 @@ def nearest_elites(exchange: Exchange) -> Iterator[Indices]:
         return
     offered = np.concatenate([reports[island].elites for island in givers])
     sources = np.repeat(givers, [len(reports[island].elites) for island in givers])
-    for island in range(len(reports)):
-        first, end = np.searchsorted(sources, [island, island + 1])
-        rows = np.r_[max(first - count, 0) : first, end : min(end + count, len(sources))]
-        yield offered[rows[np.argsort(abs(sources[rows] - island), kind="stable")[:count]]]
+    islands, steps = np.arange(len(reports))[:, None], np.arange(min(count, len(sources)))
+    first, end = np.searchsorted(sources, islands), np.searchsorted(sources, islands + 1)
+    rows = np.hstack([first - len(steps) + steps, end + steps])  # on both sides of its own
+    exists = (rows >= 0) & (rows < len(sources))
+    distances = np.where(exists, abs(sources.take(rows, mode="clip") - islands), len(reports))
+    nearest = np.take_along_axis(rows, np.argsort(distances, axis=1, kind="stable"), axis=1)
+    for ranked, available in zip(nearest, exists.sum(axis=1).tolist(), strict=True):
+        yield offered[ranked[: min(count, available)]]
