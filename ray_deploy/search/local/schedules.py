@@ -24,6 +24,7 @@ _LEVEL_EXPONENT = 0.5  # a level's work grows with this power of its size
 _REFINING, _FORGETTING = 0.7, 3.0  # of the first temperature, on a level
 
 _ROOMY = Adaptation(first_overloads=6.0, last_overloads=0.6, rate=0.015, shift=0.06, price=0.4)
+_CONSOLIDATING = _ROOMY._replace(price=0.04)  # where hosts cost: a price would fill the empty ones
 _TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.1, price=0.3)
 _FEASIBLE = Adaptation(first_overloads=1e-4, last_overloads=1e-4, rate=0.5, shift=0.0, price=0.0)
 _ECUS_PER_OVERLOAD = 60  # with fewer ECUs than this, fewer overloads are aimed at
@@ -39,7 +40,8 @@ def draw(
     """A walk that forgets its start."""
     low, high = _FIRST_TEMPERATURES
     last = _log_uniform(random, *_LAST_TEMPERATURES) * subproblem.fineness
-    adaptation = _TIGHT if is_tight else _ROOMY
+    roomy = _CONSOLIDATING if subproblem.concavity else _ROOMY
+    adaptation = _TIGHT if is_tight else roomy
     if shape.is_permutation:
         adaptation, high = _FEASIBLE, max(_HOTTEST, shape.heaviness)
     elif is_tight:
