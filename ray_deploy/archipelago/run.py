@@ -118,7 +118,7 @@ class Run:
             hypervolume=now.hypervolume,
             reference_point=Point(worst["dtr"], worst["co"], others),
             config=self.config,
-            islands=[
+            islands=[  # `replace` is slow for a thousand islands
                 IslandStatistics(**vars(island) | {"points": p, "sent": s, "accepted": a})
                 for island, p, s, a in counts
             ],

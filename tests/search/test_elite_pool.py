@@ -107,7 +107,7 @@ def test_a_restart_leaves_the_old_elites_behind():
     old, going_on, restarted = ({row.tobytes() for row in s.elites} for s in (state, *kept))
     assert old < going_on
     assert len(kept[1].elites) == 4  # the ends of its own walks
-    assert restarted - old
+    assert restarted.isdisjoint(old)
 
 
 def test_an_island_offers_elites_in_the_epoch_in_which_it_first_finds_any():

@@ -37,9 +37,7 @@ _NOTHING = 1e-50  # less is what measures cost that no move changes
 class Subproblem(NamedTuple):
     weights: Floats  # [column], scaled so that a typical move costs one
     targets: Floats  # [column]: limits, or lower; infinite where there is none
-    lowers_ecu_peak: bool = (
-        False  # whether it has the lead, so its target falls each time it is met
-    )
+    lowers_ecu_peak: bool = False  # whether it leads, so its target falls each time it is met
     concavity: float = 0.5  # the share of a host's cost that grows with its fill
     fineness: float = 1.0  # the cost of a small move that still matters
     is_at_an_end: bool = False  # of the front: whether one of several objectives has the lead
