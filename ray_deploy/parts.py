@@ -30,6 +30,6 @@ class Registry(NamedTuple):
         return "|".join(self.names)
 
 
-REPRESENTATIONS = Registry("ray_deploy.search.representations", ("component", "ecu"))
-STRATEGIES = Registry("ray_deploy.search.constraints", ("dominance", "repair", "penalty"))
+REPRESENTATIONS = Registry("ray_deploy.search.genetic.representations", ("component", "ecu"))
+STRATEGIES = Registry("ray_deploy.search.genetic.strategies", ("dominance", "repair", "penalty"))
 TOPOLOGIES = Registry("ray_deploy.archipelago.topologies", ("archive", "ring", "full", "none"))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ray_deploy.analysis.usage import usage
+from ray_deploy.analysis.hardware_use import hardware_use
 from ray_deploy.errors import Fault, InfeasibleError, InputError
 from ray_deploy.model.arrays import Bools, Floats, Ints
 from ray_deploy.model.front import Front
@@ -65,7 +65,7 @@ def choose(vehicle: Vehicle, front: Front, wish: Wish) -> tuple[int, str]:
     bounds = [MEASURES[name].bound(limit) for name, limit in limits.items()]
     where = f" with {listed(bounds)}" if bounds else ""
     if wish.fewest_ecus:
-        counts = np.array([usage(vehicle, front.hosts[row]).needed.sum() for row in rows])
+        counts = np.array([hardware_use(vehicle, front.hosts[row]).needed.sum() for row in rows])
         rows, where = (
             rows[counts == counts.min()],
             f"{where}, among those that need the fewest ECUs",

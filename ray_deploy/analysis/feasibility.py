@@ -19,7 +19,7 @@ from ray_deploy.model.problem import (
 )
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import is_feasible
-from ray_deploy.search.cpsat.size import TERMS_PER_SECOND, model_size
+from ray_deploy.search.exact.cpsat.size import TERMS_PER_SECOND, model_size
 
 Verdict = Literal["yes", "no", "unknown"]
 
@@ -43,7 +43,7 @@ def verdict(vehicle: Vehicle, goal: Goal, problem: Problem, seconds: float) -> V
         return "yes"
     if model_size(problem) > TERMS_PER_SECOND * max(seconds, 0.5):
         return "unknown"
-    from ray_deploy.search.cpsat.model import Model
+    from ray_deploy.search.exact.cpsat.model import Model
 
     answer = Model(problem).decide(seconds=deadline - time.monotonic())
     return "unknown" if answer.exists == "yes" and not serves(answer.placed) else answer.exists

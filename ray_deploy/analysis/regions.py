@@ -14,9 +14,9 @@ from ray_deploy.archipelago.run import Run
 from ray_deploy.model.arrays import Indices, Ints
 from ray_deploy.model.pareto import holds, nondominated
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.enumeration import list_feasible
-from ray_deploy.search.scoring import scored
-from ray_deploy.search.visits import VisitLog, hashes_of
+from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.evaluation.visits import VisitLog, hashes_of
+from ray_deploy.search.exact.enumeration import list_feasible
 
 _MAX_FEASIBLE = 2_000_000
 _MAX_CELLS = 50_000_000  # deployments times units

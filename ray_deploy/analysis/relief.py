@@ -13,10 +13,10 @@ from ray_deploy.model.measures import BUS_PEAK, COLUMNS, ECU_PEAK
 from ray_deploy.model.problem import Problem
 from ray_deploy.model.vehicle import FIT_TOLERANCE, Vehicle
 from ray_deploy.model.violations import listed
-from ray_deploy.search.cpsat.size import TERMS_PER_SECOND, model_size
+from ray_deploy.search.exact.cpsat.size import TERMS_PER_SECOND, model_size
 
 if TYPE_CHECKING:
-    from ray_deploy.search.cpsat.model import Elastic
+    from ray_deploy.search.exact.cpsat.model import Elastic
 
 _MAX_SUGGESTIONS = 3
 
@@ -93,7 +93,7 @@ def _solved(
     is_huge = model_size(problem) > TERMS_PER_SECOND * seconds
     if is_huge or (problem.apart.owners() == problem.apart.item).any():
         return None
-    from ray_deploy.search.cpsat.model import Model
+    from ray_deploy.search.exact.cpsat.model import Model
 
     answer = Model(problem, elastic).decide(seconds=seconds)
     return None if answer.placed is None else (answer.placed[vehicle.unit_of], answer.optimal)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ray_deploy.analysis.usage import Usage, usage
+from ray_deploy.analysis.hardware_use import HardwareUse, hardware_use
 from ray_deploy.model.arrays import Floats, Indices
 from ray_deploy.model.front import all_measures
 from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal
@@ -20,7 +20,7 @@ class Review(NamedTuple):
     measures: dict[str, float]
     lost: float  # messages, expected per unit of time
     share: float  # of the ideal DTR
-    usage: Usage
+    usage: HardwareUse
     violations: list[str]
 
 
@@ -36,7 +36,7 @@ def review(vehicle: Vehicle, hosts: Indices, goal: Goal = Goal()) -> Review:
     lost = max(ideal - measures["dtr"], 0.0)
     share = measures["dtr"] / ideal if lost else 1.0
     broken = list(violations(vehicle, hosts, goal))
-    return Review(hosts, measures, lost, share, usage(vehicle, hosts), broken)
+    return Review(hosts, measures, lost, share, hardware_use(vehicle, hosts), broken)
 
 
 def baseline_review(vehicle: Vehicle) -> Review | None:

@@ -32,7 +32,7 @@ def _seems_compiled() -> bool:
     """A guess that costs nothing. To know, Numba would have to be loaded."""
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "numba")  # noqa: PTH111
     chosen = os.environ.get("NUMBA_CACHE_DIR")
-    folders = [Path(chosen)] if chosen else [_PACKAGE / "search", user_cache]
+    folders = [Path(chosen)] if chosen else [_PACKAGE / "search/jit", user_cache]
     installed = (_PACKAGE / "version.py").stat().st_mtime
     files = (file for folder in folders for file in folder.glob("*/*.anneal_*.nbi"))
     return any(file.stat().st_mtime >= installed for file in files)

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field
 
 from ray_deploy.errors import Fault, quoted
+from ray_deploy.model.cross_references import reference_faults
 from ray_deploy.model.limits import MAX_NUMBER, MAX_ROWS, check_rows
 from ray_deploy.model.record import Document, Record
-from ray_deploy.model.references import reference_faults
 
 
 def _divisible_by(value: float) -> float:

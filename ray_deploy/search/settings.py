@@ -32,21 +32,3 @@ class IslandSettings(Record):
     @property
     def label(self) -> str:
         return f"{self.representation}/{self.constraints}"
-
-
-def paper_variants() -> list[IslandSettings]:
-    """The six variants of the paper's study, with its settings (section IV-B)."""
-    representations: list[Representation] = ["component", "ecu"]
-    strategies: list[Strategy] = ["dominance", "repair", "penalty"]
-    return [
-        IslandSettings(
-            representation=representation,
-            constraints=strategy,
-            crowding=False,
-            local_search=False,
-            cp_sat=False,
-            restarts=False,
-        )
-        for representation in representations
-        for strategy in strategies
-    ]

@@ -13,22 +13,22 @@ from ray_deploy.model.generator import generate
 from ray_deploy.model.measures import VIOLATION
 from ray_deploy.model.problem import Problem, build_problem
 from ray_deploy.model.vehicle import Vehicle
-from ray_deploy.search.archive import LocalArchive
+from ray_deploy.search.evaluation.archive import LocalArchive
+from ray_deploy.search.evaluation.visits import VisitLog
+from ray_deploy.search.genetic.nsga2 import evolve
 from ray_deploy.search.island import Island
 from ray_deploy.search.jit import cache_folder, is_cached
-from ray_deploy.search.local import schedules
-from ray_deploy.search.local.anneal import anneal
-from ray_deploy.search.local.coarsening import clusters
-from ray_deploy.search.local.compound_move import CompoundMove
+from ray_deploy.search.local.annealing import schedules
+from ray_deploy.search.local.annealing.anneal import anneal
+from ray_deploy.search.local.annealing.search_state import SearchState
+from ray_deploy.search.local.moves.compound_move import CompoundMove
+from ray_deploy.search.local.multilevel.clustering import clusters
 from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
 from ray_deploy.search.local.ruin_recreate import Recreation, ruin_and_recreate
-from ray_deploy.search.local.search_state import SearchState
 from ray_deploy.search.local.shape import is_large
 from ray_deploy.search.local.subproblems import Subproblem
-from ray_deploy.search.nsga2 import evolve
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
-from ray_deploy.search.visits import VisitLog
 
 Part = Callable[[Problem], None]
 

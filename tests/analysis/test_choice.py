@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from ray_deploy import InfeasibleError
 from ray_deploy.analysis.choice import Wish, choose, knee
-from ray_deploy.analysis.usage import usage
+from ray_deploy.analysis.hardware_use import hardware_use
 from ray_deploy.model.front import Front
 from ray_deploy.model.goal import is_within
 from ray_deploy.ui.measures import as_limits
@@ -65,10 +65,10 @@ def test_limits_that_nothing_meets(limits, nearest):
 
 
 def test_traffic_loads_each_bus_that_it_crosses_and_keeps_one_gateway():
-    across = usage(VEHICLE, np.array([0, 3, 3]))
+    across = hardware_use(VEHICLE, np.array([0, 3, 3]))
     assert across.bus_load.tolist() == [0.5, 0.5]
     assert across.needed.tolist() == [True, True, False, True]
-    assert usage(VEHICLE, np.array([0, 3, 2])).needed.tolist() == [True, False, True, True]
+    assert hardware_use(VEHICLE, np.array([0, 3, 2])).needed.tolist() == [True, False, True, True]
 
 
 @pytest.mark.parametrize("name", ["dtr", "co", "bus_load"])

@@ -20,7 +20,7 @@ from ray_deploy.model.measures import MEASURES, VIOLATION
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.model.problem import build_problem, narrowed
 from ray_deploy.model.vehicle import Vehicle
-from ray_deploy.search.scoring import scored
+from ray_deploy.search.evaluation.scoring import scored
 
 PARTITIONS = {3: 12, 4: 6}  # which give 91 and 84 reference directions
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ray_deploy.formats.studies import read_study
 from ray_deploy.model.measures import VIOLATION
-from ray_deploy.search.scoring import scored
+from ray_deploy.search.evaluation.scoring import scored
 from tests.benchmarks.measuring import CONFIGS, in_parallel, print_table
 from tests.support.instances import prepared
 

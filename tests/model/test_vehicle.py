@@ -8,7 +8,7 @@ from ray_deploy.model.front import all_measures
 from ray_deploy.model.generator import generate
 from ray_deploy.model.measures import COLUMN, COLUMNS, VIOLATION
 from ray_deploy.model.violations import is_feasible, violations
-from ray_deploy.search.scoring import scored
+from ray_deploy.search.evaluation.scoring import scored
 from tests.support.instances import link, networked, posed, prepared, simple, small, some_baseline
 from tests.support.plain import Plain
 

@@ -12,10 +12,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from ray_deploy.model.measures import COLUMN, VIOLATION
-from ray_deploy.search.local import cost_tables
-from ray_deploy.search.local.chains import try_ejection_chain
-from ray_deploy.search.local.clusters import try_cluster_move
-from ray_deploy.search.local.compound_move import (
+from ray_deploy.search.local.annealing import cost_tables
+from ray_deploy.search.local.annealing.penalties import penalty_delta
+from ray_deploy.search.local.annealing.search_state import SearchState, initialise, update_scores
+from ray_deploy.search.local.moves.cluster import try_cluster_move
+from ray_deploy.search.local.moves.compound_move import (
     LENGTH,
     CompoundMove,
     add_step,
@@ -24,9 +25,8 @@ from ray_deploy.search.local.compound_move import (
     step_cost,
     undo,
 )
-from ray_deploy.search.local.exchange import try_exchange
-from ray_deploy.search.local.penalties import penalty_delta
-from ray_deploy.search.local.search_state import SearchState, initialise, update_scores
+from ray_deploy.search.local.moves.ejection_chain import try_ejection_chain
+from ray_deploy.search.local.moves.exchange import try_exchange
 from ray_deploy.search.local.subproblems import Subproblem
 from tests.support.instances import networked, prepared, some_baseline
 from tests.support.plain import Plain

@@ -4,10 +4,10 @@ import pytest
 from ray_deploy import read
 from ray_deploy.model.generator import generate
 from ray_deploy.model.measures import VIOLATION
+from ray_deploy.search.evaluation.scoring import scored
 from ray_deploy.search.island import Island
-from ray_deploy.search.local.elite_pool import ElitePool, restricted
+from ray_deploy.search.local.recombination.elite_pool import ElitePool, restricted
 from ray_deploy.search.local.subproblems import Subproblem
-from ray_deploy.search.scoring import scored
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
 from tests.support.instances import U35, link, prepared, simple

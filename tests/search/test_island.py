@@ -8,9 +8,9 @@ from ray_deploy.model.generator import generate
 from ray_deploy.model.measures import VIOLATION
 from ray_deploy.model.problem import is_plainly_impossible, narrowed
 from ray_deploy.parts import REPRESENTATIONS, STRATEGIES
-from ray_deploy.search.cpsat.model import TACTICS, Model
+from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.exact.cpsat.model import TACTICS, Model
 from ray_deploy.search.island import Island
-from ray_deploy.search.scoring import scored
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
 from tests.support.instances import U35, networked, prepared, simple, small, some_baseline
@@ -78,7 +78,7 @@ def test_cp_sat_seeds_an_island_that_repair_cannot():
 def test_cp_sat_leaves_most_of_the_time_to_local_search(monkeypatch, local_search, turns):
     taken = []
     monkeypatch.setattr(
-        "ray_deploy.search.cpsat.model.take_turn", lambda *a: taken.append(a[1]) or []
+        "ray_deploy.search.exact.cpsat.model.take_turn", lambda *a: taken.append(a[1]) or []
     )
     _, problem = prepared(simple([3, 3], [2, 2, 2]))
     state = None

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from ray_deploy.search.kernel_cache import imported_files, temporary_folder
+from ray_deploy.search.jit.cache import imported_files, temporary_folder
 from tests.support.instances import ROOT
 from tests.support.processes import finished
 
@@ -17,7 +17,7 @@ def refuse(locator, ensure=numba.core.caching._CacheLocator.ensure_cache_path):
 
 numba.core.caching._CacheLocator.ensure_cache_path = refuse
 from ray_deploy.search.jit import is_cached
-from ray_deploy.search.visits import _hash_all as kernel, hashes_of
+from ray_deploy.search.evaluation.visits import _hash_all as kernel, hashes_of
 
 before = is_cached(kernel)
 hashes_of(np.zeros((1, 1), np.uint16))
@@ -53,12 +53,12 @@ def test_a_folder_that_others_can_write_to_is_refused(mode, is_used, tmp_path, m
 
 def test_a_kernels_name_depends_on_every_module_that_it_loads(tmp_path):
     script = (
-        "import sys, ray_deploy.search.nsga2\n"
+        "import sys, ray_deploy.search.genetic.nsga2\n"
         "for name, module in list(sys.modules.items()):\n"
         "    if name.startswith('ray_deploy.') and not hasattr(module, '__path__'):\n"
         "        print(module.__file__)"
     )
     loaded = finished("-c", script, cwd=ROOT, command=[sys.executable]).stdout.split()
-    missed = set(loaded) - set(map(str, imported_files("ray_deploy.search.nsga2")))
+    missed = set(loaded) - set(map(str, imported_files("ray_deploy.search.genetic.nsga2")))
     assert len(loaded) > 10
     assert missed == {str(ROOT / "ray_deploy/version.py")}

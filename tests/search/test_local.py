@@ -6,18 +6,18 @@ import pytest
 from ray_deploy.model.generator import generate
 from ray_deploy.model.measures import HOST_END, VIOLATION
 from ray_deploy.model.problem import is_plainly_impossible, narrowed
-from ray_deploy.search.archive import LocalArchive
-from ray_deploy.search.enumeration import list_feasible
-from ray_deploy.search.local import schedules
-from ray_deploy.search.local.anneal import anneal
-from ray_deploy.search.local.compound_move import CompoundMove
+from ray_deploy.search.evaluation.archive import LocalArchive
+from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.evaluation.visits import VisitLog, hashes_of
+from ray_deploy.search.exact.enumeration import list_feasible
+from ray_deploy.search.local.annealing import schedules
+from ray_deploy.search.local.annealing.anneal import anneal
+from ray_deploy.search.local.annealing.search_state import SearchState, update_scores
+from ray_deploy.search.local.moves.compound_move import CompoundMove
 from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
 from ray_deploy.search.local.ruin_recreate import Recreation, ruin_and_recreate
-from ray_deploy.search.local.search_state import SearchState, update_scores
 from ray_deploy.search.local.shape import Shape
 from ray_deploy.search.local.subproblems import draw_subproblem
-from ray_deploy.search.scoring import scored
-from ray_deploy.search.visits import VisitLog, hashes_of
 from tests.support.instances import link, networked, prepared, simple, small, some_baseline
 from tests.support.plain import Plain, nondominated
 

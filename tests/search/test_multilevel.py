@@ -10,12 +10,12 @@ import ray_deploy
 from ray_deploy import Instance
 from ray_deploy.model.measures import HOST_END, VIOLATION
 from ray_deploy.model.problem import narrowed
+from ray_deploy.search.evaluation.scoring import scored
 from ray_deploy.search.island import Island
-from ray_deploy.search.local.elite_pool import half_way
-from ray_deploy.search.local.multilevel import coarsen
+from ray_deploy.search.local.multilevel.levels import coarsen
+from ray_deploy.search.local.recombination.elite_pool import half_way
 from ray_deploy.search.local.shape import Shape
 from ray_deploy.search.local.subproblems import Subproblem
-from ray_deploy.search.scoring import scored
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
 from tests.support.instances import assignment, link, networked, prepared, simple, some_baseline

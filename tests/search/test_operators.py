@@ -7,10 +7,10 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
 from ray_deploy.model.generator import generate
 from ray_deploy.parts import REPRESENTATIONS, STRATEGIES
-from ray_deploy.search.constraints.penalty import penalty_fitness
-from ray_deploy.search.constraints.repair import repair
-from ray_deploy.search.mutation import mutate_point, mutate_swap, randomise
-from ray_deploy.search.ranking import rank, tournament
+from ray_deploy.search.genetic.mutation import mutate_point, mutate_swap, randomise
+from ray_deploy.search.genetic.ranking import rank, tournament
+from ray_deploy.search.genetic.strategies.penalty import penalty_fitness
+from ray_deploy.search.genetic.strategies.repair import repair
 from tests.support.instances import prepared
 from tests.support.plain import Plain
 

@@ -9,15 +9,15 @@ import numpy as np
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.measures import COLUMN, VIOLATION
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.local import schedules
-from ray_deploy.search.local.anneal import Schedule
+from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.local.annealing import schedules
+from ray_deploy.search.local.annealing.anneal import Schedule
 from ray_deploy.search.local.directions import Span, split_span
-from ray_deploy.search.local.distances import Distance, between_permutations
-from ray_deploy.search.local.elite_pool import half_way, restricted
+from ray_deploy.search.local.recombination.distances import Distance, between_permutations
+from ray_deploy.search.local.recombination.elite_pool import half_way, restricted
 from ray_deploy.search.local.subproblems import Subproblem, draw_subproblem
 from ray_deploy.search.local.walker import Context, End, Phase, Tables, Walker
 from ray_deploy.search.rng import fork
-from ray_deploy.search.scoring import scored
 
 _MIN_WALKS = 4  # in an epoch, for each dimension of the front
 _MAX_WALK_WORK = 20_000_000  # beyond which there are more walks instead of longer ones

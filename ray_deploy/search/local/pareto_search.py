@@ -10,12 +10,22 @@ import numpy as np
 from ray_deploy.model.arrays import Floats, Indices, Stream
 from ray_deploy.model.measures import BUS_PEAK, ECU_PEAK, VIOLATION
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.archive import EXPLORED, UNEXPLORED, LocalArchive, is_covered, offer
-from ray_deploy.search.jit import inline, kernel, routine
-from ray_deploy.search.options import is_allowed, options_of
-from ray_deploy.search.rng import randint, wrapped
-from ray_deploy.search.scoring import add_host, add_move_deltas, limit_excess, score, set_peaks
-from ray_deploy.search.usage import (
+from ray_deploy.search.evaluation.archive import (
+    EXPLORED,
+    UNEXPLORED,
+    LocalArchive,
+    is_covered,
+    offer,
+)
+from ray_deploy.search.evaluation.options import is_allowed, options_of
+from ray_deploy.search.evaluation.scoring import (
+    add_host,
+    add_move_deltas,
+    limit_excess,
+    score,
+    set_peaks,
+)
+from ray_deploy.search.evaluation.usage import (
     Usage,
     demand,
     fits,
@@ -24,7 +34,9 @@ from ray_deploy.search.usage import (
     shift_load,
     shift_network,
 )
-from ray_deploy.search.vectors import copy
+from ray_deploy.search.jit import inline, kernel, routine
+from ray_deploy.search.jit.vectors import copy
+from ray_deploy.search.rng import randint, wrapped
 
 _WORK_PER_STEP = 4  # beside that of its partners
 _WORK_PER_CHECK = 16  # of a neighbour's loads

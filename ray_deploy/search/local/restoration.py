@@ -6,12 +6,12 @@ import numpy as np
 
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.archive import LocalArchive
-from ray_deploy.search.local import schedules
-from ray_deploy.search.local.anneal import anneal
+from ray_deploy.search.evaluation.archive import LocalArchive
+from ray_deploy.search.evaluation.visits import VisitLog
+from ray_deploy.search.local.annealing import schedules
+from ray_deploy.search.local.annealing.anneal import anneal
 from ray_deploy.search.local.subproblems import draw_subproblem
 from ray_deploy.search.local.walker import Tables
-from ray_deploy.search.visits import VisitLog
 
 _WORK_PER_UNIT = 100, 1_000, 10_000  # of each try
 _MAX_FAILURES = 20  # after which only the first try is made

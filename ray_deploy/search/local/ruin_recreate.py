@@ -12,15 +12,22 @@ import numpy as np
 from ray_deploy.model.arrays import Bools, Floats, Indices, Stream
 from ray_deploy.model.measures import VIOLATION
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.archive import LocalArchive, offer
-from ray_deploy.search.backtracking import COUNT, DEPTH, STEPS, Backtracking, next_solution, unplace
+from ray_deploy.search.evaluation.archive import LocalArchive, offer
+from ray_deploy.search.evaluation.options import options_of
+from ray_deploy.search.evaluation.scoring import score
+from ray_deploy.search.evaluation.usage import Usage, measure_slack
+from ray_deploy.search.evaluation.visits import VisitLog, visit
+from ray_deploy.search.exact.backtracking import (
+    COUNT,
+    DEPTH,
+    STEPS,
+    Backtracking,
+    next_solution,
+    unplace,
+)
 from ray_deploy.search.jit import kernel
-from ray_deploy.search.options import options_of
+from ray_deploy.search.jit.vectors import copy
 from ray_deploy.search.rng import choice, randint
-from ray_deploy.search.scoring import score
-from ray_deploy.search.usage import Usage, measure_slack
-from ray_deploy.search.vectors import copy
-from ray_deploy.search.visits import VisitLog, visit
 
 _MIN_DRAWS, _MORE_DRAWS = 4, 16  # of ECUs to empty, with repeats; few more often than many
 _UNITS_AT_ONCE = 256  # which bounds the memory of `is_tight`

@@ -4,19 +4,19 @@ from typing import NamedTuple
 
 from ray_deploy.model.arrays import Floats, Indices, Stream
 from ray_deploy.model.problem import Problem, narrowed
-from ray_deploy.search.archive import LocalArchive
-from ray_deploy.search.local import schedules
-from ray_deploy.search.local.anneal import Schedule, anneal
-from ray_deploy.search.local.compound_move import CompoundMove
-from ray_deploy.search.local.elite_pool import ElitePool
-from ray_deploy.search.local.multilevel import coarsen, on_coarsest
+from ray_deploy.search.evaluation.archive import LocalArchive
+from ray_deploy.search.evaluation.visits import VisitLog
+from ray_deploy.search.local.annealing import schedules
+from ray_deploy.search.local.annealing.anneal import Schedule, anneal
+from ray_deploy.search.local.annealing.search_state import SearchState
+from ray_deploy.search.local.moves.compound_move import CompoundMove
+from ray_deploy.search.local.multilevel.levels import coarsen, on_coarsest
 from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
+from ray_deploy.search.local.recombination.elite_pool import ElitePool
 from ray_deploy.search.local.ruin_recreate import Recreation, ruin_and_recreate
-from ray_deploy.search.local.search_state import SearchState
 from ray_deploy.search.local.shape import Shape
 from ray_deploy.search.local.subproblems import Subproblem
 from ray_deploy.search.rng import fork
-from ray_deploy.search.visits import VisitLog
 
 
 class Tables(NamedTuple):

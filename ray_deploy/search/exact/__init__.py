@@ -1,0 +1,1 @@
+"""Complete searches: CP-SAT, backtracking and enumeration."""

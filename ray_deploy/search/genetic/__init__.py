@@ -1,0 +1,1 @@
+"""NSGA-II, with the representations and constraint strategies of the paper."""

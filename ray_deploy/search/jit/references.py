@@ -1,0 +1,106 @@
+"""This package's named tuples by reference, as an extension of Numba.
+
+Numba passes a named tuple by value, and a problem is hundreds of words. That makes each call slow,
+and compiling slower still. So a tuple is stored once, as Python hands it over, and a kernel gets a
+pointer whose fields read as the tuple's do. Its contiguous arrays become views.
+"""
+
+import hashlib
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    models,
+    register_model,
+    typeof_impl,
+    unbox,
+)
+
+from ray_deploy.search.jit.views import viewing
+
+_typeof_any_tuple = typeof_impl.dispatch(tuple)
+
+
+class Reference(types.Type):  # type: ignore[misc]
+    """The type of a pointer to a named tuple. One that is nested lies within the outer."""
+
+    def __init__(self, name: str, fields: dict[str, Any]) -> None:
+        """Machine code is linked by names, so they must differ wherever the fields' types do."""
+        self.fields = fields
+        layout = hashlib.sha256(repr(fields).encode()).hexdigest()[:12]
+        super().__init__(name=f"Reference({name}, {layout})")
+
+    @property
+    def key(self) -> Any:
+        return self.name, *self.fields.items()
+
+
+@typeof_impl.register(tuple)  # type: ignore[untyped-decorator]
+def _typeof(value: Any, context: Any) -> Any:
+    if not type(value).__module__.startswith("ray_deploy."):
+        return _typeof_any_tuple(value, context)
+    fields = {name: viewing(typeof_impl(each, context)) for name, each in value._asdict().items()}
+    return Reference(type(value).__name__, fields)
+
+
+@register_model(Reference)
+class _Model(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: Reference) -> None:
+        members = []
+        for field in kind.fields.values():
+            member = manager.lookup(field).get_value_type()
+            members.append(member.pointee if isinstance(field, Reference) else member)
+        super().__init__(manager, kind, ir.LiteralStructType(members).as_pointer())
+
+
+@unbox(Reference)  # type: ignore[untyped-decorator]
+def _unbox(kind: Reference, given: Any, unboxing: Any) -> Any:
+    """Numba never inlines a kernel into this wrapper, so no invariant load overtakes the stores."""
+    pointer = cgutils.alloca_once(unboxing.builder, unboxing.context.get_value_type(kind).pointee)
+    _store(kind, given, pointer, unboxing)
+    return NativeValue(pointer)
+
+
+def _store(kind: Reference, given: Any, pointer: Any, unboxing: Any) -> None:
+    """Nothing can fail, since the type has just been read from these very objects."""
+    for index, field in enumerate(kind.fields.values()):
+        item = unboxing.pyapi.tuple_getitem(given, index)
+        place = cgutils.gep_inbounds(unboxing.builder, pointer, 0, index)
+        if isinstance(field, Reference):
+            _store(field, item, place, unboxing)
+        else:
+            unboxing.builder.store(unboxing.unbox(field, item).value, place)
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):  # type: ignore[misc]
+    key = Reference
+
+    def generic_resolve(self, kind: Reference, name: str) -> Any:
+        return kind.fields.get(name)
+
+
+@lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
+def _read_field(context: Any, builder: Any, kind: Reference, pointer: Any, name: str) -> Any:
+    place = cgutils.gep_inbounds(builder, pointer, 0, list(kind.fields).index(name))
+    return place if isinstance(kind.fields[name], Reference) else _load_invariant(builder, place)
+
+
+def _load_invariant(builder: Any, pointer: Any) -> Any:
+    """Word by word, each marked as never changing, so that loops keep it in a register."""
+    kind = pointer.type.pointee
+    if not isinstance(kind, ir.Aggregate):
+        word = builder.load(pointer)
+        word.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return word
+    value = ir.Constant(kind, ir.Undefined)
+    for index in range(len(kind.elements)):
+        part = _load_invariant(builder, cgutils.gep_inbounds(builder, pointer, 0, index))
+        value = builder.insert_value(value, part, index)
+    return value

@@ -1,0 +1,1 @@
+"""A walk: its state, its costs and penalties, and its schedules."""

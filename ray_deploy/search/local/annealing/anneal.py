@@ -1,0 +1,170 @@
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) of a weighted sum with penalties."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ray_deploy.model.arrays import Indices, Stream
+from ray_deploy.model.measures import ECU_PEAK
+from ray_deploy.model.problem import Problem
+from ray_deploy.search.evaluation.archive import LocalArchive, offer
+from ray_deploy.search.evaluation.options import is_allowed, options_of
+from ray_deploy.search.evaluation.scoring import set_peaks
+from ray_deploy.search.evaluation.visits import VisitLog, visit
+from ray_deploy.search.jit import inline, kernel, routine
+from ray_deploy.search.jit.vectors import copy
+from ray_deploy.search.local.annealing.penalties import Adaptation, adapt_penalties, geometric
+from ray_deploy.search.local.annealing.search_state import (
+    PRICE,
+    TRIAL_COST,
+    SearchState,
+    initialise,
+    is_feasible,
+    merit,
+    set_ecu_target,
+)
+from ray_deploy.search.local.annealing.surrogates import update_surrogates
+from ray_deploy.search.local.moves.cluster import try_cluster_move
+from ray_deploy.search.local.moves.compound_move import WORK, CompoundMove, apply, trial_cost, undo
+from ray_deploy.search.local.moves.ejection_chain import try_ejection_chain
+from ray_deploy.search.local.moves.evacuation import try_evacuation
+from ray_deploy.search.local.moves.exchange import try_exchange
+from ray_deploy.search.rng import choice, randint, uniform
+
+_EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
+"""Quantiles of the exponential distribution. One of them, times the temperature, is the most that
+Metropolis's rule lets a move cost. Drawing that first lets a hopeless move be dropped early."""
+
+_MOVES = 256  # in a round, after which the temperature and the penalty weights change
+_CLUSTER_MOVES = 2  # of those
+_EVACUATIONS = 2  # likewise, if hosts have a cost
+_FOCUSED = 3  # one move in so many starts at an overloaded ECU, as in WalkSAT
+_ANY_TARGET = 8  # where moves go to partners, one in so many goes to any option
+_JUST_BELOW = 1 - 1e-9
+_LOOSEST_CLUSTER = 8  # the dearest pair that a cluster may split, in temperatures
+_ECUS_PER_WORK = 8  # whose penalty weights can be adapted in the time of one look-up
+
+
+class Schedule(NamedTuple):
+    """The course of one walk."""
+
+    work: int  # in moves that are looked up, so that equal seeds give equal walks on any machine
+    first_temperature: float
+    last_temperature: float
+    chain_length: int  # the most steps of an ejection chain
+    adaptation: Adaptation
+    chain_margin: float = 0.0  # in temperatures: what a chain must have in hand for each step
+    exchanges: float = 0.0  # the share of the moves that are exchanges, and no ejection chains
+    negligible: float = 0.0  # exchanges that change less, in temperatures, are not worth making
+    to_partners: bool = False  # whether most moves go to the ECU of a partner, and not to any
+    forgets_at: float = math.inf  # the progress at which the best state so far is given up
+
+
+@kernel
+def anneal(
+    problem: Problem,
+    state: SearchState,
+    move: CompoundMove,
+    schedule: Schedule,
+    archive: LocalArchive,
+    visits: VisitLog,
+    stream: Stream,
+    best: Indices,
+) -> tuple[int, bool]:
+    """Walk on from a state that has been reset, and offer every feasible state to the archive.
+
+    Returns the number of moves tried, and whether `best` now holds the best feasible state.
+    """
+    initialise(problem, state)
+    state.levels[PRICE] = schedule.adaptation.price
+    move.counts[WORK], tried, least = 0, 0, math.inf
+    if is_feasible(problem, state):
+        least = _record(problem, state, archive, visits, best, least)
+    forgets_at, forgotten = schedule.forgets_at, math.inf
+    while move.counts[WORK] < schedule.work:
+        progress = move.counts[WORK] / schedule.work
+        if progress >= forgets_at:
+            forgets_at, forgotten, least = math.inf, least, math.inf
+        temperature = geometric(schedule.first_temperature, schedule.last_temperature, progress)
+        if not problem.aims.is_plain:
+            update_surrogates(problem, state)
+            state.levels[TRIAL_COST] = trial_cost(problem, state)
+        for attempt in range(_MOVES):
+            if not _try_move(problem, state, move, schedule, stream, temperature, attempt):
+                undo(problem, state, move)
+                continue
+            apply(problem, state, move)
+            if is_feasible(problem, state):
+                least = _record(problem, state, archive, visits, best, least)
+        adapt_penalties(problem, state, schedule.adaptation, progress, temperature)
+        move.counts[WORK] += _MOVES // 2 + len(problem.capacity) // _ECUS_PER_WORK
+        tried += _MOVES
+    return tried, min(least, forgotten) < math.inf
+
+
+@inline
+def _try_move(
+    problem: Problem,
+    state: SearchState,
+    move: CompoundMove,
+    schedule: Schedule,
+    stream: Stream,
+    temperature: float,
+    attempt: int,
+) -> bool:
+    """Build a move, and say whether Metropolis's rule accepts it."""
+    unit = randint(stream, len(state.placed))
+    if state.overloaded[0] and attempt % _FOCUSED == _FOCUSED - 1:
+        ecu = state.overloaded[1 + randint(stream, state.overloaded[0])]
+        unit = state.hosted[randint(stream, state.hosted_count[ecu]), ecu]
+    target = _draw_target(problem, state, stream, unit, schedule.to_partners, attempt)
+    if target == state.placed[unit]:
+        return False
+    threshold = temperature * _EXPONENTIAL[randint(stream, len(_EXPONENTIAL))]
+    if attempt < _CLUSTER_MOVES:
+        cohesion = temperature * _LOOSEST_CLUSTER * uniform(stream) ** 2
+        return try_cluster_move(problem, state, move, stream, threshold, unit, target, cohesion)
+    if state.has_host_costs and attempt < _CLUSTER_MOVES + _EVACUATIONS:
+        return try_evacuation(problem, state, move, stream, threshold)
+    if _MOVES - attempt <= _MOVES * schedule.exchanges:
+        return try_exchange(
+            problem, state, move, stream, threshold, unit, target, schedule.negligible * temperature
+        )
+    length, margin = schedule.chain_length, schedule.chain_margin * temperature
+    return try_ejection_chain(problem, state, move, stream, threshold, unit, target, length, margin)
+
+
+@inline
+def _draw_target(
+    problem: Problem, state: SearchState, stream: Stream, unit: int, to_partners: bool, attempt: int
+) -> int:
+    start, end = problem.partners.start[unit], problem.partners.start[unit + 1]
+    if to_partners and attempt % _ANY_TARGET and end > start:
+        ecu: int = state.placed[choice(stream, problem.partners.item[start:end])]
+        if ecu == state.placed[unit] or is_allowed(problem, unit, ecu):
+            return ecu
+    return choice(stream, options_of(problem, unit))
+
+
+@routine
+def _record(
+    problem: Problem,
+    state: SearchState,
+    archive: LocalArchive,
+    visits: VisitLog,
+    best: Indices,
+    least: float,
+) -> float:
+    """Take note of a feasible state. Returns the least merit so far."""
+    set_peaks(problem, state.usage, state.scores)
+    offer(archive, state.placed, state.scores)
+    if len(visits.watched):
+        visit(visits, state.placed)
+    found = merit(problem, state)
+    if found >= least:
+        return least
+    copy(state.placed, best)
+    if state.subproblem.lowers_ecu_peak:
+        set_ecu_target(problem, state, state.scores[ECU_PEAK] * _JUST_BELOW)
+    return found

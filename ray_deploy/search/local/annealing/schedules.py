@@ -1,0 +1,127 @@
+"""The annealing schedules. A temperature of one is the cost of a typical move."""
+
+import math
+
+import numpy as np
+
+from ray_deploy.search.local.annealing.anneal import Schedule
+from ray_deploy.search.local.annealing.penalties import Adaptation
+from ray_deploy.search.local.shape import Shape
+from ray_deploy.search.local.subproblems import Subproblem
+
+_FIRST_TEMPERATURES = 0.5, 1.5
+_LAST_TEMPERATURES = 0.028, 0.09
+_AT_AN_END = 0.7  # of the first temperature: a compromise needs more heat than one objective
+_TIGHT_WARMTH = 3.0  # by which the last temperature is higher where penalties outweigh the rest
+_SHORTEST_CHAIN, _LONGEST_CHAIN = 4, 6  # the range of a walk's limit on ejection chains
+_CHAIN_MARGIN = 1.0  # but none where memory is tight, since long chains are what works there
+_INTENSIFYING = 0.7  # of the first temperature
+
+_AMONG_PARENTS = 0.6  # of a recombination's work
+_PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
+
+_LEVEL_EXPONENT = 0.5  # a level's work grows with this power of its size
+_REFINING, _FORGETTING = 0.7, 3.0  # of the first temperature, on a level
+
+_ROOMY = Adaptation(first_overloads=6.0, last_overloads=0.6, rate=0.015, shift=0.06, price=0.4)
+_CONSOLIDATING = _ROOMY._replace(price=0.04)  # where hosts cost: a price would fill the empty ones
+_TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.1, price=0.3)
+_FEASIBLE = Adaptation(first_overloads=1e-4, last_overloads=1e-4, rate=0.5, shift=0.0, price=0.0)
+_ECUS_PER_OVERLOAD = 60  # with fewer ECUs than this, fewer overloads are aimed at
+
+_HOTTEST = 10.0  # the first temperature of a permutation may reach this, or its heaviest pair
+_FORGETS_AT = 0.3  # few walks of a permutation beat their start, and relinking needs others
+_DESCENT_TEMPERATURES = 0.01, 0.002
+
+
+def draw(
+    random: np.random.Generator, work: int, shape: Shape, is_tight: bool, subproblem: Subproblem
+) -> Schedule:
+    """A walk that forgets its start."""
+    low, high = _FIRST_TEMPERATURES
+    last = _log_uniform(random, *_LAST_TEMPERATURES) * subproblem.fineness
+    roomy = _CONSOLIDATING if subproblem.concavity else _ROOMY
+    adaptation = _TIGHT if is_tight else roomy
+    if shape.is_permutation:
+        adaptation, high = _FEASIBLE, max(_HOTTEST, shape.heaviness)
+    elif is_tight:
+        last *= _TIGHT_WARMTH
+    elif subproblem.is_at_an_end:
+        low, high = low * _AT_AN_END, high * _AT_AN_END
+    share = min(shape.ecus / _ECUS_PER_OVERLOAD, 1.0) ** 0.5
+    return Schedule(
+        work=work,
+        first_temperature=_log_uniform(random, low, high),
+        last_temperature=last,
+        chain_length=int(random.integers(_SHORTEST_CHAIN, _LONGEST_CHAIN + 1)),
+        chain_margin=0.0 if is_tight else _CHAIN_MARGIN,
+        adaptation=adaptation._replace(
+            first_overloads=adaptation.first_overloads * share,
+            last_overloads=adaptation.last_overloads * share,
+        ),
+        exchanges=shape.exchanges,
+        negligible=random.random() if shape.is_permutation else 0.0,
+        forgets_at=_FORGETS_AT if shape.is_permutation else math.inf,
+    )
+
+
+def intensifying(schedule: Schedule) -> Schedule:
+    """Cool enough to keep much of the start, which is often an immigrant."""
+    cooler = max(schedule.first_temperature * _INTENSIFYING, schedule.last_temperature)
+    return schedule._replace(first_temperature=cooler)
+
+
+def recombining(schedule: Schedule) -> tuple[Schedule, Schedule]:
+    """A hot phase among the parents' ECUs, and a cool one among all."""
+    work, last = int(schedule.work * _AMONG_PARENTS), schedule.last_temperature
+    first = max(_PARENTS_TEMPERATURE, 2 * last)
+    hot = schedule._replace(first_temperature=first, last_temperature=2 * last)
+    cool = schedule._replace(first_temperature=max(_POLISHING_TEMPERATURE, last))
+    return hot._replace(work=work), cool._replace(work=schedule.work - work)
+
+
+def descending(schedule: Schedule) -> Schedule:
+    """So cold that a short walk ends in a local optimum."""
+    first, last = _DESCENT_TEMPERATURES[0], min(_DESCENT_TEMPERATURES[1], schedule.last_temperature)
+    return schedule._replace(
+        first_temperature=first, last_temperature=last, negligible=0.0, forgets_at=math.inf
+    )
+
+
+def refining(schedule: Schedule, sizes: list[int], is_fresh: bool) -> list[Schedule]:
+    """For levels with so many units, the coarsest first. Only that one may forget its start."""
+    shares = np.array(sizes) ** _LEVEL_EXPONENT
+    first = max(schedule.first_temperature * _REFINING, schedule.last_temperature)
+    schedule = schedule._replace(forgets_at=math.inf)
+    coarsest, *finer = (
+        schedule._replace(work=int(work), first_temperature=first, to_partners=True)
+        for work in schedule.work * shares / shares.sum()
+    )
+    hot = schedule.first_temperature * (_FORGETTING if is_fresh else 1.0)
+    return [coarsest._replace(first_temperature=hot, to_partners=False), *finer]
+
+
+def diversifying(work: int) -> Schedule:
+    """So hot that the objectives hardly count, and the walk passes from region to region."""
+    return Schedule(
+        work=work,
+        first_temperature=30.0,
+        last_temperature=1.0,
+        chain_length=_LONGEST_CHAIN,
+        adaptation=_TIGHT._replace(first_overloads=0.5, rate=0.05, shift=0.3),
+    )
+
+
+def restoring(work: int) -> Schedule:
+    """So cold that little moves but what has to."""
+    return Schedule(
+        work=work,
+        first_temperature=0.05,
+        last_temperature=0.05,
+        chain_length=_LONGEST_CHAIN,
+        adaptation=_FEASIBLE._replace(rate=0.002, shift=0.1),
+    )
+
+
+def _log_uniform(random: np.random.Generator, low: float, high: float) -> float:
+    return math.exp(random.uniform(math.log(low), math.log(high)))

@@ -1,0 +1,1 @@
+"""The moves that a walk tries."""

@@ -1,0 +1,1 @@
+"""Coarser problems, on which one move shifts many units."""

@@ -1,0 +1,1 @@
+"""The parents of recombination: how they are kept, and how far apart they are."""
