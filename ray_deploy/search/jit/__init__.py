@@ -2,7 +2,7 @@
 
 No compiled function allocates: its caller hands it every array. That lets Numba drop reference
 counting, which would otherwise dominate both the inner loops and the time to compile them.
-Nor does any use a negative index.
+Nor does any use a negative index. With NUMBA_BOUNDSCHECK=1 each index is checked.
 With NUMBA_DISABLE_JIT=1 all of it runs as plain Python, with the same results.
 """
 
@@ -15,14 +15,16 @@ from unittest.mock import patch
 
 import numba
 import numpy as np
+from numba.core.registry import CPUDispatcher
 
 from ray_deploy.search.jit import references  # noqa: F401 (it extends Numba)
 from ray_deploy.search.jit.cache import digest, temporary_folder
-from ray_deploy.search.jit.compiler import KernelCompiler, RoutineCompiler
+from ray_deploy.search.jit.pipeline import pipelines
 from ray_deploy.search.jit.views import with_views
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_KERNEL_PIPELINE, _ROUTINE_PIPELINE = pipelines()
 
 
 def kernel(function: Function) -> Function:
@@ -30,7 +32,7 @@ def kernel(function: Function) -> Function:
     if numba.config.DISABLE_JIT:
         return entry_point(function)
     dispatcher: Any = entry_point(routine(function))
-    dispatcher.py_func.__qualname__ += f"_{digest(function.__module__)}"
+    dispatcher.py_func.__qualname__ += f"_{digest(function.__module__, bool(_KERNEL_PIPELINE))}"
     dispatcher.__qualname__ = dispatcher.py_func.__qualname__
     try:
         dispatcher.enable_caching()
@@ -48,7 +50,7 @@ def entry_point(body: Function) -> Function:
     # Not a closure, since Numba would not find the cached code of one again.
     code = _call_body.__code__.replace(co_name=body.__name__, co_qualname=body.__name__)
     entry = FunctionType(code, {**globals(), "_body": body})
-    return cast(Function, numba.njit(nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)(entry))
+    return cast(Function, numba.njit(nogil=True, **_KERNEL_PIPELINE, **_OPTIONS)(entry))
 
 
 _body: Any = None
@@ -97,18 +99,26 @@ def switch(routines: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
 
 
 def _compiled_once(function: Function, forceinline: bool) -> Function:
-    """Numba would compile a routine anew for each width of integer that it is called with."""
     if numba.config.DISABLE_JIT:
         return function
     dispatcher = numba.njit(
         no_cpython_wrapper=True,
         forceinline=forceinline,
-        pipeline_class=RoutineCompiler,
+        **_ROUTINE_PIPELINE,
         **_OPTIONS,
     )(function)
-    resolve = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(_widened, args)), kws)
+    dispatcher.__class__ = _Routine
     return cast(Function, dispatcher)
+
+
+class _Routine(CPUDispatcher):  # type: ignore[misc]
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        """It has no entry point, so the call would crash the process."""
+        raise TypeError(f"{self.__name__} is a routine, which only a kernel may call")
+
+    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+        """Numba would compile it anew for each width of integer that it is called with."""
+        return super().get_call_template(tuple(map(_widened, arguments)), keywords)
 
 
 def _widened(kind: Any) -> Any:

@@ -12,22 +12,23 @@ from pathlib import Path
 import numba
 from numba.core.registry import cpu_target
 
-from ray_deploy.parts import REPRESENTATIONS, STRATEGIES
+from ray_deploy.parts import REPRESENTATIONS, RULES, STRATEGIES
 
 _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(
-    r"^from (ray_deploy[\w.]*) import (\([^)]*\)|.*)|^import (ray_deploy[\w.]*)", re.M
+    r"^ *from (ray_deploy[\w.]*) import (\([^)]*\)|.*)|^import (ray_deploy[\w.]*)", re.M
 )
 
 
 @cache
-def digest(module: str) -> str:
+def digest(module: str, is_lean: bool) -> str:
     """Of all that decides a module's machine code: its sources, Numba, Python and the processor.
 
     Numba looks only at a kernel's own file, and would miss a change in what the kernel calls.
     """
     target = cpu_target.target_context.codegen().magic_tuple()
-    total = hashlib.sha256(repr((numba.__version__, sys.version, target)).encode())
+    mode = is_lean, bool(numba.config.BOUNDSCHECK)
+    total = hashlib.sha256(repr((numba.__version__, sys.version, target, *mode)).encode())
     for file in sorted(imported_files(module)):
         total.update(file.read_bytes())
     return total.hexdigest()[:12]
@@ -45,7 +46,7 @@ def imported_files(module: str, root: Path = _ROOT) -> set[Path]:
         if file not in files and file.is_file():
             files.add(file)
             if file == root / "ray_deploy/parts.py":
-                for registry in (REPRESENTATIONS, STRATEGIES):
+                for registry in (REPRESENTATIONS, RULES, STRATEGIES):
                     waiting += [f"{registry.package}.{name}" for name in registry.names]
             if path == root / "ray_deploy/model/measures":
                 waiting += [f"ray_deploy.model.measures.{part.stem}" for part in path.glob("*.py")]

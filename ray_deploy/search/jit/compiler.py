@@ -6,6 +6,7 @@ kernel is then optimised once. Most loops make one or two turns, so none is unro
 `vectors.py` has the few that gain from that.
 """
 
+from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
 from unittest.mock import patch
@@ -15,12 +16,14 @@ from numba.core import typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.compiler_machinery import PassManager
+from numba.core.registry import cpu_target
 from numba.core.types import BaseFunction
 
 _PASSES = (
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
     untyped_passes.IRProcessing,
+    untyped_passes.DeadBranchPrune,
     untyped_passes.GenericRewrites,
     typed_passes.NopythonTypeInference,
     typed_passes.AnnotateTypes,
@@ -40,6 +43,18 @@ def _resolve_once(function: Any, context: Any, arguments: Any, keywords: Any) ->
     if call not in _signatures:
         _signatures[call] = _resolve(function, context, arguments, keywords)
     return _signatures[call]
+
+
+def require_hooks() -> None:
+    """Raise an AttributeError if Numba or llvmlite lacks something that this module rests on."""
+    optimising = "_optimize_functions", "_optimize_final_module", "_finalize_final_module"
+    attrgetter(*optimising, "_ensure_finalized", "add_linking_library")(JITCodeLibrary)
+    attrgetter("define_pipelines", "compile_extra")(Compiler)
+    attrgetter("create_pipeline_tuning_options", "create_pass_builder")(binding)
+    tidying = "add_sroa_pass", "add_simplify_cfg_pass", "add_instruction_combine_pass"
+    attrgetter(*tidying)(binding.create_new_module_pass_manager())
+    library = JITCodeLibrary(cpu_target.target_context.codegen(), "probe")
+    attrgetter("_final_module", "_finalized", "_codegen._data_layout", "_codegen._tm")(library)
 
 
 class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]

@@ -2,7 +2,8 @@
 
 Numba passes a named tuple by value, and a problem is hundreds of words. That makes each call slow,
 and compiling slower still. So a tuple is stored once, as Python hands it over, and a kernel gets a
-pointer whose fields read as the tuple's do. Its contiguous arrays become views.
+pointer whose fields read as the tuple's do. Its contiguous arrays become views, and an
+object that Numba does not know reads as None.
 """
 
 import hashlib
@@ -45,7 +46,8 @@ class Reference(types.Type):  # type: ignore[misc]
 def _typeof(value: Any, context: Any) -> Any:
     if not type(value).__module__.startswith("ray_deploy."):
         return _typeof_any_tuple(value, context)
-    fields = {name: viewing(typeof_impl(each, context)) for name, each in value._asdict().items()}
+    kinds = {name: typeof_impl(each, context) for name, each in value._asdict().items()}
+    fields = {name: types.none if kind is None else viewing(kind) for name, kind in kinds.items()}
     return Reference(type(value).__name__, fields)
 
 

@@ -8,7 +8,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
 from ray_deploy.model.arrays import Floats, Indices
-from ray_deploy.search.jit.views import View, address_of, size_of
+from ray_deploy.search.jit.views import View, address_of, require, size_of
 
 WIDTH = 4
 """The numbers in a vector."""
@@ -48,6 +48,7 @@ def _type_add_multiple(context: Any) -> Any:
 @lower_builtin(copy, View, View)  # type: ignore[untyped-decorator]
 def _lower_copy(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     source, target = (address_of(builder, row) for row in values)
+    require(context, builder, "==", *(size_of(builder, row) for row in values))
     item_size = signature.args[0].dtype.bitwidth // 8
     cgutils.raw_memmove(builder, target, source, size_of(builder, values[0]), item_size)
     return context.get_dummy_value()
@@ -57,6 +58,7 @@ def _lower_copy(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def _lower_add_multiple(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     """The product is rounded before it is added, so every processor gives the same result."""
     target, source = address_of(builder, values[0]), address_of(builder, values[2])
+    require(context, builder, "==", size_of(builder, values[0]), size_of(builder, values[2]))
     vector = ir.VectorType(ir.DoubleType(), WIDTH)
     factors = ir.Constant(vector, ir.Undefined)
     for lane in range(WIDTH):

@@ -3,7 +3,7 @@
 Numba's own arrays have seven fields or more, and one look-up becomes some fifty instructions that
 LLVM then has to remove. A view has `len`, `shape` and `size`, and takes whole numbers as indices.
 A row can also be looped over, and sliced without a step. An index counts from the start, as in C.
-A negative one is a fault that nothing notices.
+One that is out of range, or negative, is noticed only with NUMBA_BOUNDSCHECK=1.
 """
 
 import operator
@@ -12,7 +12,7 @@ from functools import reduce
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -96,6 +96,13 @@ def size_of(builder: Any, view: Any) -> Any:
     return reduce(builder.mul, _shape_of(builder, view))
 
 
+def require(context: Any, builder: Any, comparison: str, left: Any, right: Any) -> None:
+    """In the checked mode, raise an IndexError unless it holds. Negative numbers are huge."""
+    if config.BOUNDSCHECK:
+        with builder.if_then(builder.not_(builder.icmp_unsigned(comparison, left, right))):
+            context.call_conv.return_user_exc(builder, IndexError, ("index is out of bounds",))
+
+
 def _shape_of(builder: Any, view: Any, first_axis: int = 0) -> list[Any]:
     return [builder.extract_value(view, field) for field in range(1 + first_axis, len(view.type))]
 
@@ -163,6 +170,8 @@ def _slice(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     row, bounds = values[0], context.make_helper(builder, signature.args[1], values[1])
     length = size_of(builder, row)
     stop = builder.select(builder.icmp_signed("<", bounds.stop, length), bounds.stop, length)
+    require(context, builder, "<=", stop, length)
+    require(context, builder, "<=", bounds.start, stop)
     address = builder.gep(address_of(builder, row), [bounds.start])
     return _new_view(builder, address, [builder.sub(stop, bounds.start)])
 
@@ -202,6 +211,8 @@ def _locate(context: Any, builder: Any, signature: Any, values: Any) -> tuple[An
     if isinstance(kind, types.BaseTuple):
         parts = list(zip(cgutils.unpack_tuple(builder, index), kind, strict=True))
     offset, *others = (context.cast(builder, part, its, types.intp) for part, its in parts)
+    for part, length in zip((offset, *others), _shape_of(builder, view), strict=False):
+        require(context, builder, "<", part, length)
     lengths = _shape_of(builder, view, first_axis=1)
     for axis, length in enumerate(lengths):
         offset = builder.mul(offset, length)
