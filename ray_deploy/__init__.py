@@ -52,15 +52,17 @@ if TYPE_CHECKING:
     from ray_deploy.archipelago.progress import Progress
     from ray_deploy.formats.fronts import Solution
     from ray_deploy.formats.imports.guesses import Imported
-    from ray_deploy.model.instance import Bus, Chain, Component, Connection, Ecu, Instance, Link
+    from ray_deploy.model.architecture import Bus, Component, Connection, Ecu, Link
+    from ray_deploy.model.instance import Instance
+    from ray_deploy.model.rules.latency import Chain
 else:
     _HOMES = {
         **dict.fromkeys(("Evaluation", "Verdict", "check", "evaluate"), "api.checking"),
         **dict.fromkeys(("convert", "export", "load", "read", "report", "write"), "api.files"),
         **dict.fromkeys(("merge", "resume", "solve"), "api.solving"),
-        **dict.fromkeys(
-            ("Bus", "Chain", "Component", "Connection", "Ecu", "Instance", "Link"), "model.instance"
-        ),
+        **dict.fromkeys(("Bus", "Component", "Connection", "Ecu", "Link"), "model.architecture"),
+        "Chain": "model.rules.latency",
+        "Instance": "model.instance",
         "Config": "archipelago.config",
         "Imported": "formats.imports.guesses",
         "Progress": "archipelago.progress",

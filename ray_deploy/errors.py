@@ -50,6 +50,10 @@ class InputError(RayDeployError):
         return type(self)(*(replace(f, source=f.source or str(source)) for f in self.faults))
 
 
+class SettingsError(InputError):
+    """Bad keywords or flags. The last key of each fault's place is the setting's name."""
+
+
 class LimitError(InputError):
     """Input that is larger than is accepted. Nothing more of it is read."""
 

@@ -1,7 +1,7 @@
-"""The names of the parts that a config chooses from.
+"""The names of the parts: the rules, and what a config chooses from.
 
 A name is also that of the part's module in the registry's package. To add a part,
-write its module and add its name here. The order of the names changes no result.
+write its module and add its name here. The order of a config's choices changes no result.
 """
 
 from importlib import import_module
@@ -33,3 +33,16 @@ class Registry(NamedTuple):
 REPRESENTATIONS = Registry("ray_deploy.search.genetic.representations", ("component", "ecu"))
 STRATEGIES = Registry("ray_deploy.search.genetic.strategies", ("dominance", "repair", "penalty"))
 TOPOLOGIES = Registry("ray_deploy.archipelago.topologies", ("archive", "ring", "full", "none"))
+RULES = Registry(
+    "ray_deploy.model.rules",
+    (
+        "together",
+        "apart",
+        "route",
+        "location",
+        "capacity",
+        "bus_load",
+        "latency",
+    ),
+)
+"""The cheap ones come first. They are judged in this order, and left out of a conflict last."""

@@ -19,10 +19,9 @@ from ray_deploy.model.goal import (
     is_within,
     unknown_measure,
 )
-from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.pareto import NOISE
+from ray_deploy.model.phrases import listed
 from ray_deploy.model.vehicle import Vehicle
-from ray_deploy.model.violations import listed
 
 _TOLERANCE = NOISE / 4
 """By which a limit may be passed. So a value that is shown with 14 digits serves as a limit that
@@ -50,8 +49,8 @@ class Wish(NamedTuple):
 
 def choose(vehicle: Vehicle, front: Front, wish: Wish) -> tuple[int, str]:
     """The row of a solution, and the reason for it."""
-    if wish.best is not None and wish.best not in MEASURES:
-        raise InputError(Fault(unknown_measure(wish.best), source="--best"))
+    if wish.best is not None and wish.best not in vehicle.measures:
+        raise InputError(Fault(unknown_measure(wish.best, vehicle.measures), source="--best"))
     limits = Goal.of(vehicle, [wish.best] if wish.best else DEFAULT_OBJECTIVES, wish.limits).limits
     if not len(front.hosts):
         raise InfeasibleError("The run has found no feasible deployment.")
@@ -61,8 +60,8 @@ def choose(vehicle: Vehicle, front: Front, wish: Wish) -> tuple[int, str]:
     meets = {name: is_within(name, values[name], limits[name], _TOLERANCE) for name in limits}
     rows = np.flatnonzero(np.all([np.ones(len(front.hosts), np.bool_), *meets.values()], axis=0))
     if not len(rows):
-        raise InfeasibleError(_nearest(front, values, meets))
-    bounds = [MEASURES[name].bound(limit) for name, limit in limits.items()]
+        raise InfeasibleError(_nearest(vehicle, front, values, meets))
+    bounds = [vehicle.measures[name].bound(limit) for name, limit in limits.items()]
     where = f" with {listed(bounds)}" if bounds else ""
     if wish.fewest_ecus:
         counts = np.array([hardware_use(vehicle, front.hosts[row]).needed.sum() for row in rows])
@@ -74,7 +73,7 @@ def choose(vehicle: Vehicle, front: Front, wish: Wish) -> tuple[int, str]:
     best = wish.best or (free[0] if len(free) == 1 else None)
     if best is None:
         return _knee_of(front, rows), f"the knee of the front{where}"
-    measure, found = MEASURES[best], front.measure(vehicle, best)[rows]
+    measure, found = vehicle.measures[best], front.measure(vehicle, best)[rows]
     leading = found.max() if measure.is_maximised else found.min()
     rows = rows[is_within(best, found, leading, _TOLERANCE)]
     superlative = "best" if measure.is_maximised else "fewest" if measure.is_count else "least"
@@ -84,7 +83,7 @@ def choose(vehicle: Vehicle, front: Front, wish: Wish) -> tuple[int, str]:
 def doubts(vehicle: Vehicle, limits: Limits) -> Iterator[str]:
     """Warnings about limits that are valid, but were probably meant as percentages."""
     for name, limit in limits.items():
-        measure = MEASURES.get(name)
+        measure = vehicle.measures.get(name)
         if measure is None or isinstance(limit, str):
             continue
         if measure.is_maximised and 0 < limit <= 1 < (ideal := measure.ideal(vehicle)):
@@ -115,17 +114,20 @@ def _numbered(front: Front, wish: Wish, number: int) -> int:
     return int(number) - 1
 
 
-def _nearest(front: Front, values: dict[str, Floats], meets: dict[str, Bools]) -> str:
+def _nearest(
+    vehicle: Vehicle, front: Front, values: dict[str, Floats], meets: dict[str, Bools]
+) -> str:
     """For each limit, the point that meets it and comes nearest to the others; or nearest to it."""
-    signs = {name: -1.0 if MEASURES[name].is_maximised else 1.0 for name in values}
+    measures = vehicle.measures
+    signs = {name: -1.0 if measures[name].is_maximised else 1.0 for name in values}
     scaled = {n: signs[n] * values[n] / (np.ptp(values[n]) or 1.0) for n in values}
     misses = {n: np.where(meets[n], 0, scaled[n] - scaled[n].min() + 1) for n in values}
     total, shown = np.sum(list(misses.values()), axis=0), front.values | values
-    names = [name for name in MEASURES if name in values or name in front.goal.objectives]
+    names = [name for name in measures if name in values or name in front.goal.objectives]
     offers = []
     for name in values:
         row = np.lexsort((total, misses[name]))[0]
-        figures = [f"{MEASURES[n].label} {MEASURES[n].exact(shown[n][row])}" for n in names]
+        figures = [f"{measures[n].label} {measures[n].exact(shown[n][row])}" for n in names]
         offers.append(f"number {row + 1}, with {listed(figures)}")
     return (
         "No deployment of this front meets the limits. "

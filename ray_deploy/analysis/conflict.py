@@ -7,25 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.analysis.relief import relief
-from ray_deploy.analysis.requirements import BOUNDS, Requirement, Requirements
+from ray_deploy.analysis.requirements import MESSAGE, NEEDS, Requirement, Requirements
 from ray_deploy.analysis.wording import sentences
 from ray_deploy.errors import printable
 from ray_deploy.model.goal import Goal
-from ray_deploy.model.measures import ECU_PEAK
 from ray_deploy.model.problem import Problem, narrowed, usable_share
+from ray_deploy.model.rules.apart import ApartRule
 from ray_deploy.model.vehicle import FIT_TOLERANCE, Vehicle
-
-_KINDS_IN_TURN = (
-    ("limit",),
-    ("chain",),
-    ("bus",),
-    ("message",),
-    ("capacity", "needs"),
-    ("route",),
-    ("apart",),
-    ("together",),
-    ("location",),
-)
 
 
 class Explanation(NamedTuple):
@@ -45,16 +33,17 @@ def explain(vehicle: Vehicle, goal: Goal, problem: Problem, seconds: float = 7.0
     stated = Requirements(vehicle, goal, problem)
     suspects = _hopeless_unit(stated)
     shortages = [] if suspects else _shortages(vehicle)
-    for number, group in enumerate(vehicle.apart):
+    apart = vehicle.rule(ApartRule)
+    for group in apart.rows_by_group():
         if len(group) > len(vehicle.ecus) and not suspects:
-            crowd = [Requirement("apart", c, number) for c in group[: len(vehicle.ecus) + 1]]
+            crowd = [Requirement(apart.kind, row) for row in group[: len(vehicle.ecus) + 1]]
             way = f"Take at least {len(group) - len(vehicle.ecus)} out of this group, or add ECUs."
-            return Explanation(sentences(vehicle, goal, crowd), True, way)
+            return Explanation(sentences(stated, crowd), True, way)
     if shortages:
         return Explanation(shortages, True, relief(stated, [], seconds / 3))
     conflict, is_minimal = minimal_conflict(stated, suspects or stated.all, seconds * 2 / 3)
     way = relief(stated, conflict, seconds / 3)
-    return Explanation(sentences(vehicle, goal, conflict), is_minimal, way)
+    return Explanation(sentences(stated, conflict), is_minimal, way)
 
 
 def minimal_conflict(
@@ -72,17 +61,25 @@ def minimal_conflict(
         verdicts.add(found)
         return found == "no"
 
-    for spared in _KINDS_IN_TURN:
+    for spared in _turns(stated):
         rest = [suspect for suspect in suspects if suspect.kind not in spared]
         if len(rest) < len(suspects) and conflicts(rest):
             suspects = rest
     verdicts.clear()
     kinds = dict.fromkeys(suspect.kind for suspect in suspects)
-    for kind in sorted(kinds, key=lambda kind: kind not in (*BOUNDS, "message")):
+    for kind in sorted(kinds, key=lambda kind: not stated.is_adjustable(kind) and kind != MESSAGE):
         others = [suspect for suspect in suspects if suspect.kind != kind]
         doubted = [suspect for suspect in suspects if suspect.kind == kind]
         suspects = others + _needed(others, doubted, conflicts, lambda: time.monotonic() > deadline)
     return suspects, "unknown" not in verdicts and time.monotonic() <= deadline
+
+
+def _turns(stated: Requirements) -> list[tuple[str, ...]]:
+    """The kinds, with those first that are the dearest to keep."""
+    kinds = [*reversed(stated.rules)]
+    bounds = [(kind,) for kind in kinds if stated.is_adjustable(kind)]
+    others = [(kind,) for kind in kinds if not stated.is_adjustable(kind)]
+    return [*bounds, (MESSAGE,), ("capacity", NEEDS), *others]
 
 
 def _needed(
@@ -115,15 +112,20 @@ def _hopeless_unit(stated: Requirements) -> list[Requirement]:
     usable = vehicle.capacity * usable_share(stated.goal)
     is_too_small = usable < vehicle.demand[is_member].sum(axis=0)[vehicle.ecu_type]
 
-    def concerns_it(requirement: Requirement) -> bool:
-        kind, subject, detail = requirement
-        if kind == "capacity":
-            return bool(is_too_small[subject, detail])
-        if kind in ("apart", "together", "location", "needs"):
-            return bool(is_member[subject])
-        return kind == "limit" and subject == ECU_PEAK
+    subjects = {kind: rule.subjects() for kind, rule in stated.rules.items()}
 
-    return list(filter(concerns_it, stated.all))
+    def concerns_it(requirement: Requirement) -> bool:
+        kind, row = requirement
+        if kind == "capacity":
+            return bool(is_too_small.flat[row])
+        if kind in (NEEDS, MESSAGE):
+            return kind == NEEDS and bool(is_member[row])
+        if kind == "limit":
+            return stated.rules[kind].name(row) in ("ecu_load", "timing")
+        return bool(subjects[kind][row] >= 0 and is_member[subjects[kind][row]])
+
+    suspects = list(filter(concerns_it, stated.all))
+    return suspects if stated.verdict(suspects, 0.0) == "no" else []
 
 
 def _shortages(vehicle: Vehicle) -> list[str]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ray_deploy.errors import quoted
-from ray_deploy.model.instance import Instance
+from ray_deploy.model.instance import SECTIONS, Instance
 
-_NOUNS = {"ecus": "ECU", "buses": "bus", "components": "component", "chains": "chain"}
+_NOUNS = {section.key: section.noun for section in SECTIONS if section.has_names}
 
 
 def first_difference(first: Instance, second: Instance) -> str | None:
@@ -27,7 +27,7 @@ def _differences(first: dict[str, Any], second: dict[str, Any]) -> Iterator[str]
                 if values[0] != values[1] and (is_ordered or len({*map(_orderless, values)}) > 1):
                     shown = " in the first and ".join(map(quoted, values))
                     yield f"the {noun} {quoted(name)} has {key} {shown} in the second"
-    for section in ("connections", "links", "together", "apart"):
+    for section in (section.key for section in SECTIONS if not section.has_names):
         counts = [Counter(map(_orderless, x.get(section, ()))) for x in (first, second)]
         for content, surplus in ((first, counts[0] - counts[1]), (second, counts[1] - counts[0])):
             for row in content.get(section, ()):
@@ -42,4 +42,4 @@ def _side(is_first: bool) -> str:
 def _orderless(value: Any) -> Any:
     if isinstance(value, dict):
         return frozenset((key, _orderless(entry)) for key, entry in value.items())
-    return frozenset(value) if isinstance(value, list) else value
+    return frozenset(map(_orderless, value)) if isinstance(value, list) else value

@@ -11,7 +11,6 @@ from ray_deploy.model.vehicle import Vehicle
 class HardwareUse(NamedTuple):
     load: Floats  # [ecu, resource]
     bus_load: Floats  # [bus]: traffic as a share of the data rate
-    latency: Floats  # [chain]
     occupied: Bools  # [ecu]
     forwarding: Bools  # [ecu]: whether it passes traffic from one bus to another
 
@@ -31,4 +30,4 @@ def hardware_use(vehicle: Vehicle, hosts: Indices) -> HardwareUse:
         peers = np.flatnonzero(routes.zone == gateway)  # one that is needed anyway does the job
         forwarding[peers[occupied[peers].argmax()]] = True
     loads = vehicle.load(hosts), vehicle.bus_loads(hosts)
-    return HardwareUse(*loads, vehicle.latencies(hosts), occupied, forwarding)
+    return HardwareUse(*loads, occupied, forwarding)

@@ -14,7 +14,7 @@ from ray_deploy.archipelago.run import Run
 from ray_deploy.model.arrays import Indices, Ints
 from ray_deploy.model.pareto import holds, nondominated
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.evaluation.visits import VisitLog, hashes_of
 from ray_deploy.search.exact.enumeration import list_feasible
 

@@ -1,122 +1,93 @@
 """An instance and its limits as a set of requirements, any of which can be left out."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
-from copy import copy
+from collections.abc import Collection
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ray_deploy.analysis.feasibility import Verdict, verdict
-from ray_deploy.model.arrays import Indices, Ints
+from ray_deploy.model.conditions import BusSums
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.limits import MAX_NUMBER
-from ray_deploy.model.measures import BUS_PEAK, COLUMN, COLUMNS
 from ray_deploy.model.problem import Problem, build_problem, usable_share
+from ray_deploy.model.rules.capacity import CapacityRule
+from ray_deploy.model.rules.limit import LimitRule
+from ray_deploy.model.rules.rule import Rule
 from ray_deploy.model.vehicle import Vehicle
-from ray_deploy.model.violations import is_feasible
+from ray_deploy.model.violations import rules_of
 
-Kind = Literal[
-    "bus",
-    "chain",
-    "limit",
-    "capacity",
-    "route",
-    "apart",
-    "together",
-    "location",
-    "needs",
-    "message",
-]
-BOUNDS = "bus", "chain", "limit"
+NEEDS, MESSAGE = "needs", "message"
+"""The kinds that are no rule: that a component needs what it does, and that a message is sent."""
 
 
 class Requirement(NamedTuple):
-    """`subject` is a component, the ECU of a capacity, a bus, a chain, a column or a message.
-
-    `detail` is the resource of a capacity, the receiver of a route, or the number of a group.
-    """
-
-    kind: Kind
-    subject: int
-    detail: int = 0
+    kind: str  # of a rule, or NEEDS or MESSAGE
+    row: int  # of that rule; or the component or the message
 
 
 class Requirements:
     def __init__(self, vehicle: Vehicle, goal: Goal, problem: Problem | None = None) -> None:
         self.vehicle, self.goal = vehicle, goal
-        self.problem = problem or build_problem(vehicle, goal)
+        self.rules = {rule.kind: rule for rule in rules_of(vehicle, goal)}
+        if problem:
+            self.problem = problem
+
+    @cached_property
+    def problem(self) -> Problem:
+        return build_problem(self.vehicle, self.goal)
 
     @cached_property
     def all(self) -> list[Requirement]:
-        vehicle, limits = self.vehicle, self.goal.limits
-        found = _each("bus", np.isfinite(vehicle.max_load))
-        found += _each("chain", np.isfinite(vehicle.max_latency))
-        found += [Requirement("limit", COLUMN[name]) for name in limits]
+        """Without the capacities that nothing could fill."""
+        vehicle = self.vehicle
+        rows = {kind: rule.rows() for kind, rule in reversed(self.rules.items())}
         usable = vehicle.capacity * usable_share(self.goal)
-        scarce = np.argwhere(usable < vehicle.demand.max(axis=1).sum(axis=0)).tolist()
-        found += [Requirement("capacity", ecu, resource) for ecu, resource in scarce]
-        if not vehicle.routes.exists.all():
-            ends = dict.fromkeys(
-                zip(vehicle.sender.tolist(), vehicle.receiver.tolist(), strict=True)
-            )
-            found += [Requirement("route", *pair) for pair in ends]
-        for number, group in enumerate(vehicle.apart):
-            found += [Requirement("apart", member, number) for member in group]
-        for number, group in enumerate(vehicle.together):
-            found += [Requirement("together", member, number) for member in dict.fromkeys(group)]
-        found += _each("location", ~vehicle.allowed.all(axis=1))
-        found += _each("needs", vehicle.demand.any(axis=(1, 2)))
-        if np.isfinite(vehicle.max_load).any() or COLUMNS[BUS_PEAK].name in limits:
-            found += _each("message", vehicle.messages.traffic.any(axis=1))
-        return found
+        is_scarce = (usable < vehicle.demand.max(axis=1).sum(axis=0)).ravel()
+        rows["capacity"] = rows["capacity"][is_scarce[rows["capacity"]]]
+        rows[NEEDS] = np.flatnonzero(vehicle.demand.any(axis=(1, 2)))
+        if vehicle.conditions(BusSums) or "bus_load" in self.goal.limits:
+            rows[MESSAGE] = np.flatnonzero(vehicle.messages.traffic.any(axis=1))
+        return [Requirement(kind, row) for kind in rows for row in rows[kind].tolist()]
+
+    def is_adjustable(self, kind: str) -> bool:
+        return kind in self.rules and self.rules[kind].is_adjustable
 
     def verdict(self, kept: Collection[Requirement], seconds: float) -> Verdict:
         """Whether these requirements can hold together."""
         relaxed = self.only(kept)
         return verdict(relaxed.vehicle, relaxed.goal, relaxed.problem, seconds)
 
-    def admits(self, hosts: Indices) -> bool:
-        return is_feasible(self.vehicle, hosts, self.goal)
-
     def only(self, kept: Collection[Requirement]) -> "Requirements":
         """These and no others."""
-        vehicle, count = self.vehicle, len(self.vehicle.components)
+        rows, vehicle = defaultdict[str, list[int]](list), self.vehicle
+        for kind, row in kept:
+            rows[kind].append(row)
+        rules = [r.with_bounds(_kept(r.bounds, rows[r.kind], np.inf)) for r in self.rules.values()]
+        relaxed = self._with_rules(rules)
+        capacity = relaxed.vehicle.rule(CapacityRule).capacity
+        relaxed.vehicle.capacity = np.minimum(capacity, MAX_NUMBER**2)
+        relaxed.vehicle.demand = _kept(vehicle.demand, rows[NEEDS], 0)
+        traffic = _kept(vehicle.messages.traffic, rows[MESSAGE], 0)
+        relaxed.vehicle.messages = vehicle.messages._replace(traffic=traffic)
+        return relaxed
 
-        def pairs(kind: Kind) -> tuple[Ints, ...]:
-            rows = [requirement[1:] for requirement in kept if requirement.kind == kind]
-            return tuple(np.array(rows, np.int64).reshape(-1, 2).T)
+    def with_bound(self, kind: str, rows: int | slice, bound: float) -> "Requirements":
+        """The same, with another bound for some rows of a rule."""
+        bounds = self.rules[kind].bounds.copy()
+        bounds[rows] = bound
+        rules = self.rules | {kind: self.rules[kind].with_bounds(bounds)}
+        return self._with_rules([*rules.values()])
 
-        relaxed = copy(vehicle)
-        relaxed.capacity = _kept(vehicle.capacity, pairs("capacity"), MAX_NUMBER**2)
-        relaxed.demand = _kept(vehicle.demand, pairs("needs")[0], 0)
-        relaxed.allowed = _kept(vehicle.allowed, pairs("location")[0], True)
-        relaxed.max_load = _kept(vehicle.max_load, pairs("bus")[0], np.inf)
-        relaxed.max_latency = _kept(vehicle.max_latency, pairs("chain")[0], np.inf)
-        traffic = _kept(vehicle.messages.traffic, pairs("message")[0], 0)
-        relaxed.messages = vehicle.messages._replace(traffic=traffic)
-        senders, receivers = pairs("route")
-        ends = vehicle.sender * count + vehicle.receiver
-        relaxed.needs_route = np.isin(ends, senders * count + receivers)
-        relaxed.set_groups(groups(kept, "together"), groups(kept, "apart"))
-        limits = {n: x for n, x in self.goal.limits.items() if COLUMN[n] in pairs("limit")[0]}
-        return Requirements(relaxed, Goal(limits=limits))
-
-
-def groups(kept: Iterable[Requirement], kind: Kind) -> list[list[int]]:
-    members = defaultdict(list)
-    for requirement in sorted(r for r in kept if r.kind == kind):
-        members[requirement.detail].append(requirement.subject)
-    return list(members.values())
+    def _with_rules(self, rules: list[Rule]) -> "Requirements":
+        *own, limits = rules
+        assert isinstance(limits, LimitRule)
+        return Requirements(self.vehicle.with_rules(own), Goal(limits=limits.limits()))
 
 
-def _each(kind: Kind, applies: ArrayLike) -> list[Requirement]:
-    return [Requirement(kind, subject) for subject in np.flatnonzero(applies).tolist()]
-
-
-def _kept(whole: NDArray[Any], index: Any, otherwise: float) -> NDArray[Any]:
+def _kept(whole: NDArray[Any], index: list[int], otherwise: float) -> NDArray[Any]:
     """An array with only some of its entries."""
     part = np.full_like(whole, otherwise)
     part[index] = whole[index]

@@ -1,5 +1,6 @@
 """The facts about a deployment, and about a whole front, that a review asks for."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,9 @@ from ray_deploy.analysis.hardware_use import HardwareUse, hardware_use
 from ray_deploy.model.arrays import Floats, Indices
 from ray_deploy.model.front import all_measures
 from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal
-from ray_deploy.model.measures import MEASURES
+from ray_deploy.model.listing import Listing
+from ray_deploy.model.rules.bus_load import BusLoadRule
+from ray_deploy.model.rules.rule import Rule
 from ray_deploy.model.vehicle import NEW, Vehicle
 from ray_deploy.model.violations import violations
 
@@ -32,7 +35,7 @@ class Move(NamedTuple):
 
 
 def review(vehicle: Vehicle, hosts: Indices, goal: Goal = Goal()) -> Review:
-    measures, ideal = all_measures(vehicle, hosts), MEASURES["dtr"].ideal(vehicle)
+    measures, ideal = all_measures(vehicle, hosts), vehicle.measures["dtr"].ideal(vehicle)
     lost = max(ideal - measures["dtr"], 0.0)
     share = measures["dtr"] / ideal if lost else 1.0
     broken = list(violations(vehicle, hosts, goal))
@@ -67,8 +70,15 @@ def moves(vehicle: Vehicle, chosen: Review) -> list[Move]:
 
 def overloads(vehicle: Vehicle, hosts: Indices) -> Floats:
     """For each deployment, the highest load past 100 % of a bus that has no `max_load`; or 0."""
-    is_free = np.isinf(vehicle.max_load)
+    is_free = np.isinf(vehicle.rule(BusLoadRule).bounds)
     if not is_free.any():
         return np.zeros(len(hosts))
     peaks = np.array([vehicle.bus_loads(row)[is_free].max() for row in hosts])
     return np.where(peaks > 1 + LIMIT_TOLERANCE, peaks, 0.0)
+
+
+def listings(rules: Iterable[Rule], hosts: Indices, today: Review | None = None) -> list[Listing]:
+    """What these rules show of a deployment."""
+    before = today.hosts if today else None
+    found = (each for rule in rules if rule.applies() for each in rule.listings(hosts, before))
+    return [listing for listing in found if listing.rows]

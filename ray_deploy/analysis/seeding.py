@@ -7,8 +7,8 @@ import numpy as np
 
 from ray_deploy.archipelago.archive import GIVEN, Archive
 from ray_deploy.model.arrays import Indices
+from ray_deploy.model.columns import columns_of
 from ray_deploy.model.goal import Goal
-from ray_deploy.model.measures import COLUMNS
 from ray_deploy.model.problem import Problem, nearest_placed
 from ray_deploy.model.vehicle import NEW, Vehicle
 from ray_deploy.model.violations import is_feasible
@@ -51,7 +51,8 @@ def salvage(
 
 def given_archive(vehicle: Vehicle, problem: Problem, hosts: Indices) -> Archive:
     """The best of some feasible deployments, in the form that a run starts with."""
-    measures = [COLUMNS[column] for column in problem.aims.point]
+    names = {column: name for name, column in columns_of(vehicle).items()}
+    measures = [vehicle.measures[names[column]] for column in problem.aims.point]
     points = np.array([[m.score(vehicle, row) for m in measures] for row in hosts], np.float64)
     found = Archive.found(vehicle.placed(hosts), points.reshape(-1, len(measures)), GIVEN, 0)
     empty = Archive.empty(len(problem.demand), len(measures))

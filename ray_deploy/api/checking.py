@@ -1,16 +1,21 @@
 """`check` and `evaluate`: what can be said without a search."""
 
 from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
 
 from ray_deploy.analysis.conflict import explain
 from ray_deploy.analysis.feasibility import verdict
-from ray_deploy.analysis.review import review
-from ray_deploy.api.arguments import Deployment, File, entries_of, instance_of, with_baseline
+from ray_deploy.analysis.review import Review, review
+from ray_deploy.api.arguments import Deployment, File, entries_of, instance_of, note, with_baseline
 from ray_deploy.errors import InputError, quoted
 from ray_deploy.formats.deployments import checked
+from ray_deploy.formats.run_folder import FRONT, RunFolder
+from ray_deploy.model.front import Front
 from ray_deploy.model.goal import Goal, Limits
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.problem import build_problem
+from ray_deploy.model.rules.latency import LatencyRule
 from ray_deploy.model.vehicle import Vehicle
 
 CHECK_SECONDS = 8.0
@@ -69,8 +74,26 @@ def check(
         return Verdict(found.feasible, "\n".join(found.violations))
     if not isinstance(time, int | float) or not time > 0:
         raise InputError(f"time: expected a number above 0, got {quoted(time)}")
-    vehicle = with_baseline(Vehicle(instance_of(instance)), baseline)
-    return judged(vehicle, Goal.of(vehicle, limits=limits or {}), time)
+    vehicle, goal, _ = question(instance, baseline, limits)
+    return judged(vehicle, goal, time)
+
+
+def question(
+    instance: Instance | File, baseline: Deployment | None, limits: Limits | None
+) -> tuple[Vehicle, Goal, Front | None]:
+    """A run folder keeps its limits and its baseline, and also gives its front."""
+    if isinstance(instance, str | PathLike) and Path(instance, FRONT).is_file():
+        vehicle, front, _ = RunFolder(Path(instance)).load(note)
+        limits = {**front.goal.limits, **(limits or {})}
+    else:
+        vehicle, front = Vehicle(instance_of(instance)), None
+    vehicle = with_baseline(vehicle, baseline)
+    return vehicle, Goal.of(vehicle, limits=limits or {}), front
+
+
+def reviewed(vehicle: Vehicle, goal: Goal, deployment: Deployment) -> Review:
+    entries, source = entries_of(deployment, "deployment")
+    return review(vehicle, vehicle.hosts(checked(entries, vehicle, source)), goal)
 
 
 def judged(vehicle: Vehicle, goal: Goal, seconds: float) -> Verdict:
@@ -89,12 +112,13 @@ def evaluate(
     limits: Limits | None = None,
 ) -> Evaluation:
     """Score a deployment, feasible or not: a mapping of components to ECUs, Solution or file."""
-    vehicle = with_baseline(Vehicle(instance_of(instance)), baseline)
-    entries, source = entries_of(deployment, "deployment")
-    hosts = vehicle.hosts(checked(entries, vehicle, source))
-    found = review(vehicle, hosts, Goal.of(vehicle, limits=limits or {}))
+    vehicle, goal, _ = question(instance, baseline, limits)
+    found = reviewed(vehicle, goal, deployment)
+    hosts = found.hosts
     loads = zip(vehicle.instance.buses, found.usage.bus_load.tolist(), strict=True)
-    latencies = zip(vehicle.instance.chains, found.usage.latency.tolist(), strict=True)
+    latencies = zip(
+        vehicle.instance.chains, vehicle.rule(LatencyRule).values(hosts).tolist(), strict=True
+    )
     return Evaluation(
         measures=found.measures,
         violations=found.violations,

@@ -6,12 +6,11 @@ from typing import Literal
 
 from ray_deploy.api.arguments import Deployment, File, entries_of, note, paths_of, with_baseline
 from ray_deploy.api.result import Result, stored_run
-from ray_deploy.api.transfer import export_copies, spare_sources, write_imported
+from ray_deploy.api.transfer import convert_sources, export_copies
 from ray_deploy.errors import InputError
 from ray_deploy.formats.documents import MAX_STORED_BYTES
 from ray_deploy.formats.files import read_bytes
 from ray_deploy.formats.imports.guesses import Defaults, Imported
-from ray_deploy.formats.imports.sources import import_sources
 from ray_deploy.formats.instances import read_instance, write_instance
 from ray_deploy.formats.outputs import Output
 from ray_deploy.formats.run_folder import CHECKPOINT, REPORT, RunFolder
@@ -53,22 +52,17 @@ def convert(
 
     With `out` it also writes the instance there, and today's deployment beside it.
     """
-    paths = paths_of(sources)
-    if out is not None:
-        spare_sources(paths, Path(out))
     defaults = Defaults(
         default_period, size, memory, data_size, data_rate, delay, reliability, level, ticks
     )
-    imported = import_sources(paths, defaults, note, note, encoding)
-    if out is not None:
-        write_imported(imported, Path(out), note)
-    return imported
+    target = None if out is None else Path(out)
+    return convert_sources(paths_of(sources), target, defaults, encoding, note)[0]
 
 
 def export(deployment: Deployment, sources: File | Sequence[File], out: File) -> list[Path]:
     """Write a deployment into copies of an Amalthea or AUTOSAR model, and return their paths."""
     entries, label = entries_of(deployment, "deployment")
-    return export_copies(entries, label, paths_of(sources), Path(out), note, note)[0]
+    return export_copies(entries, label, paths_of(sources), Path(out), note)[0]
 
 
 def report(

@@ -2,26 +2,24 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
-from ray_deploy.analysis.choice import doubts
 from ray_deploy.analysis.merging import labelled_runs, merge_runs
-from ray_deploy.api.arguments import Deployment, File, instance_of, note, with_baseline
-from ray_deploy.api.launch import carry_on, extend, launch, require_solutions
-from ray_deploy.api.result import Result, result_of, stored_run, unpacked_run
-from ray_deploy.archipelago.config import BackendName, Config, Topology, backend_for
+from ray_deploy.api.arguments import Deployment, File, note
+from ray_deploy.api.launch import require_solutions
+from ray_deploy.api.requests import Search, go_on, start
+from ray_deploy.api.result import Result, result_of, stored_run
+from ray_deploy.archipelago.config import BackendName, Config, Topology
 from ray_deploy.archipelago.loop import Listener, Stop
 from ray_deploy.archipelago.progress import Progress
 from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import InputError, RunError, quoted
-from ray_deploy.formats.configs import read_config
-from ray_deploy.formats.fronts import read_deployments
 from ray_deploy.formats.recorder import Recorder
-from ray_deploy.formats.run_folder import CHECKPOINT, FRONT, RunFolder
+from ray_deploy.formats.run_folder import RunFolder
 from ray_deploy.model.goal import Limits
 from ray_deploy.model.instance import Instance
-from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.settings import Representation, Strategy
 
 Callback = Callable[[Progress], bool | None]
@@ -62,34 +60,28 @@ def solve(
     if Ray or an island fails for good. That error, and the KeyboardInterrupt of Ctrl-C, have the
     run so far as their `result`, or None if it had not begun.
     """
-    vehicle = Vehicle(instance_of(instance))
-    if not isinstance(config, Config):
-        config = Config() if config is None else read_config(Path(config), note)
-    settings = config.overridden(
+    return start(
+        partial(_attended, callback=progress, verbose=verbose),
+        lambda doubt: warnings.warn(doubt, stacklevel=4),
+        instance,
+        config,
+        out=out,
         generations=generations,
         time=time,
-        objectives=objectives.split(",") if isinstance(objectives, str) else objectives,
+        objectives=objectives,
         limits=limits,
+        baseline=baseline,
         islands=islands,
         seed=seed,
         representation=representation,
         constraints=constraints,
         topology=topology,
-        backend=backend_for(backend, address),
+        backend=backend,
+        address=address,
         cpus_per_island=cpus_per_island,
         wait=wait,
+        start_from=start_from,
     )
-    vehicle = with_baseline(vehicle, settings.baseline if baseline is None else baseline)
-    for doubt in doubts(vehicle, settings.limits):
-        warnings.warn(doubt, stacklevel=2)
-    given, folder = _deployments(start_from), None if out is None else RunFolder(Path(out))
-    with folder.claimed(new=True) if folder else nullcontext():
-        return _attended(
-            lambda listeners: launch(vehicle, settings, address, listeners, given),
-            folder,
-            progress,
-            verbose,
-        )
 
 
 def resume(
@@ -108,20 +100,17 @@ def resume(
 
     A run folder is brought up to date, as by `ray-deploy resume`. A Result stays as it is.
     """
-
-    def go_on(stored: Run, folder: RunFolder | None) -> Result:
-        name = backend_for(backend, address)
-        extend(stored, generations, time, backend=name, cpus_per_island=cpus_per_island, wait=wait)
-        return _attended(
-            lambda listeners: carry_on(stored, address, listeners), folder, progress, verbose
-        )
-
-    if isinstance(run, Result):
-        return go_on(unpacked_run(run), None)
-    folder = RunFolder(Path(run))
-    folder.require(CHECKPOINT)
-    with folder.claimed(new=False):
-        return go_on(folder.load_checkpoint(), folder)
+    return go_on(
+        partial(_attended, callback=progress, verbose=verbose),
+        note,
+        run,
+        generations=generations,
+        time=time,
+        backend=backend,
+        address=address,
+        cpus_per_island=cpus_per_island,
+        wait=wait,
+    )
 
 
 def merge(runs: Iterable[Result | File], out: File | None = None) -> Result:
@@ -138,14 +127,8 @@ def merge(runs: Iterable[Result | File], out: File | None = None) -> Result:
     return result
 
 
-def _deployments(run: Result | File | None) -> list[dict[str, str]] | None:
-    if isinstance(run, Result):
-        return [solution.deployment for solution in run.solutions]
-    return None if run is None else read_deployments(RunFolder(Path(run)).require(FRONT))[0]
-
-
 def _attended(
-    search: Callable[[Sequence[Listener]], Run],
+    search: Search,
     folder: RunFolder | None,
     callback: Callback | None,
     verbose: bool,

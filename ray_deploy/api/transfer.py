@@ -4,25 +4,33 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from ray_deploy.api.arguments import note
 from ray_deploy.errors import InputError
 from ray_deploy.formats.deployments import Entry, checked, write_deployment
 from ray_deploy.formats.files import Note, bad_file, read_bytes
-from ray_deploy.formats.imports.guesses import Imported
-from ray_deploy.formats.imports.sources import distinct, open_target
+from ray_deploy.formats.imports.guesses import Defaults, Imported
+from ray_deploy.formats.imports.sources import distinct, import_sources, open_target
 from ray_deploy.formats.instances import write_instance
 from ray_deploy.formats.outputs import Output
 from ray_deploy.model.limits import MAX_ARXML_BYTES
 from ray_deploy.model.vehicle import Vehicle
-from ray_deploy.model.violations import broken_rules
+from ray_deploy.model.violations import violations_of
 
 
-def spare_sources(sources: Sequence[Path], out: Path) -> None:
-    if any(out.resolve() == source.resolve() for source in sources):
+def convert_sources(
+    sources: Sequence[Path], out: Path | None, defaults: Defaults, encoding: str | None, step: Note
+) -> tuple[Imported, Path | None]:
+    """Also returns where today's deployment was written, if it was."""
+    if out and any(out.resolve() == source.resolve() for source in sources):
         raise InputError(f"--out: {out} is the source, whose notes and layout would be lost")
+    imported = import_sources(sources, defaults, note, step, encoding)
+    if out is None:
+        return imported, None
+    step(f"Writing {out}")
+    return imported, _write_imported(imported, out)
 
 
-def write_imported(imported: Imported, out: Path, note: Note) -> Path | None:
-    """Returns where today's deployment was written, if there is one."""
+def _write_imported(imported: Imported, out: Path) -> Path | None:
     output = Output("convert", note)
     write_instance(imported.instance, out, output.write)
     if not imported.deployment:
@@ -34,7 +42,7 @@ def write_imported(imported: Imported, out: Path, note: Note) -> Path | None:
 
 
 def export_copies(
-    entries: list[Entry], label: str, sources: Sequence[Path], out: Path, note: Note, step: Note
+    entries: list[Entry], label: str, sources: Sequence[Path], out: Path, step: Note
 ) -> tuple[list[Path], int]:
     """Returns the copies, and how many components have another ECU in them."""
     sources = distinct(sources)
@@ -49,7 +57,8 @@ def export_copies(
     deployment = checked(entries, vehicle, label)
     step("Writing the mapping")
     changed, output = target.mapped_files(deployment), Output("export", note)
-    for rule in broken_rules(vehicle, vehicle.hosts(deployment)):
+    stated = [rule for rule in vehicle.rules if rule.kind in ("together", "apart", "location")]
+    for rule in violations_of(stated, vehicle.hosts(deployment)):
         note(f"warning: this breaks a rule of the model: {rule}")
     for source, copy in copies.items():
         if source in changed and (warnings := target.warnings.get(source)):

@@ -74,10 +74,12 @@ class Config(Document):
         """A copy with the changes that are not None. Keys of any section may be given by name.
 
         A new budget replaces the old one, new limits join the old, and a key of an island holds
-        for every island.
+        for every island. Objectives may be one text, with commas between them.
         """
         changes = {key: value for key, value in changes.items() if value is not None}
         data = self.model_dump()
+        if isinstance(changes.get("objectives"), str):
+            changes["objectives"] = [name.strip() for name in changes["objectives"].split(",")]
         if changes.keys() & {"generations", "time"}:
             data |= {"generations": None, "time": None}
         if isinstance(changes.get("limits"), Mapping):

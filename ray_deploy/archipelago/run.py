@@ -14,9 +14,9 @@ from ray_deploy.archipelago.progress import Ending, IslandStatistics, Point, Pro
 from ray_deploy.archipelago.run_state import RunState
 from ray_deploy.archipelago.statistics import Statistics
 from ray_deploy.model.arrays import Floats, Indices
+from ray_deploy.model.columns import columns_of
 from ray_deploy.model.front import Assessor, Front, Origin
 from ray_deploy.model.goal import DEFAULT_OBJECTIVES, Goal
-from ray_deploy.model.measures import COLUMN, MEASURES
 from ray_deploy.model.pareto import hypervolume
 from ray_deploy.model.problem import Problem, worst_scores
 from ray_deploy.model.vehicle import Vehicle
@@ -102,8 +102,8 @@ class Run:
         counts = zip(
             statistics.islands, points.tolist(), sent.tolist(), accepted.tolist(), strict=True
         )
-        now, names = self._sample(), self.goal.objectives
-        worst = {name: float(self._values(name, self._worst[COLUMN[name]])) for name in MEASURES}
+        now, names, columns = self._sample(), self.goal.objectives, columns_of(self.vehicle)
+        worst = {name: float(self._values(name, self._worst[n])) for name, n in columns.items()}
         others = {name: worst[name] for name in names if name not in DEFAULT_OBJECTIVES}
         front = [self._values(name, archive.scores[:, n]).tolist() for n, name in enumerate(names)]
         return Progress(
@@ -143,7 +143,7 @@ class Run:
         return self.state.archive.scores[:, : len(self.config.objectives)]
 
     def _values(self, name: str, scores: Floats) -> Floats:
-        return MEASURES[name].from_score(self.vehicle, scores)
+        return self.vehicle.measures[name].from_score(self.vehicle, scores)
 
     @cached_property
     def goal(self) -> Goal:

@@ -1,10 +1,7 @@
 """What `run` and `resume` do around a search: show it, record it, and sum it up."""
 
-from collections.abc import Callable, Sequence
-
 from ray_deploy.api.launch import require_solutions
-from ray_deploy.archipelago.loop import Listener
-from ray_deploy.archipelago.run import Run
+from ray_deploy.api.requests import Search
 from ray_deploy.cli.interrupts import Interrupts
 from ray_deploy.errors import RunError
 from ray_deploy.formats.recorder import Recorder
@@ -16,8 +13,8 @@ from ray_deploy.ui.terminal import note, show
 _CTRL_C = "Ctrl-C stops the run and saves it. `ray-deploy resume` goes on from there."
 
 
-def attend(folder: RunFolder, search: Callable[[Sequence[Listener]], Run]) -> None:
-    """The folder must have been claimed."""
+def attend(search: Search, folder: RunFolder | None) -> None:
+    assert folder, "a command always has one"
     folder.spare_foreign_status(note)
     with Interrupts() as interrupts:
         try:

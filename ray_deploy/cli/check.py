@@ -19,13 +19,7 @@ def check(
     time: Annotated[float, Option(metavar="SECONDS", help="The limit for the verdict.")] = 8.0,
 ) -> None:
     """List an instance's faults, and say whether it can be solved."""
-    from ray_deploy.analysis.review import review
-    from ray_deploy.api.checking import judged
-    from ray_deploy.formats.deployments import read_baseline, read_deployment
-    from ray_deploy.formats.instances import read_instance
-    from ray_deploy.formats.run_folder import FRONT, RunFolder
-    from ray_deploy.model.goal import Goal
-    from ray_deploy.model.vehicle import Vehicle
+    from ray_deploy.api.checking import judged, question, reviewed
     from ray_deploy.ui.summaries import (
         show_doubts,
         show_fill,
@@ -34,24 +28,16 @@ def check(
         show_unlimited_buses,
         size_line,
     )
-    from ray_deploy.ui.terminal import counted, note, show
+    from ray_deploy.ui.terminal import counted, show
 
     if not time > 0:
         raise InputError(f"--time: expected a number above 0, got {time:g}")
     limits = parse_limits(limit)
-    if (instance / FRONT).is_file():  # a run folder keeps its limits and its baseline
-        vehicle, front, _ = RunFolder(instance).load(note)
-        limits = {**front.goal.limits, **limits}
-    else:
-        vehicle, front = Vehicle(read_instance(instance, note)), None
-    if baseline:
-        vehicle = read_baseline(baseline, vehicle, note)
-    goal = Goal.of(vehicle, limits=limits)
+    vehicle, goal, front = question(instance, baseline, limits)
     show_doubts(vehicle, limits)
-    hosts = read_deployment(deployment, vehicle, note) if deployment else None
+    found = reviewed(vehicle, goal, deployment) if deployment else None
     show(f"{vehicle.instance.name or instance}: {size_line(vehicle.instance)}", "bold")
-    if hosts is not None:
-        found = review(vehicle, hosts, goal)
+    if found:
         show_review(vehicle, found)
         show()
         if not found.violations:

@@ -42,20 +42,16 @@ def convert(
 
     What a source does not state is assumed, said, and kept in the instance's assumptions.
     """
-    from ray_deploy.api.transfer import spare_sources, write_imported
+    from ray_deploy.api.transfer import convert_sources
     from ray_deploy.formats.imports.guesses import Defaults
-    from ray_deploy.formats.imports.sources import import_sources
     from ray_deploy.ui.summaries import size_line
-    from ray_deploy.ui.terminal import note, show, steps
+    from ray_deploy.ui.terminal import show, steps
 
-    spare_sources(sources, out)
     defaults = Defaults(
         default_period, size, memory, data_size, data_rate, delay, reliability, level, ticks
     )
     with steps() as step:
-        imported = import_sources(sources, defaults, note, step, encoding)
-        step(f"Writing {out}")
-        today = write_imported(imported, out, note)
+        imported, today = convert_sources(sources, out, defaults, encoding, step)
     for sentence in imported.instance.assumptions:
         show(sentence)
     show(f"Wrote {out}: {size_line(imported.instance)}", "bold")

@@ -20,7 +20,7 @@ def export(
 
     with steps() as step:
         entries = read_entries(deployment, note)
-        copies, moved = export_copies(entries, str(deployment), sources, out, note, step)
+        copies, moved = export_copies(entries, str(deployment), sources, out, step)
     show(
         f"Wrote {counted(len(copies), 'file')} to {out}: {counted(moved, 'component')} mapped anew"
     )

@@ -3,9 +3,12 @@
 import atexit
 import gc
 import io
+import logging
 import os
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
@@ -26,7 +29,7 @@ from ray_deploy.cli import (
     watch,
 )
 from ray_deploy.cli.examples import epilog
-from ray_deploy.errors import InfeasibleError, RayDeployError, printable
+from ray_deploy.errors import Fault, InfeasibleError, RayDeployError, SettingsError, printable
 from ray_deploy.version import VERSION
 
 
@@ -77,6 +80,36 @@ def _options(
     pass
 
 
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        from ray_deploy.ui.terminal import note
+
+        note(record.getMessage())
+
+
+@contextmanager
+def _showing_notes() -> Iterator[None]:
+    """What the API logs goes to standard error."""
+    logger, handler = logging.getLogger("ray_deploy"), _Notes()
+    level, logger.propagate = logger.level, False
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+        logger.propagate = True
+
+
+def _in_flags(error: RayDeployError) -> RayDeployError:
+    """The faults of settings, under the names of the flags that caused them."""
+    if not isinstance(error, SettingsError):
+        return error
+    faults = (Fault(f.cause, source=f"--{f.place[-1]}".replace("_", "-")) for f in error.faults)
+    return SettingsError(*dict.fromkeys(faults))
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -87,10 +120,11 @@ def main() -> None:
     atexit.register(gc.freeze)  # spares the last collection
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        app(prog_name="ray-deploy")
+        with _showing_notes():
+            app(prog_name="ray-deploy")
     except RayDeployError as error:
         prefix = "" if isinstance(error, InfeasibleError) else "error: "
-        for line in str(error).split("\n"):
+        for line in str(_in_flags(error)).split("\n"):
             print(prefix + printable(line), file=sys.stderr)
         sys.exit(error.exit_status)
     except OSError as error:  # such as a name that is too long, met while looking for a file

@@ -1,7 +1,5 @@
 """The arguments and flags that several commands share."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -75,13 +73,3 @@ def parse_limits(flags: list[str] | None) -> "Limits":
     if faults := [Fault(fault.cause, source="--limit") for fault in limit_faults(limits)]:
         raise InputError(*faults)
     return limits
-
-
-@contextmanager
-def blaming_flags() -> Iterator[None]:
-    """Report the faults of a config under the names of the flags that caused them."""
-    try:
-        yield
-    except InputError as error:
-        faults = (Fault(f.cause, source=f"--{f.place[-1]}".replace("_", "-")) for f in error.faults)
-        raise InputError(*dict.fromkeys(faults)) from error

@@ -63,7 +63,7 @@ def pick(
     show(f"Deployment {decision.number} of {decision.among}: {decision.reason}", "bold")
     summaries.show_review(vehicle, chosen)
     if vehicle.has_baseline:
-        summaries.show_gain(decision)
+        summaries.show_gain(vehicle, decision)
     if not overloads(vehicle, chosen.hosts[None]).any():
         summaries.show_overloads(vehicle, front)
     summaries.show_assumptions(vehicle)

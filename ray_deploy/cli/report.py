@@ -16,16 +16,7 @@ def report(
     baseline: Baseline = None,
 ) -> None:
     """Write a run's front as one HTML file that works offline."""
-    from ray_deploy.formats.deployments import read_baseline
-    from ray_deploy.formats.outputs import Output
-    from ray_deploy.formats.run_folder import REPORT, RunFolder
-    from ray_deploy.ui.report import report_html
-    from ray_deploy.ui.terminal import note, show
+    from ray_deploy.api import files
+    from ray_deploy.ui.terminal import show
 
-    folder, out = RunFolder(run), out or run / REPORT
-    stored = folder.load(note)
-    folder.protect(out)
-    if baseline:
-        stored = stored._replace(vehicle=read_baseline(baseline, stored.vehicle, note))
-    Output("report", note).write(out, report_html(stored, run))
-    show(f"Wrote {out}")
+    show(f"Wrote {files.report(run, out, baseline=baseline)}")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ray_deploy.cli.options import Address, Backend, CpusPerIsland, RunPath, Wait, blaming_flags
+from ray_deploy.cli.options import Address, Backend, CpusPerIsland, RunPath, Wait
 
 
 def resume(
@@ -22,22 +22,18 @@ def resume(
 
     Without a new budget, it uses what is left of its own.
     """
-    from ray_deploy.api.launch import carry_on, extend
-    from ray_deploy.archipelago.config import backend_for
+    from ray_deploy.api.requests import go_on
     from ray_deploy.cli.attending import attend
-    from ray_deploy.formats.run_folder import CHECKPOINT, RunFolder
     from ray_deploy.ui.terminal import show
 
-    folder = RunFolder(run)
-    folder.require(CHECKPOINT)
-    with folder.claimed(new=False):
-        stored = folder.load_checkpoint()
-        with blaming_flags():
-            name = backend_for(backend, address)
-            extend(
-                stored, generations, time, backend=name, cpus_per_island=cpus_per_island, wait=wait
-            )
-        if stored.due_ending():
-            more = f"--time SECONDS, or --generations with more than {stored.state.generation}"
-            show(f"Nothing to do: the run is complete. To search further, give {more}.", "bold")
-        attend(folder, lambda listeners: carry_on(stored, address, listeners))
+    go_on(
+        attend,
+        lambda line: show(line, "bold"),
+        run,
+        generations=generations,
+        time=time,
+        backend=backend,
+        address=address,
+        cpus_per_island=cpus_per_island,
+        wait=wait,
+    )

@@ -14,7 +14,6 @@ from ray_deploy.cli.options import (
     InstancePath,
     LimitFlags,
     Wait,
-    blaming_flags,
     measure_names,
     parse_limits,
 )
@@ -65,48 +64,32 @@ def run(
     With neither --generations nor --time, the run ends when the front has stopped improving.
     The measures are dtr, co, cost, bus_load, ecu_load and changes.
     """
-    from ray_deploy.api.launch import launch
-    from ray_deploy.archipelago.config import Config, backend_for
+    from ray_deploy.api.requests import start
     from ray_deploy.cli.attending import attend
-    from ray_deploy.formats.configs import read_config
-    from ray_deploy.formats.deployments import read_baseline
-    from ray_deploy.formats.fronts import read_deployments
-    from ray_deploy.formats.instances import read_instance
-    from ray_deploy.formats.run_folder import FRONT, RunFolder
-    from ray_deploy.model.vehicle import Vehicle
-    from ray_deploy.ui.summaries import show_doubts
     from ray_deploy.ui.terminal import note
 
-    settings = read_config(config, note) if config else Config()
-    limits = parse_limits(limit)
-    names = None if objectives is None else [name.strip() for name in objectives.split(",")]
-    with blaming_flags():
-        settings = settings.overridden(
-            objectives=names,
-            limits=limits,
-            generations=generations,
-            time=time,
-            islands=islands,
-            seed=seed,
-            representation=representation,
-            constraints=constraints,
-            topology=topology,
-            backend=backend_for(backend, address),
-            cpus_per_island=cpus_per_island,
-            wait=wait,
-        )
-    vehicle, given = Vehicle(read_instance(instance, note)), None
-    if today := baseline or settings.baseline:
-        vehicle = read_baseline(Path(today), vehicle, note)
-    goal = settings.goal(vehicle)
-    show_doubts(vehicle, settings.limits)
-    if start_from:
-        given, earlier = read_deployments(RunFolder(start_from).require(FRONT))
-        if earlier != goal:
-            note(f"{start_from} was run with {earlier.describe()}; this run has {goal.describe()}")
-    folder = RunFolder(out or _new_folder(instance.resolve().stem))
-    with folder.claimed(new=True):
-        attend(folder, lambda listeners: launch(vehicle, settings, address, listeners, given))
+    start(
+        attend,
+        lambda doubt: note(f"warning: {doubt}"),
+        instance,
+        config,
+        out=out or _new_folder(instance.resolve().stem),
+        generations=generations,
+        time=time,
+        objectives=objectives,
+        limits=parse_limits(limit),
+        baseline=baseline,
+        islands=islands,
+        seed=seed,
+        representation=representation,
+        constraints=constraints,
+        topology=topology,
+        backend=backend,
+        address=address,
+        cpus_per_island=cpus_per_island,
+        wait=wait,
+        start_from=start_from,
+    )
 
 
 def _new_folder(name: str) -> Path:

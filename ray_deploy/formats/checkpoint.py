@@ -79,7 +79,9 @@ def _run(content: dict[str, Any], path: Path) -> Run:
         immigrants=[[Immigrants(**_fields(batch)) for batch in epoch] for epoch in content["mail"]],
     )
     statistics = _fields(content["ledger"])
-    statistics["migrants"] = statistics["migrants"].astype(np.int64)  # 32 bits in 0.2.0
+    statistics["migrants"] = statistics["migrants"].astype(
+        np.int64
+    )  # they may have been stored in 32 bits
     for key, record in (("islands", IslandStatistics), ("history", Sample), ("sources", Source)):
         statistics[key] = [record(**fields) for fields in statistics[key]]
     return Run(

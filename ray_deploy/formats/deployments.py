@@ -17,8 +17,8 @@ from ray_deploy.formats.tables.workbook_reading import Workbook
 from ray_deploy.formats.tables.workbook_writing import write_workbook
 from ray_deploy.formats.tables.writing import page_of
 from ray_deploy.model.arrays import Indices
+from ray_deploy.model.phrases import abridged
 from ray_deploy.model.vehicle import Vehicle
-from ray_deploy.model.violations import abridged
 
 Entry = tuple[Any, Any, str]
 """A component, its ECU, and where the file says so."""

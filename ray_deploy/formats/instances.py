@@ -15,7 +15,7 @@ from ray_deploy.formats.tables.writing import write_tables
 from ray_deploy.formats.typed_numbers import read_numerals_of_instance
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.limits import MAX_ROWS, check_rows
-from ray_deploy.model.violations import abridged
+from ray_deploy.model.phrases import abridged
 
 _TELLTALE_KEYS = {"ecus": "memory", "components": "size", "links": "frequency"}
 _OTHER_FORMS = {

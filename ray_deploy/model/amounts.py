@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Ints
+from ray_deploy.model.conditions import EcuSums
+from ray_deploy.model.limits import MAX_NUMBER
 from ray_deploy.model.vehicle import FIT_TOLERANCE, Vehicle
 
 _MAX_TOTAL = 2.0**56
@@ -18,19 +20,20 @@ class Amounts(NamedTuple):
 
 
 def whole_amounts(vehicle: Vehicle, usable: float) -> Amounts:
-    """Demand, and the `usable` share of capacity, times a scale for each resource.
+    """All sums on ECUs, times a scale for each. Of those that are loads, a share is `usable`.
 
     Short decimals become exact. Other demands are rounded down, by less than 2⁻⁵⁵ of their total,
     so that whatever fits still does. A capacity is cut to the total demand, which it can never
     need to pass.
     """
-    demand, capacity = vehicle.demand, vehicle.capacity * usable
+    demand, stated, is_load = _joined(vehicle)
+    capacity = stated * np.where(is_load, usable, 1.0)
     scale = np.array([_scale(column) for column in demand.T])
     scaled = demand * scale
     needs = np.where(_is_whole(scaled), np.round(scaled), np.floor(scaled)).astype(np.int64)
     room = np.minimum(np.floor(capacity * scale * (1 + FIT_TOLERANCE / 2)), 2 * _MAX_TOTAL)
     whole_room = np.minimum(room.astype(np.int64), needs.max(axis=1).sum(axis=0))
-    stated = vehicle.capacity * scale
+    full = np.where(is_load & (stated > 0), stated * scale, np.inf)
     false_fits = []
     for resource in np.flatnonzero(~_is_whole(scaled).all(axis=(0, 1))):
         for ecu in np.flatnonzero(np.isin(whole_room[:, resource], needs[..., resource])).tolist():
@@ -38,7 +41,17 @@ def whole_amounts(vehicle: Vehicle, usable: float) -> Amounts:
             is_too_large = demand[column] > capacity[ecu, resource] * (1 + FIT_TOLERANCE)
             seems_to_fit = needs[column] <= whole_room[ecu, resource]
             false_fits.append((np.flatnonzero(is_too_large & seems_to_fit), ecu))
-    return Amounts(needs, whole_room, 1 / np.where(stated > 0, stated, np.inf), false_fits)
+    return Amounts(needs, whole_room, 1 / full, false_fits)
+
+
+def _joined(vehicle: Vehicle) -> tuple[Floats, Floats, Bools]:
+    """The demands, the capacities and whether they are loads, with the columns side by side."""
+    shape, ecus = vehicle.demand.shape[:2], len(vehicle.ecus)
+    sums = vehicle.conditions(EcuSums) or [EcuSums(np.zeros((*shape, 1)), np.zeros((ecus, 1)))]
+    demands = [np.broadcast_to(each.demand, (*shape, each.demand.shape[2])) for each in sums]
+    capacity = np.minimum(np.hstack([each.capacity for each in sums]), MAX_NUMBER**2)
+    is_load = np.repeat([each.is_load for each in sums], [each.shape[2] for each in demands])
+    return np.concatenate(demands, axis=2), capacity, is_load
 
 
 def _is_whole(values: Floats) -> Bools:

@@ -26,6 +26,14 @@ class Lists(NamedTuple):
         return cls(np.searchsorted(owner, np.arange(count + 1)), item.astype(np.uint16))
 
     @classmethod
+    def summed(cls, owner: Ints, item: Ints, values: Floats, count: int) -> tuple["Lists", Floats]:
+        """From any such pairs. One that repeats is one entry, with the sum of its values."""
+        keys = np.sort(owner << 48 | item << 32 | np.arange(len(owner)))
+        firsts = np.flatnonzero(np.diff(keys >> 32, prepend=-1))
+        sums = np.add.reduceat(values.take(keys & 0xFFFFFFFF, axis=0), firsts)
+        return cls.from_sorted(keys[firsts] >> 48, keys[firsts] >> 32 & 0xFFFF, count), sums
+
+    @classmethod
     def where(cls, table: Bools) -> "Lists":
         """For each row of a table, the columns that are true."""
         columns = np.broadcast_to(np.arange(table.shape[1], dtype=np.uint16), table.shape)

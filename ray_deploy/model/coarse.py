@@ -2,10 +2,17 @@
 
 import numpy as np
 
-from ray_deploy.model.arrays import Floats, Indices, Ints, Lists
+from ray_deploy.model.arrays import Indices, Ints, Lists
 from ray_deploy.model.network import Incidence, Network
 from ray_deploy.model.options import Options
-from ray_deploy.model.problem import LINKED, Problem, Terms, flat_links, flat_pairs, typical_changes
+from ray_deploy.model.problem import (
+    Problem,
+    Terms,
+    flat_links,
+    flat_pairs,
+    paired,
+    typical_changes,
+)
 
 
 def contracted(problem: Problem, cluster: Ints) -> Problem:
@@ -14,11 +21,9 @@ def contracted(problem: Problem, cluster: Ints) -> Problem:
     members = np.argsort(cluster, kind="stable")
     firsts = np.searchsorted(cluster[members], np.arange(count))
     allowed = np.bitwise_and.reduceat(problem.options.allowed[members], firsts)
-    partners, traffic = _summed(problem.partners, problem.traffic, cluster, cluster, count)
-    traffic[..., LINKED] = traffic[..., LINKED] > 0
-    apart, _ = _summed(
-        problem.apart, np.empty((len(problem.apart.item), 0)), cluster, cluster, count
-    )
+    partners, traffic = paired(cluster[problem.links], problem.link_traffic, count)
+    owners, others = cluster[problem.apart.owners()], cluster[problem.apart.item]
+    apart, _ = Lists.summed(owners, others, np.empty((len(owners), 0)), count)
     links, link_traffic = flat_links(partners, traffic)
     coarse = problem._replace(
         demand=np.add.reduceat(problem.demand[members], firsts),
@@ -30,6 +35,7 @@ def contracted(problem: Problem, cluster: Ints) -> Problem:
         links=links,
         link_traffic=link_traffic,
         apart_pairs=flat_pairs(apart),
+        dear_rules=None,
         grouped=np.ones(count, np.bool_),
         baseline=problem.baseline[:0],
         network=_network(problem.network, cluster, count),
@@ -45,24 +51,6 @@ def on_clusters(placed: Indices, cluster: Ints) -> Indices:
     return np.ascontiguousarray(placed[..., last])
 
 
-def _summed(
-    lists: Lists, values: Floats, cluster: Ints, item_cluster: Ints | None, count: int
-) -> tuple[Lists, Floats]:
-    """Entries that come to have one owner and one item are added up.
-
-    If the items are units too, those within their owner's cluster are dropped.
-    """
-    owner, item = cluster[lists.owners()], lists.item.astype(np.int64)
-    entries = np.arange(len(item))
-    if item_cluster is not None:
-        item = item_cluster[item]
-        entries = np.flatnonzero(owner != item)
-    keys = np.sort(owner[entries] << 48 | item[entries] << 32 | entries)
-    firsts = np.flatnonzero(np.diff(keys >> 32, prepend=-1))
-    sums = np.add.reduceat(values.take(keys & 0xFFFFFFFF, axis=0), firsts)
-    return Lists.from_sorted(keys[firsts] >> 48, keys[firsts] >> 32 & 0xFFFF, count), sums
-
-
 def _network(network: Network, cluster: Ints, count: int) -> Network:
     def between_clusters(incidence: Incidence) -> Incidence:
         sender, receiver, subject = incidence.connections().T
@@ -74,5 +62,6 @@ def _network(network: Network, cluster: Ints, count: int) -> Network:
 
 
 def _terms(terms: Terms, cluster: Ints, count: int) -> Terms:
-    placements, amounts = _summed(terms.placements, terms.per_placement, cluster, None, count)
+    owners, ecus = cluster[terms.placements.owners()], terms.placements.item.astype(np.int64)
+    placements, amounts = Lists.summed(owners, ecus, terms.per_placement, count)
     return terms._replace(placements=placements, per_placement=amounts)

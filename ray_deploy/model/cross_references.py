@@ -1,56 +1,23 @@
-"""Checks across the parts of an instance: names are unique, and each one that is used exists.
+"""Checks across the parts of an instance: names are unique, and each one that is used exists."""
 
-They read the data as it was given, so that they can be reported along with faults of shape.
-"""
+from collections.abc import Iterator, Sequence
+from typing import Any, get_args
 
-from collections.abc import Iterator
-from itertools import chain, islice, pairwise
-from typing import Any
-
-from pydantic import BaseModel
-
-from ray_deploy.errors import MAX_FAULTS, Fault, Place, quoted, suggestion
+from ray_deploy.errors import Fault, Place, quoted, suggestion
+from ray_deploy.model.fields import Refers
+from ray_deploy.model.given import Data, entries, get, mapping, names
 from ray_deploy.model.limits import MAX_RESOURCES, MAX_TYPES
+from ray_deploy.model.record import Section
 
-Data = dict[str, Any]
-_ATTRIBUTES = {"from": "source", "to": "target"}
 _SUGGESTION_BUDGET = 100_000  # comparisons of names; a file full of typos must not take minutes
 
 
-def reference_faults(data: Data) -> Iterator[Fault]:
-    checks = (
-        _empty,
-        _repeated_names,
-        _unknown_names,
-        _connections,
-        _apart_groups,
-        _resources,
-        _messages,
-        _chains,
-        _types,
-    )
-    return islice(chain.from_iterable(check(data) for check in checks), MAX_FAULTS + 1)
-
-
-def _entries(value: Any) -> Iterator[tuple[int, Any]]:
-    return enumerate(value if isinstance(value, list | tuple) else ())
-
-
-def _mapping(value: Any) -> dict[Any, Any]:
-    return value if isinstance(value, dict) else {}
-
-
-def _get(row: Any, key: str) -> Any:
-    attribute = _ATTRIBUTES.get(key, key)
-    if isinstance(row, dict):
-        return row.get(key, row.get(attribute))
-    return getattr(row, attribute, None) if isinstance(row, BaseModel) else None
-
-
-def _names(data: Data, section: str) -> Iterator[tuple[int, str]]:
-    for index, row in _entries(data.get(section)):
-        if isinstance(name := _get(row, "name"), str):
-            yield index, name
+def reference_faults(data: Data, sections: Sequence[Section]) -> Iterator[Fault]:
+    yield from _empty(data)
+    yield from _repeated_names(data, sections)
+    yield from _unknown_names(data, sections)
+    for check in (_connections, _resources, _messages, _types):
+        yield from check(data)
 
 
 def _empty(data: Data) -> Iterator[Fault]:
@@ -59,41 +26,56 @@ def _empty(data: Data) -> Iterator[Fault]:
             yield Fault("needs at least one entry", (section,))
 
 
-def _repeated_names(data: Data) -> Iterator[Fault]:
-    for section in ("ecus", "buses", "components", "chains"):
+def _repeated_names(data: Data, sections: Sequence[Section]) -> Iterator[Fault]:
+    for key in (section.key for section in sections if section.has_names):
         seen = set()
-        for index, name in _names(data, section):
+        for index, name in names(data, key):
             if name in seen:
-                yield Fault(f"the name {quoted(name)} is used twice", (section, index, "name"))
+                yield Fault(f"the name {quoted(name)} is used twice", (key, index, "name"))
             seen.add(name)
 
 
-def _mentions(data: Data) -> Iterator[tuple[str, Any, Place]]:
+def _mentions(data: Data, sections: Sequence[Section]) -> Iterator[tuple[str, Any, Place]]:
     """Each use of a name: the section that must declare it, the name, and its place."""
-    lists = (("buses", "ecus"), ("components", "allowed_ecus"), ("components", "forbidden_ecus"))
-    for section, key in lists:
-        for index, row in _entries(data.get(section)):
-            for position, name in _entries(_get(row, key)):
-                yield "ecus", name, (section, index, key, position)
-    for section, declared_in in (("connections", "ecus"), ("links", "components")):
-        for index, row in _entries(data.get(section)):
-            for key in ("from", "to"):
-                yield declared_in, _get(row, key), (section, index, key)
-    for index, row in _entries(data.get("chains")):
-        for position, name in _entries(_get(row, "components")):
-            yield "components", name, ("chains", index, "components", position)
-    for section in ("together", "apart"):
-        for index, group in _entries(data.get(section)):
-            for position, name in _entries(group):
-                yield "components", name, (section, index, position)
+    for key, record, *_ in sections:
+        if record is None:
+            yield from _within("components", data.get(key), (key,))
+            continue
+        targets = {
+            field.alias or name: target
+            for name, field in record.model_fields.items()
+            if (target := _referred(field.annotation, *field.metadata))
+        }
+        for index, row in entries(data.get(key) if targets else ()):
+            for field, target in targets.items():
+                yield from _within(target, get(row, field), (key, index, field))
 
 
-def _unknown_names(data: Data) -> Iterator[Fault]:
-    nouns = {"ecus": "ECU", "components": "component"}
-    known = {section: {name: None for _, name in _names(data, section)} for section in nouns}
+def _referred(*annotations: Any) -> str | None:
+    """The section that the names within a field refer to."""
+    for each in annotations:
+        if found := each.section if isinstance(each, Refers) else _referred(*get_args(each)):
+            return found
+    return None
+
+
+def _within(
+    target: str, value: Any, place: Place, depth: int = 2
+) -> Iterator[tuple[str, Any, Place]]:
+    if isinstance(value, str):
+        yield target, value, place
+    elif depth:
+        for position, entry in entries(value):
+            yield from _within(target, entry, (*place, position), depth - 1)
+
+
+def _unknown_names(data: Data, sections: Sequence[Section]) -> Iterator[Fault]:
+    """A required section that is empty is a fault of its own, and no name is held against it."""
+    nouns = {section.key: section.noun for section in sections if section.has_names}
+    known = {section: {name: None for _, name in names(data, section)} for section in nouns}
     budget = _SUGGESTION_BUDGET
-    for section, name, place in _mentions(data):
-        if isinstance(name, str) and name not in known[section] and name and known[section]:
+    for section, name, place in _mentions(data, sections):
+        if name and name not in known[section] and (known[section] or section == "buses"):
             hint = suggestion(name, known[section]) if budget > 0 else ""
             budget -= len(known[section])
             yield Fault(f"unknown {nouns[section]} {quoted(name)}{hint}", place)
@@ -101,11 +83,11 @@ def _unknown_names(data: Data) -> Iterator[Fault]:
 
 def _connections(data: Data) -> Iterator[Fault]:
     stated: dict[tuple[str, str], list[Any]] = {}
-    for index, row in _entries(data.get("connections")):
-        source, target = _get(row, "from"), _get(row, "to")
+    for index, row in entries(data.get("connections")):
+        source, target = get(row, "from"), get(row, "to")
         if not (isinstance(source, str) and isinstance(target, str)):
             continue
-        values = [_get(row, key) for key in ("data_rate", "delay", "reliability")]
+        values = [get(row, key) for key in ("data_rate", "delay", "reliability")]
         if source == target:
             yield Fault(f"connects {quoted(source)} to itself", ("connections", index))
         elif stated.setdefault((source, target), values) != values:
@@ -113,27 +95,16 @@ def _connections(data: Data) -> Iterator[Fault]:
             yield Fault(cause, ("connections", index))
 
 
-def _apart_groups(data: Data) -> Iterator[Fault]:
-    for index, group in _entries(data.get("apart")):
-        seen = set()
-        for position, name in _entries(group):
-            if isinstance(name, str):
-                if name in seen:
-                    cause = f"{quoted(name)} is listed twice, and cannot be apart from itself"
-                    yield Fault(cause, ("apart", index, position))
-                seen.add(name)
-
-
 def _resources(data: Data) -> Iterator[Fault]:
     kinds: set[Any] = set()
     for section, key in (("ecus", "memory"), ("components", "size")):
-        for index, row in _entries(data.get(section)):
+        for index, row in entries(data.get(section)):
             place = (section, index, "resources")
-            kinds.update(resources := _mapping(_get(row, "resources")))
+            kinds.update(resources := mapping(get(row, "resources")))
             if "memory" in resources:
                 yield Fault(f"memory is not a further resource; use {key!r}", place)
-            for amounts in _mapping(_get(row, "resources_on")).values():
-                kinds.update(_mapping(amounts).keys() - {"memory"})
+            for amounts in mapping(get(row, "resources_on")).values():
+                kinds.update(mapping(amounts).keys() - {"memory"})
             if len(kinds) > MAX_RESOURCES:
                 yield Fault(f"more than the limit of {MAX_RESOURCES} resources", place)
                 return
@@ -141,8 +112,8 @@ def _resources(data: Data) -> Iterator[Fault]:
 
 def _types(data: Data) -> Iterator[Fault]:
     types: set[Any] = set()
-    for index, row in _entries(data.get("components")):
-        types.update(_mapping(_get(row, "resources_on")))
+    for index, row in entries(data.get("components")):
+        types.update(mapping(get(row, "resources_on")))
         if len(types) > MAX_TYPES:
             cause = f"more than the limit of {MAX_TYPES} types of ECU"
             yield Fault(cause, ("components", index, "resources_on"))
@@ -151,30 +122,15 @@ def _types(data: Data) -> Iterator[Fault]:
 
 def _messages(data: Data) -> Iterator[Fault]:
     first: dict[tuple[str, str], Any] = {}
-    for index, row in _entries(data.get("links")):
-        name = _get(row, "message")
-        if isinstance(name, str) and isinstance(sender := _get(row, "from"), str):
+    for index, row in entries(data.get("links")):
+        name = get(row, "message")
+        if isinstance(name, str) and isinstance(sender := get(row, "from"), str):
             earlier = first.setdefault((sender, name), row)
             for key in ("frequency", "data_size"):
-                values = _get(row, key), _get(earlier, key)
+                values = get(row, key), get(earlier, key)
                 if None not in values and values[0] != values[1]:
                     cause = (
                         f"links of the message {quoted(name)} from {quoted(sender)} must agree, "
                         f"but this has {quoted(values[0])} and an earlier one {quoted(values[1])}"
                     )
                     yield Fault(cause, ("links", index, key))
-
-
-def _chains(data: Data) -> Iterator[Fault]:
-    chains = list(_entries(data.get("chains")))
-    known = {name for _, name in _names(data, "components")} if chains else set()
-    ends = (
-        (_get(row, "from"), _get(row, "to")) for _, row in _entries(chains and data.get("links"))
-    )
-    linked = {pair for pair in ends if all(isinstance(name, str) for name in pair)}
-    for index, row in chains:
-        for (_, sender), (position, receiver) in pairwise(_entries(_get(row, "components"))):
-            are_known = all(isinstance(name, str) and name in known for name in (sender, receiver))
-            if are_known and (sender, receiver) not in linked:
-                cause = f"there is no link from {quoted(sender)} to {quoted(receiver)}"
-                yield Fault(cause, ("chains", index, "components", position))

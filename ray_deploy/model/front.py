@@ -7,7 +7,6 @@ import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices
 from ray_deploy.model.goal import DEFAULT_OBJECTIVES, Goal
-from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import is_feasible
@@ -36,9 +35,9 @@ class Front(NamedTuple):
 
     def measure(self, vehicle: Vehicle, name: str) -> Floats:
         """Any measure of each solution. The vehicle may have another baseline than the run had."""
-        if name in self.values and not MEASURES[name].needs_baseline:
+        if name in self.values and not vehicle.measures[name].needs_baseline:
             return self.values[name]
-        return np.array([MEASURES[name].value(vehicle, hosts) for hosts in self.hosts])
+        return np.array([vehicle.measures[name].value(vehicle, hosts) for hosts in self.hosts])
 
 
 class Assessor:
@@ -73,12 +72,12 @@ class Assessor:
         if not is_feasible(self._vehicle, hosts, self._goal):
             return None
         names = {*self._reported, *self._tie_break}
-        return {name: MEASURES[name].value(self._vehicle, hosts) for name in names}
+        return {name: self._vehicle.measures[name].value(self._vehicle, hosts) for name in names}
 
 
 def all_measures(vehicle: Vehicle, hosts: Indices) -> dict[str, float]:
     """Of one deployment. Those that need a baseline are left out if there is none."""
-    known = [m for m in MEASURES.values() if vehicle.has_baseline or not m.needs_baseline]
+    known = [m for m in vehicle.measures.values() if vehicle.has_baseline or not m.needs_baseline]
     return {measure.name: measure.value(vehicle, hosts) for measure in known}
 
 

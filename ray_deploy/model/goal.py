@@ -9,6 +9,7 @@ import numpy as np
 
 from ray_deploy.errors import Fault, InputError, quoted, suggestion
 from ray_deploy.model.arrays import Floats
+from ray_deploy.model.forms import Measure
 from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.vehicle import Vehicle
 
@@ -22,6 +23,11 @@ Limits = Mapping[str, float | str]
 """As they are given: a number, or a percentage such as "60%"."""
 
 NO_LIMITS: Mapping[str, float] = {}
+
+Measures = Mapping[str, Measure]
+
+_MAXIMISED = {name for name, measure in MEASURES.items() if measure.is_maximised}
+"""All further measures are minimised."""
 
 _PERCENTAGE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*%\s*")
 
@@ -38,14 +44,13 @@ class Goal(NamedTuple):
         limits: Limits = NO_LIMITS,
     ) -> "Goal":
         """Checked, and with percentages worked out. Raises InputError."""
-        if faults := [*objective_faults(objectives), *limit_faults(limits)]:
+        known = vehicle.measures
+        if faults := [*objective_faults(objectives, known), *limit_faults(limits, known)]:
             raise InputError(*faults)
         for name in (*objectives, *limits):
-            if MEASURES[name].needs_baseline and not vehicle.has_baseline:
+            if known[name].needs_baseline and not vehicle.has_baseline:
                 raise InputError(f"{quoted(name)} needs today's deployment; give it as --baseline")
-        numbers = {
-            name: _number(vehicle, name, limits[name]) for name in MEASURES if name in limits
-        }
+        numbers = {name: _number(vehicle, name, limits[name]) for name in known if name in limits}
         return cls(tuple(objectives), numbers)
 
     @property
@@ -57,7 +62,7 @@ class Goal(NamedTuple):
 
     def minimised(self, values: Floats) -> Floats:
         """Rows of the objectives, with the sign changed of those that are maximised."""
-        is_maximised = [MEASURES[name].is_maximised for name in self.objectives]
+        is_maximised = [name in _MAXIMISED for name in self.objectives]
         return np.where(is_maximised, -values, values).astype(np.float64)
 
     def describe(self) -> str:
@@ -68,34 +73,34 @@ class Goal(NamedTuple):
 
 def is_within(name: str, value: Any, limit: float, tolerance: float = LIMIT_TOLERANCE) -> Any:
     """For one value of a measure, or an array of them."""
-    if MEASURES[name].is_maximised:
+    if name in _MAXIMISED:
         return value * (1 + tolerance) >= limit
     return value <= limit * (1 + tolerance)
 
 
-def unknown_measure(name: object) -> str:
-    hint = suggestion(str(name), MEASURES) or f"; the measures are {', '.join(MEASURES)}"
+def unknown_measure(name: object, known: Measures) -> str:
+    hint = suggestion(str(name), known) or f"; the measures are {', '.join(known)}"
     return f"unknown measure {quoted(name)}{hint}"
 
 
-def objective_faults(objectives: Sequence[Any]) -> Iterator[Fault]:
+def objective_faults(objectives: Sequence[Any], known: Measures = MEASURES) -> Iterator[Fault]:
     place = ("objectives",)
     if not 1 <= len(objectives) <= MAX_OBJECTIVES:
         yield Fault(f"expected 1 to {MAX_OBJECTIVES} measures, got {len(objectives)}", place)
     for index, name in enumerate(objectives[: 2 * MAX_OBJECTIVES]):
-        if not isinstance(name, str) or name not in MEASURES:
-            yield Fault(unknown_measure(name), place)
+        if not isinstance(name, str) or name not in known:
+            yield Fault(unknown_measure(name, known), place)
         elif name in objectives[:index]:
             yield Fault(f"{quoted(name)} is listed twice", place)
 
 
-def limit_faults(limits: Mapping[Any, Any]) -> Iterator[Fault]:
+def limit_faults(limits: Mapping[Any, Any], known: Measures = MEASURES) -> Iterator[Fault]:
     place = ("limits",)
     for name, value in limits.items():
-        if name not in MEASURES:
-            yield Fault(unknown_measure(name), place)
+        if name not in known:
+            yield Fault(unknown_measure(name, known), place)
             continue
-        measure = MEASURES[name]
+        measure = known[name]
         takes_percentage = measure.is_share or measure.is_maximised
         if isinstance(value, str):
             is_valid = takes_percentage and bool(_PERCENTAGE.fullmatch(value))
@@ -111,4 +116,5 @@ def _number(vehicle: Vehicle, name: str, value: float | str) -> float:
     if not isinstance(value, str):
         return float(value)
     share = float(value.replace("%", "").strip() + "e-2")
-    return share if MEASURES[name].is_share else share * MEASURES[name].ideal(vehicle)
+    measure = vehicle.measures[name]
+    return share if measure.is_share else share * measure.ideal(vehicle)

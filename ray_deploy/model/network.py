@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
+from ray_deploy.model.conditions import BusSums, RouteSums
 from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal
-from ray_deploy.model.measures import BUS_PEAK, COLUMNS
 from ray_deploy.model.vehicle import Vehicle
 
 OTHER, SENDS, SUBJECT = range(3)
@@ -54,6 +54,7 @@ class Network(NamedTuple):
     slowness: Floats  # [bus]: one over its data rate
     steps: Incidence
     step_size: Floats  # [step]
+    step_wait: Floats  # [step]
     step_row: Ints  # [step]
     latency: Floats  # [zone, zone, 2]: the delay, and the time per data
     base: Floats  # [row]
@@ -62,18 +63,18 @@ class Network(NamedTuple):
 
 
 def build_network(vehicle: Vehicle, goal: Goal) -> Network:
-    routes, steps, unit_of = vehicle.routes, vehicle.steps, vehicle.unit_of
-    units, peak = int(unit_of.max()) + 1, COLUMNS[BUS_PEAK].name
-    bounds = np.minimum(vehicle.max_load, goal.limits.get(peak, np.inf))
+    routes, steps, unit_of = vehicle.routes, _route_sums(vehicle), vehicle.unit_of
+    units = int(unit_of.max()) + 1
+    limit = np.full(len(vehicle.instance.buses), goal.limits.get("bus_load", np.inf))
+    bounds = np.min([limit, *(each.most for each in vehicle.conditions(BusSums))], axis=0)
     flows, traffic, multicasts = np.empty((0, 3), np.int64), np.empty((0, 1)), 0
     frame_format, rate, base, typical = np.empty(0, np.int64), *np.empty((3, 0))
-    if goal.involves(peak) or np.isfinite(bounds).any():
+    if goal.involves("bus_load") or np.isfinite(bounds).any():
         flows, traffic, multicasts = _flows(vehicle)
         _, _, _, frame_format, rate, base = vehicle.messages
         typical = traffic.sum(axis=0)[frame_format] / max(len(traffic), 1) / rate
-    is_limited = np.isfinite(vehicle.max_latency[steps.chain])
-    limited = np.flatnonzero(is_limited)
-    step_share = vehicle.max_latency / np.bincount(steps.chain, minlength=len(vehicle.max_latency))
+    limited = np.flatnonzero(np.isfinite(steps.most[steps.row]))
+    step_share = steps.most / np.maximum(np.bincount(steps.row, minlength=len(steps.most)), 1)
     typical = np.concatenate([typical, np.where(np.isfinite(step_share), step_share, 1.0)])
     delay, _, route_rate = routes.table
     return Network(
@@ -89,12 +90,23 @@ def build_network(vehicle: Vehicle, goal: Goal) -> Network:
             unit_of[steps.sender[limited]], unit_of[steps.receiver[limited]], limited, units
         ),
         step_size=steps.size,
-        step_row=steps.chain + len(rate),
+        step_wait=steps.wait,
+        step_row=steps.row + len(rate),
         latency=np.dstack([delay, 1 / route_rate]) if len(limited) else np.empty((0, 0, 2)),
-        base=np.concatenate([base, np.zeros(len(vehicle.max_latency))]),
-        bound=np.concatenate([bounds[: len(rate)], vehicle.max_latency]) * (1 + SEARCH_TOLERANCE),
+        base=np.concatenate([base, np.zeros(len(steps.most))]),
+        bound=np.concatenate([bounds[: len(rate)], steps.most]) * (1 + SEARCH_TOLERANCE),
         scale=1 / np.where(typical > 0, typical, 1.0),
     )
+
+
+def _route_sums(vehicle: Vehicle) -> RouteSums:
+    """Those of all rules, with their rows one after the other."""
+    whole, real = np.empty(0, np.int64), np.empty(0)
+    parts, rows = [RouteSums(whole, whole, whole, real, real, real)], 0
+    for each in vehicle.conditions(RouteSums):
+        parts.append(each._replace(row=each.row + rows))
+        rows += len(each.most)
+    return RouteSums(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _flows(vehicle: Vehicle) -> tuple[Ints, Floats, int]:

@@ -11,17 +11,11 @@ import numpy as np
 
 from ray_deploy.model.amounts import whole_amounts
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Lists
+from ray_deploy.model.columns import BUS_PEAK, ECU_PEAK, SUMS, VIOLATION, columns_of, sums_of
+from ray_deploy.model.conditions import Routed
+from ray_deploy.model.dear_rules import DearRules
 from ray_deploy.model.forms import FREQUENCY, VOLUME, PerHost, PerLink, PerPlacement
 from ray_deploy.model.goal import Goal
-from ray_deploy.model.measures import (
-    BUS_PEAK,
-    COLUMN,
-    COLUMNS,
-    ECU_PEAK,
-    HOST_END,
-    LINK_END,
-    VIOLATION,
-)
 from ray_deploy.model.network import SEARCH_TOLERANCE, Network, build_network
 from ray_deploy.model.options import Options, packed
 from ray_deploy.model.vehicle import NEW, Vehicle
@@ -56,6 +50,10 @@ class Aims(NamedTuple):
     limits: Floats  # [column]: on the sums. Those on loads are part of the bounds and capacities.
     scales: Floats  # [column]: a typical change by one move
     load_share: Floats  # [ecu, resource]: the share of the stated capacity that a load of one is
+    link_end: int  # the column after the last sum over links
+    placement_end: int  # likewise, over placements
+    host_end: int  # likewise, over hosts
+    changes: int  # its column
     is_plain: bool  # whether only sums over the links matter, and they have no limits
 
 
@@ -82,6 +80,7 @@ class Problem(NamedTuple):
     network: Network
     terms: Terms
     aims: Aims
+    dear_rules: DearRules | None  # no kernel can read it
 
 
 def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
@@ -96,7 +95,7 @@ def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
         allowed[unit_of[components]] &= packed(np.arange(len(vehicle.ecus)) != ecu)
     apart, (partners, traffic) = _apart_lists(vehicle, count), _traffic(vehicle, count)
     links, link_traffic = flat_links(partners, traffic)
-    forms = [measure.form for measure in COLUMNS if isinstance(measure.form, PerLink)]
+    forms = [measure.form for measure in sums_of(vehicle) if isinstance(measure.form, PerLink)]
     aims = _aims(vehicle, goal, amounts.load_share)
     problem = Problem(
         demand=demand,
@@ -119,6 +118,7 @@ def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
         network=build_network(vehicle, goal),
         terms=_terms(vehicle, aims.matters, count),
         aims=aims,
+        dear_rules=DearRules.of(vehicle),
     )
     aims = aims._replace(is_plain=aims.is_plain and not len(problem.network.bound))
     problem = problem._replace(aims=aims._replace(scales=typical_changes(problem)))
@@ -143,7 +143,7 @@ def flat_pairs(apart: Lists) -> Indices:
 
 def usable_share(goal: Goal) -> float:
     """Of each capacity, under the limit on the ECUs' peak."""
-    return min(goal.limits.get(COLUMNS[ECU_PEAK].name, 1.0) * (1 + SEARCH_TOLERANCE), 1.0)
+    return min(goal.limits.get("ecu_load", 1.0) * (1 + SEARCH_TOLERANCE), 1.0)
 
 
 def nearest_placed(vehicle: Vehicle, problem: Problem, hosts: Ints) -> Indices:
@@ -178,9 +178,9 @@ def worst_scores(problem: Problem) -> Floats:
     """For each column, a score that no feasible deployment reaches."""
     worst, network, terms = np.zeros(VIOLATION), problem.network, problem.terms
     traffic = problem.traffic[:, OUT, [FREQUENCY, VOLUME]].sum(axis=0)
-    worst[:LINK_END] = problem.route_costs.max(axis=(0, 1)).reshape(-1, 2) @ traffic
-    worst[:HOST_END] += terms.constant + terms.per_placement.clip(0).sum(axis=0)
-    worst[:HOST_END] += terms.per_host.sum(axis=0)
+    worst[: problem.aims.link_end] = problem.route_costs.max(axis=(0, 1)).reshape(-1, 2) @ traffic
+    worst[:SUMS] += terms.constant + terms.per_placement.clip(0).sum(axis=0)
+    worst[:SUMS] += terms.per_host.sum(axis=0)
     buses = len(network.slowness)
     all_traffic = network.traffic.sum(axis=0)[network.frame_format] * network.slowness
     loads = np.minimum(network.base[:buses] + all_traffic, network.bound[:buses])
@@ -211,30 +211,41 @@ def is_plainly_impossible(problem: Problem) -> bool:
 
 
 def _aims(vehicle: Vehicle, goal: Goal, load_share: Floats) -> Aims:
-    objectives = [COLUMN[name] for name in goal.objectives]
+    column, forms = columns_of(vehicle), [type(measure.form) for measure in sums_of(vehicle)]
+    objectives = [column[name] for name in goal.objectives]
     point = objectives.copy()
     if vehicle.has_baseline and "changes" not in goal.objectives:
-        point.append(COLUMN["changes"])
+        point.append(column["changes"])
     matters, limits = np.zeros(VIOLATION, np.bool_), np.full(VIOLATION, np.inf)
     matters[point] = True
     for name, limit in goal.limits.items():
-        if (column := COLUMN[name]) < HOST_END:
-            matters[column] = True
-            limits[column] = COLUMNS[column].to_score(vehicle, limit) + SEARCH_TOLERANCE * limit
-    is_plain = not matters[LINK_END:].any() and not np.isfinite(limits).any()
-    scales = np.ones(VIOLATION)
+        if column[name] < SUMS:
+            most = vehicle.measures[name].to_score(vehicle, limit) + SEARCH_TOLERANCE * limit
+            matters[column[name]], limits[column[name]] = True, most
+    link_end = forms.count(PerLink)
     return Aims(
-        np.array(objectives), np.array(point), matters, limits, scales, load_share, is_plain
+        objectives=np.array(objectives),
+        point=np.array(point),
+        matters=matters,
+        limits=limits,
+        scales=np.ones(VIOLATION),
+        load_share=load_share,
+        link_end=link_end,
+        placement_end=link_end + forms.count(PerPlacement),
+        host_end=len(forms),
+        changes=column["changes"],
+        is_plain=not matters[link_end:].any() and not np.isfinite(limits).any(),
     )
 
 
 def typical_changes(problem: Problem) -> Floats:
     """For each column, by one move. That of many partners grows as a sum of random terms does."""
     scales, terms, network = np.zeros(VIOLATION), problem.terms, problem.network
-    scales[:LINK_END] = pair_scales(problem).sum(axis=0) / max(len(problem.traffic), 1)
-    scales[:LINK_END] *= max(len(problem.traffic) / len(problem.demand) / _FEW_PARTNERS, 1) ** 0.5
-    scales[:HOST_END] += np.abs(terms.per_placement).sum(axis=0) / max(len(terms.per_placement), 1)
-    scales[:HOST_END] += terms.per_host.mean(axis=0)
+    links = slice(problem.aims.link_end)
+    scales[links] = pair_scales(problem).sum(axis=0) / max(len(problem.traffic), 1)
+    scales[links] *= max(len(problem.traffic) / len(problem.demand) / _FEW_PARTNERS, 1) ** 0.5
+    scales[:SUMS] += np.abs(terms.per_placement).sum(axis=0) / max(len(terms.per_placement), 1)
+    scales[:SUMS] += terms.per_host.mean(axis=0)
     if buses := len(network.slowness):
         scales[BUS_PEAK] = np.mean(1 / network.scale[:buses])
     scales[ECU_PEAK] = (problem.aims.load_share / problem.weight).max(axis=1).mean()
@@ -242,22 +253,19 @@ def typical_changes(problem: Problem) -> Floats:
 
 
 def _terms(vehicle: Vehicle, matters: Bools, count: int) -> Terms:
-    ecus = len(vehicle.ecus)
-    constant, per_host = np.zeros(HOST_END), np.zeros((ecus, HOST_END))
-    keys, amounts = [np.empty(0, np.int64)], [np.empty((0, HOST_END))]
-    for column in np.flatnonzero(matters[:HOST_END]):
-        form = COLUMNS[column].form
+    constant, per_host = np.zeros(SUMS), np.zeros((len(vehicle.ecus), SUMS))
+    owners, items, amounts = [np.empty(0, np.int64)], [np.empty(0, np.int64)], [np.empty((0, SUMS))]
+    for column in np.flatnonzero(matters[:SUMS]):
+        form = sums_of(vehicle)[column].form
         if isinstance(form, PerHost):
             per_host[:, column] = form.amounts(vehicle)
         elif isinstance(form, PerPlacement):
             constant[column], component, ecu, amount = form.placements(vehicle)
-            keys.append(vehicle.unit_of[component] * ecus + ecu)
-            amounts.append(np.outer(amount, np.arange(HOST_END) == column))
-    entries, entry_of = np.unique(np.concatenate(keys), return_inverse=True)
-    per_placement = np.zeros((len(entries), HOST_END))
-    np.add.at(per_placement, entry_of, np.concatenate(amounts))
-    placements = Lists.from_sorted(entries // ecus, entries % ecus, count)
-    return Terms(placements, per_placement, constant, per_host)
+            owners.append(vehicle.unit_of[component])
+            items.append(ecu)
+            amounts.append(np.outer(amount, np.arange(SUMS) == column))
+    units, ecus, values = np.concatenate(owners), np.concatenate(items), np.concatenate(amounts)
+    return Terms(*Lists.summed(units, ecus, values, count), constant, per_host)
 
 
 def _apart_lists(vehicle: Vehicle, count: int) -> Lists:
@@ -274,14 +282,21 @@ def _apart_lists(vehicle: Vehicle, count: int) -> Lists:
 
 
 def _traffic(vehicle: Vehicle, count: int) -> tuple[Lists, Floats]:
-    sender, receiver = vehicle.unit_of[vehicle.sender], vehicle.unit_of[vehicle.receiver]
-    between = sender != receiver
-    sender, receiver = sender[between], receiver[between]
-    amounts = np.column_stack([vehicle.frequency, vehicle.volume, vehicle.needs_route])[between]
-    keys = np.concatenate([sender * count + receiver, receiver * count + sender])
-    pairs, pair_of = np.unique(keys, return_inverse=True)
-    traffic = np.zeros((len(pairs), 2, 3))
-    np.add.at(traffic[:, OUT], pair_of[: len(sender)], amounts)
-    np.add.at(traffic[:, IN], pair_of[len(sender) :], amounts)
+    needs_route = np.zeros(len(vehicle.sender), np.bool_)
+    for condition in vehicle.conditions(Routed):
+        needs_route |= condition.links
+    amounts = np.column_stack([vehicle.frequency, vehicle.volume, needs_route])
+    ends = vehicle.unit_of[np.column_stack([vehicle.sender, vehicle.receiver])]
+    return paired(ends, amounts, count)
+
+
+def paired(links: Ints, amounts: Floats, count: int) -> tuple[Lists, Floats]:
+    """A problem's `partners` and `traffic`, from links between so many units."""
+    between = links[:, 0] != links[:, 1]
+    sender, receiver = links[between].T
+    both_ways = np.zeros((2, len(sender), 2, amounts.shape[1]))
+    both_ways[0, :, OUT] = both_ways[1, :, IN] = amounts[between]
+    owners, items = np.concatenate([sender, receiver]), np.concatenate([receiver, sender])
+    partners, traffic = Lists.summed(owners, items, np.concatenate(both_ways), count)
     traffic[..., LINKED] = traffic[..., LINKED] > 0
-    return Lists.from_sorted(pairs // count, pairs % count, count), traffic
+    return partners, traffic

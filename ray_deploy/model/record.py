@@ -2,12 +2,13 @@
 
 import typing
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from ray_deploy.errors import MAX_FAULTS, Fault, InputError, Place, quoted, suggestion
+from ray_deploy.model.fields import ComponentName
 
 _EXPECTED = {
     "bool_type": "true or false",
@@ -35,6 +36,26 @@ class Record(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, populate_by_name=True, defer_build=True
     )
+
+
+class Section(NamedTuple):
+    """A list in an instance, which is also a table."""
+
+    key: str
+    record: type[Record] | None  # of a row; with none, a row is a group of components
+    noun: str  # for a row
+    description: str = ""
+
+    @property
+    def has_names(self) -> bool:
+        """Whether each row needs a name of its own."""
+        name = self.record.model_fields.get("name") if self.record else None
+        return name is not None and name.is_required()
+
+    @property
+    def annotation(self) -> Any:
+        row: Any = self.record or tuple[ComponentName, ...]
+        return tuple[row, ...]
 
 
 class Document(Record):

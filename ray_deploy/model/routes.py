@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ray_deploy.model.architecture import Architecture, Bus
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
-from ray_deploy.model.instance import Bus, Instance
 
 _DIGITS = 12
 """Delays and reliabilities that agree to so many digits tie, as 0.1 + 0.2 does with 0.3."""
@@ -64,7 +64,7 @@ LAST_BUS, PREVIOUS_ZONE = range(2)
 class Routes:
     """Tables from zone to zone, for two different ECUs. Without a route they are neutral."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Architecture) -> None:
         number = {ecu.name: index for index, ecu in enumerate(instance.ecus)}
         self._buses = instance.buses
         stated = {

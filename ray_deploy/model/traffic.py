@@ -1,13 +1,13 @@
 """What the links of an instance amount to on the network: messages, and the steps of chains."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from ray_deploy.model.architecture import Architecture
 from ray_deploy.model.arrays import Floats, Ints
-from ray_deploy.model.instance import Instance
 
 
 class Messages(NamedTuple):
@@ -21,7 +21,7 @@ class Messages(NamedTuple):
     base_load: Floats  # [bus]
 
     @classmethod
-    def of(cls, instance: Instance) -> "Messages":
+    def of(cls, instance: Architecture) -> "Messages":
         firsts: dict[tuple[str, str], int] = {}
         first_of_link = [
             firsts.setdefault((link.source, link.message), number) if link.message else number
@@ -60,12 +60,10 @@ class Steps(NamedTuple):
     size: Floats  # of the largest link between the two
 
     @classmethod
-    def of(cls, instance: Instance, number: Mapping[str, int]) -> "Steps":
-        steps = [
-            (index, ends)
-            for index, chain in enumerate(instance.chains)
-            for ends in pairwise(chain.components)
-        ]
+    def of(
+        cls, instance: Architecture, courses: Sequence[Sequence[str]], number: Mapping[str, int]
+    ) -> "Steps":
+        steps = [(index, ends) for index, course in enumerate(courses) for ends in pairwise(course)]
         largest = {ends: 0.0 for _, ends in steps}
         for link in instance.links if steps else ():
             if (ends := (link.source, link.target)) in largest:

@@ -1,16 +1,24 @@
-"""An instance with its names turned into numbers, and the loads of its deployments."""
+"""An instance with its names turned into numbers, its rules and measures, and its loads."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from functools import cached_property
-from itertools import chain
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
-from ray_deploy.model.instance import Instance
+from ray_deploy.model.conditions import Allowed, Apart, Together
 from ray_deploy.model.routes import Route, Routes
-from ray_deploy.model.traffic import Messages, Steps
+from ray_deploy.model.traffic import Messages
+
+if TYPE_CHECKING:
+    from ray_deploy.model.forms import Measure
+    from ray_deploy.model.instance import Instance
+    from ray_deploy.model.rules.rule import Rule
+
+Form = TypeVar("Form")
+SomeRule = TypeVar("SomeRule", bound="Rule")
 
 FIT_TOLERANCE = 1e-12
 """A load may pass its capacity by this share, so that 0.1 + 0.2 fits into 0.3."""
@@ -25,7 +33,7 @@ class Vehicle:
     A deployment is called `hosts` here: the number of the ECU of each component.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: "Instance") -> None:
         self.instance = instance
         self.ecus = [ecu.name for ecu in instance.ecus]
         self.components = [component.name for component in instance.components]
@@ -51,29 +59,66 @@ class Vehicle:
         self.demand: Floats = demand.reshape(len(self.components), len(types), -1)
         """[component, type, resource]. ECUs on which all needs are the same have one type."""
 
-        self.allowed: Bools = np.ones((len(self.components), len(self.ecus)), dtype=np.bool_)
-        for row, component in zip(self.allowed, instance.components, strict=True):
-            if component.allowed_ecus is not None:
-                row[:] = False
-                row[[self.ecu_number[name] for name in component.allowed_ecus]] = True
-            row[[self.ecu_number[name] for name in component.forbidden_ecus]] = False
-
-        self.sender: Ints = np.array(self._numbers(x.source for x in instance.links), np.int64)
-        self.receiver: Ints = np.array(self._numbers(x.target for x in instance.links), np.int64)
+        self.sender: Ints = np.array(self.numbers(x.source for x in instance.links), np.int64)
+        self.receiver: Ints = np.array(self.numbers(x.target for x in instance.links), np.int64)
         self.frequency: Floats = np.array([link.frequency for link in instance.links], np.float64)
         self.volume: Floats = self.frequency * [link.data_size for link in instance.links]
-        self.needs_route: Bools = np.ones(len(instance.links), np.bool_)
-        limits = [np.inf if bus.max_load is None else bus.max_load for bus in instance.buses]
-        self.max_load: Floats = np.array(limits, np.float64)
-        self.max_latency: Floats = np.array([chain.max_latency for chain in instance.chains])
-        self.steps = Steps.of(instance, self.component_number)
-        together, apart = (map(self._numbers, x) for x in (instance.together, instance.apart))
-        self.set_groups(list(together), list(apart))
 
-    def set_groups(self, together: list[list[int]], apart: list[list[int]]) -> None:
-        self.together, self.apart = together, apart
-        self.unit_of = group_units(len(self.components), together)
-        self._together, self._apart = _memberships(together), _memberships(apart)
+    @cached_property
+    def rules(self) -> list["Rule"]:
+        from ray_deploy.model.rules import rule_types
+
+        return [rule(self) for rule in rule_types()]
+
+    def rule(self, kind: type[SomeRule]) -> SomeRule:
+        return next(rule for rule in self.rules if isinstance(rule, kind))
+
+    def conditions(self, form: type[Form]) -> list[Form]:
+        """Those of one form, of all rules."""
+        return [condition for condition in self._conditions if isinstance(condition, form)]
+
+    @cached_property
+    def _conditions(self) -> list[object]:
+        return [each for rule in self.rules if rule.applies() for each in rule.conditions()]
+
+    @cached_property
+    def allowed(self) -> Bools:
+        """[component, ecu]: whether no rule keeps it from there."""
+        allowed = np.ones((len(self.components), len(self.ecus)), np.bool_)
+        for condition in self.conditions(Allowed):
+            allowed &= condition.table
+        return allowed
+
+    @cached_property
+    def unit_of(self) -> Ints:
+        groups = (group for each in self.conditions(Together) for group in each.groups)
+        return group_units(len(self.components), groups)
+
+    @property
+    def apart(self) -> list[list[int]]:
+        return [group for each in self.conditions(Apart) for group in each.groups]
+
+    def with_rules(self, rules: Iterable["Rule"]) -> "Vehicle":
+        """A copy with these rules, such as its own with other bounds."""
+        vehicle = copy(self)
+        for derived in ("_conditions", "allowed", "unit_of"):
+            vars(vehicle).pop(derived, None)
+        vehicle.rules = [copy(rule) for rule in rules]
+        for rule in vehicle.rules:
+            rule.vehicle = vehicle
+        return vehicle
+
+    @cached_property
+    def measures(self) -> Mapping[str, "Measure"]:
+        """By name, in the order in which they are shown."""
+        from ray_deploy.model.measures import MEASURES
+
+        return MEASURES
+
+    def with_measures(self, further: Iterable["Measure"]) -> "Vehicle":
+        vehicle = copy(self)
+        vehicle.measures = {**self.measures, **{measure.name: measure for measure in further}}
+        return vehicle
 
     def with_baseline(self, deployment: Mapping[str, str] | None) -> "Vehicle":
         """A copy that knows today's deployment, which need not name every component."""
@@ -91,7 +136,7 @@ class Vehicle:
             else None
         )
 
-    def _numbers(self, components: Iterable[str]) -> list[int]:
+    def numbers(self, components: Iterable[str]) -> list[int]:
         return [self.component_number[name] for name in components]
 
     @cached_property
@@ -122,15 +167,9 @@ class Vehicle:
         """Each link's route, and whether it exists."""
         return self.routes.between(hosts[self.sender], hosts[self.receiver])
 
-    def unrouted(self, hosts: Indices) -> Ints:
-        """The numbers of the links that have no route."""
-        if self.routes.exists.all():
-            return np.empty(0, np.int64)
-        return np.flatnonzero(~self.link_routes(hosts)[1] & self.needs_route)
-
     def carried(self, hosts: Indices) -> tuple[Ints, Ints]:
         """Pairs of a message and a bus that it crosses, each pair once."""
-        buses, keys = max(len(self.max_load), 1), [np.empty(0, np.int64)]
+        buses, keys = max(len(self.instance.buses), 1), [np.empty(0, np.int64)]
         for links, bus, _ in self.routes.crossings(hosts[self.sender], hosts[self.receiver]):
             keys.append(self.messages.of_link[links] * buses + bus)
         pairs = np.concatenate(keys)
@@ -141,40 +180,14 @@ class Vehicle:
     def bus_loads(self, hosts: Indices) -> Floats:
         """As shares of the data rates."""
         messages, buses = self.carried(hosts)
-        added = np.bincount(buses, self.messages.loads(messages, buses), len(self.max_load))
+        added = np.bincount(buses, self.messages.loads(messages, buses), len(self.instance.buses))
         return self.messages.base_load + added
-
-    def latencies(self, hosts: Indices) -> Floats:
-        """Of the chains. A step that has no route adds nothing."""
-        chain, sender, receiver, size = self.steps
-        route, _ = self.routes.between(hosts[sender], hosts[receiver])
-        times = np.bincount(chain, route.delay + size / route.rate, len(self.max_latency))
-        return times.astype(np.float64)
-
-    def split_groups(self, hosts: Indices) -> list[list[int]]:
-        """The together-groups that are on several ECUs."""
-        groups, members = self._together
-        is_split = (np.diff(groups) == 0) & (np.diff(hosts[members]) != 0)
-        return [self.together[group] for group in np.unique(groups[1:][is_split])]
-
-    def crowded_groups(self, hosts: Indices) -> list[list[int]]:
-        """The apart-groups that have several members on one ECU."""
-        groups, members = self._apart
-        seats = np.sort(groups * len(self.ecus) + hosts[members], kind="stable")  # nearly sorted
-        is_shared = np.diff(seats) == 0
-        return [self.apart[group] for group in np.unique(groups[1:][is_shared])]
 
     def load(self, hosts: Indices) -> Floats:
         """The use of each resource on each ECU."""
         needs = self.demand[np.arange(len(hosts)), self.ecu_type[hosts]]
         columns = [np.bincount(hosts, need, len(self.ecus)) for need in needs.T]
         return np.column_stack(columns).astype(np.float64)
-
-
-def _memberships(groups: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
-    """For each member of each group in turn, the number of the group and of the component."""
-    numbers = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
-    return numbers, np.fromiter(chain.from_iterable(groups), np.int64)
 
 
 def group_units(components: int, groups: Iterable[Sequence[int]]) -> Ints:

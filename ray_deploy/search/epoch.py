@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Ints
-from ray_deploy.model.measures import VIOLATION
+from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.pareto import nondominated, thinned
 from ray_deploy.model.problem import Problem, narrowed
+from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.evaluation.archive import LocalArchive
-from ray_deploy.search.evaluation.scoring import scored
 from ray_deploy.search.evaluation.visits import VisitLog, hashes_of
 from ray_deploy.search.exact.cpsat.size import model_size
 from ray_deploy.search.genetic.nsga2 import Parameters, Workspace, evolve

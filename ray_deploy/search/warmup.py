@@ -9,8 +9,8 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from ray_deploy.model.arrays import Stream
+from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.generator import generate
-from ray_deploy.model.measures import VIOLATION
 from ray_deploy.model.problem import Problem, build_problem
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.evaluation.archive import LocalArchive

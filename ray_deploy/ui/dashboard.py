@@ -59,7 +59,7 @@ def _best_values(progress: Progress) -> str:
     bests = []
     for name, values in zip(progress.config.objectives, zip(*progress.front)):  # noqa: B905
         best = max(values) if MEASURES[name].is_maximised else min(values)
-        bests.append(f"{MEASURES[name].label} {short(name, best)}")
+        bests.append(f"{MEASURES[name].label} {short(MEASURES[name], best)}")
     return f"Best so far: {', '.join(bests)}" if bests else "No feasible deployment yet"
 
 

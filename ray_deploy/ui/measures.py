@@ -6,33 +6,34 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 import numpy as np
 
 from ray_deploy.model.arrays import Floats
-from ray_deploy.model.measures import MEASURES
+from ray_deploy.model.forms import Measure
 from ray_deploy.model.pareto import NOISE
+from ray_deploy.model.vehicle import Vehicle
 
 _DIGITS = range(6, 15)
 
 
-def short(name: str, value: float) -> str:
-    return f"{value:.2%}" if MEASURES[name].is_share else f"{value:.7g}"
+def short(measure: Measure, value: float) -> str:
+    return f"{value:.2%}" if measure.is_share else f"{value:.7g}"
 
 
-def change(name: str, difference: float) -> str:
+def change(measure: Measure, difference: float) -> str:
     """That of a share is in percentage points."""
     if abs(difference) < 1e-9:
         return "0"
-    return f"{100 * difference:+.2f} pp" if MEASURES[name].is_share else f"{difference:+.4g}"
+    return f"{100 * difference:+.2f} pp" if measure.is_share else f"{difference:+.4g}"
 
 
-def limits_in_words(limits: Mapping[str, float]) -> str:
-    return ", ".join(MEASURES[name].bound(limit) for name, limit in limits.items()) or "none"
+def limits_in_words(vehicle: Vehicle, limits: Mapping[str, float]) -> str:
+    bounds = (vehicle.measures[name].bound(limit) for name, limit in limits.items())
+    return ", ".join(bounds) or "none"
 
 
-def as_limits(name: str, values: Floats) -> list[str]:
+def as_limits(measure: Measure, values: Floats) -> list[str]:
     """Each value, rounded to the worse side, with so many digits that no other lies in between.
 
     So what is shown of a point, typed as a limit, admits that point and none that is worse.
     """
-    measure = MEASURES[name]
     rounding, sign = (ROUND_FLOOR, -1) if measure.is_maximised else (ROUND_CEILING, 1)
     factor, suffix = (100, "%") if measure.is_share else (1, "")
     rising = np.append(np.sort(sign * values), np.inf)

@@ -8,7 +8,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from ray_deploy.analysis.choice import Wish, choose
 from ray_deploy.errors import printable
 from ray_deploy.formats.run_folder import StoredRun
-from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.vehicle import NEW
 from ray_deploy.ui.measures import limits_in_words
 from ray_deploy.ui.report_data import front_data, model_data
@@ -40,8 +39,8 @@ def report_html(stored: StoredRun, folder: Path | None) -> str:
         instance=vehicle.instance,
         size=size_line(vehicle.instance),
         folder=folder and str(folder),
-        objectives=[MEASURES[name] for name in front.goal.objectives],
-        limits=limits_in_words(front.goal.limits),
+        objectives=[vehicle.measures[name] for name in front.goal.objectives],
+        limits=limits_in_words(vehicle, front.goal.limits),
         new_components=int((vehicle.baseline == NEW).sum()) if vehicle.has_baseline else 0,
         data=data,
         ending=ending_line(account),

@@ -10,17 +10,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ray_deploy.analysis.review import Review, baseline_review, review
+from ray_deploy.analysis.review import Review, baseline_review, listings, review
 from ray_deploy.errors import printable
 from ray_deploy.model.forms import Measure, PerHost, PerLink, PerPlacement
 from ray_deploy.model.front import Front, Origin
-from ray_deploy.model.measures import MEASURES
+from ray_deploy.model.phrases import listed
+from ray_deploy.model.rules.latency import LatencyRule
+from ray_deploy.model.rules.rule import Rule
 from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.ui.listings import listing_data
 from ray_deploy.ui.measures import as_limits
 
 
 def model_data(vehicle: Vehicle) -> dict[str, Any]:
     instance, routes, messages = vehicle.instance, vehicle.routes, vehicle.messages
+    latency, unjudged = vehicle.rule(LatencyRule), {r.noun: None for r in _unscripted(vehicle)}
     names = [instance.links[link].message or "" for link in messages.first_link.tolist()]
     return {
         "ecus": vehicle.ecus,
@@ -34,6 +38,7 @@ def model_data(vehicle: Vehicle) -> dict[str, Any]:
         ],
         "chains": [{"name": chain.name, "most": chain.max_latency} for chain in instance.chains],
         "apart": vehicle.apart,
+        "unjudged": listed(unjudged) if unjudged else "",
         "arrays": _packed(
             capacity=vehicle.capacity,
             demand=vehicle.demand,
@@ -54,19 +59,19 @@ def model_data(vehicle: Vehicle) -> dict[str, Any]:
             hops=routes.hops if instance.buses else [],
             delay=routes.table.delay if instance.chains else [],
             slowness=1 / routes.table.rate if instance.chains else [],
-            stepChain=vehicle.steps.chain,
-            stepSender=vehicle.steps.sender,
-            stepReceiver=vehicle.steps.receiver,
-            stepSize=vehicle.steps.size,
+            stepChain=latency.steps.chain,
+            stepSender=latency.steps.sender,
+            stepReceiver=latency.steps.receiver,
+            stepSize=latency.steps.size,
         ),
     }
 
 
 def front_data(vehicle: Vehicle, front: Front) -> dict[str, Any]:
     reviews = [review(vehicle, hosts) for hosts in front.hosts]
-    measures = [MEASURES[name] for name in reviews[0].measures]
+    measures = [vehicle.measures[name] for name in reviews[0].measures]
     points = [
-        _point(found) | {"finder": _finder(origin)}
+        _point(vehicle, found) | {"finder": _finder(origin)}
         for found, origin in zip(reviews, front.origins, strict=True)
     ]
     today = baseline_review(vehicle)
@@ -75,7 +80,8 @@ def front_data(vehicle: Vehicle, front: Front) -> dict[str, Any]:
         "limits": front.goal.limits,
         "measures": [_measure(vehicle, measure, reviews, today) for measure in measures],
         "points": points,
-        "today": today and _point(today) | {"violations": list(map(printable, today.violations))},
+        "today": today
+        and _point(vehicle, today) | {"violations": list(map(printable, today.violations))},
     }
 
 
@@ -96,16 +102,21 @@ def _measure(
         "form": type(form).__name__,
         "arrays": arrays,
         "offset": offset,
-        "texts": as_limits(measure.name, np.array(values, np.float64)),
+        "texts": as_limits(measure, np.array(values, np.float64)),
     }
 
 
-def _point(found: Review) -> dict[str, Any]:
+def _point(vehicle: Vehicle, found: Review) -> dict[str, Any]:
     return {
+        "listings": [*map(listing_data, listings(_unscripted(vehicle), found.hosts))],
         "values": found.measures | {"ecus": int(found.usage.needed.sum())},
         "forwarding": np.flatnonzero(found.usage.forwarding).tolist(),
         **_packed(hosts=found.hosts),
     }
+
+
+def _unscripted(vehicle: Vehicle) -> list[Rule]:
+    return [rule for rule in vehicle.rules if rule.applies() and not rule.is_scripted]
 
 
 def _finder(origin: Origin) -> str:

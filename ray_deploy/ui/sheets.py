@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from ray_deploy.analysis.decision import Decision
-from ray_deploy.analysis.review import Review
+from ray_deploy.analysis.review import Review, listings
 from ray_deploy.formats.tables.names import name_cell
 from ray_deploy.formats.tables.sheet import Page, Rounded, Share
-from ray_deploy.model.measures import MEASURES
+from ray_deploy.model.forms import Measure
+from ray_deploy.model.phrases import abridged
 from ray_deploy.model.vehicle import Vehicle
-from ray_deploy.model.violations import abridged
+from ray_deploy.ui.listings import listing_page
 from ray_deploy.ui.measures import limits_in_words
 from ray_deploy.ui.summaries import size_line
 from ray_deploy.version import VERSION
@@ -24,13 +25,15 @@ _MAX_NAMES = 100
 def decision_sheets(vehicle: Vehicle, decision: Decision, run: Path) -> dict[str, Page]:
     """What is said of today is empty without a whole baseline. A sheet without rows is left out."""
     chosen, today = decision.chosen, decision.today
+    shown = listings(vehicle.rules, chosen.hosts, today)
+    remarks = {f"on {listing.title}": listing.remark for listing in shown if listing.remark}
     pages = {
-        "decision": _summary(vehicle, decision, run),
-        "figures": _figures(chosen, today),
-        "moves": _moves(decision),
+        "decision": _summary(vehicle, decision, run, remarks),
+        "figures": _figures(vehicle, chosen, today),
+        "moves": _moves(vehicle, decision),
         "resource use": _resources(vehicle, chosen, today),
         "bus load": _buses(vehicle, chosen, today),
-        "latency": _chains(vehicle, chosen, today),
+        **{listing.title: listing_page(listing) for listing in shown},
         "assumptions": Page(
             ("assumption",), [[name_cell(x)] for x in vehicle.instance.assumptions]
         ),
@@ -38,36 +41,44 @@ def decision_sheets(vehicle: Vehicle, decision: Decision, run: Path) -> dict[str
     return {name: page for name, page in pages.items() if page.rows or name == "bus load"}
 
 
-def _summary(vehicle: Vehicle, decision: Decision, run: Path) -> Page:
+def _summary(vehicle: Vehicle, decision: Decision, run: Path, remarks: dict[str, str]) -> Page:
     spare = [vehicle.ecus[ecu] for ecu in np.flatnonzero(~decision.chosen.usage.needed)]
     facts = {
         "instance": vehicle.instance.name or "unnamed",
         "size": size_line(vehicle.instance),
         "run": str(run),
-        "objectives": ", ".join(MEASURES[name].label for name in decision.searched.objectives),
-        "limits of the run": limits_in_words(decision.searched.limits),
+        "objectives": ", ".join(
+            vehicle.measures[name].label for name in decision.searched.objectives
+        ),
+        "limits of the run": limits_in_words(vehicle, decision.searched.limits),
         "point": f"number {decision.number} of {decision.among}",
         "chosen as": decision.reason,
-        "limits of the choice": limits_in_words(decision.limits),
+        "limits of the choice": limits_in_words(vehicle, decision.limits),
         "ECUs that can go": abridged(spare, _MAX_NAMES) if spare else "none",
         "to get it again": f"ray-deploy pick {shlex.quote(str(run))} --number {decision.number}",
         "written by": f"ray-deploy {VERSION}",
+        **remarks,
     }
     if decision.today and decision.today.violations:
         facts["today is infeasible"] = abridged(decision.today.violations)
     return Page(("item", "value"), [(item, name_cell(fact)) for item, fact in facts.items()])
 
 
-def _figures(chosen: Review, today: Review | None) -> Page:
+def _figures(vehicle: Vehicle, chosen: Review, today: Review | None) -> Page:
+    measures = vehicle.measures
+
     def figures(review: Review) -> dict[str, float]:
         return {
-            **{MEASURES[name].label: _cell(name, value) for name, value in review.measures.items()},
+            **{
+                measures[name].label: _cell(measures[name], value)
+                for name, value in review.measures.items()
+            },
             "DTR as a share of the ideal": Share(review.share),
             "expected lost messages": Rounded(review.lost),
             "ECUs needed": Rounded(review.usage.needed.sum()),
         }
 
-    meanings = {m.label: f"{m.title}: {m.meaning}" for m in MEASURES.values()}
+    meanings = {m.label: f"{m.title}: {m.meaning}" for m in measures.values()}
     before, rows = figures(today) if today else {}, []
     for label, value in figures(chosen).items():
         change = type(value)(value - before[label]) if today else None
@@ -75,13 +86,14 @@ def _figures(chosen: Review, today: Review | None) -> Page:
     return _page(("figure", "value", "today", "change", "meaning"), rows, range(1, 4))
 
 
-def _moves(decision: Decision) -> Page:
-    names = [n for move in decision.moves[:1] for n in move.gains if not MEASURES[n].needs_baseline]
+def _moves(vehicle: Vehicle, decision: Decision) -> Page:
+    measures = vehicle.measures
+    names = [n for move in decision.moves[:1] for n in move.gains if not measures[n].needs_baseline]
     rows = [
-        (*map(name_cell, move[:3]), *(_cell(name, move.gains[name]) for name in names))
+        (*map(name_cell, move[:3]), *(_cell(measures[name], move.gains[name]) for name in names))
         for move in decision.moves
     ]
-    header = "component", "from", "to", *(f"change of {MEASURES[name].label}" for name in names)
+    header = "component", "from", "to", *(f"change of {measures[name].label}" for name in names)
     notes = ["What moves.", "Its ECU today.", "Its new ECU."]
     notes += ["What this move changes, once all the others are made."] * len(names)
     return _page(header, rows, range(3, len(header)))._replace(help=notes)
@@ -111,21 +123,8 @@ def _buses(vehicle: Vehicle, chosen: Review, today: Review | None) -> Page:
     return _page(("bus", "load", "load today", "max_load"), rows, range(1, 4))
 
 
-def _chains(vehicle: Vehicle, chosen: Review, today: Review | None) -> Page:
-    rows = [
-        (
-            name_cell(chain.name),
-            Rounded(chosen.usage.latency[number]),
-            today and Rounded(today.usage.latency[number]),
-            Rounded(chain.max_latency),
-        )
-        for number, chain in enumerate(vehicle.instance.chains)
-    ]
-    return _page(("chain", "latency", "latency today", "max_latency"), rows, range(1, 4))
-
-
-def _cell(name: str, value: float) -> float:
-    return Share(value) if MEASURES[name].is_share else Rounded(value)
+def _cell(measure: Measure, value: float) -> float:
+    return Share(value) if measure.is_share else Rounded(value)
 
 
 def _page(header: Sequence[str], rows: Sequence[Sequence[Any]], numeric: range) -> Page:

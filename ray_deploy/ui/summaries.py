@@ -7,14 +7,15 @@ import numpy as np
 
 from ray_deploy.analysis.choice import doubts
 from ray_deploy.analysis.decision import Decision
-from ray_deploy.analysis.review import Review, overloads
+from ray_deploy.analysis.review import Review, listings, overloads
 from ray_deploy.archipelago.progress import Ending, Progress
 from ray_deploy.model.front import Front
 from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal, Limits
-from ray_deploy.model.instance import Instance
-from ray_deploy.model.measures import MEASURES
+from ray_deploy.model.instance import SECTIONS, Instance
+from ray_deploy.model.phrases import abridged
+from ray_deploy.model.rules.bus_load import BusLoadRule
 from ray_deploy.model.vehicle import Vehicle
-from ray_deploy.model.violations import abridged
+from ray_deploy.ui.listings import show_listing
 from ray_deploy.ui.measures import change, short
 from ray_deploy.ui.terminal import counted, duration, note, show, show_table
 
@@ -44,9 +45,9 @@ def show_front(vehicle: Vehicle, front: Front, folder: Path, is_stopped: bool = 
         spans = []
         for measure, values in zip(front.goal.objectives, front.objectives.T, strict=True):
             ends = dict.fromkeys(
-                MEASURES[measure].exact(end) for end in (values.min(), values.max())
+                vehicle.measures[measure].exact(end) for end in (values.min(), values.max())
             )
-            spans.append(f"{MEASURES[measure].label} {' to '.join(ends)}")
+            spans.append(f"{vehicle.measures[measure].label} {' to '.join(ends)}")
         show(f"{counted(len(front.hosts), 'deployment')}: {', '.join(spans)}")
         show_overloads(vehicle, front)
     show(f"Run folder: {folder}")
@@ -58,17 +59,10 @@ def show_front(vehicle: Vehicle, front: Front, folder: Path, is_stopped: bool = 
 
 def size_line(instance: Instance) -> str:
     parts = [
-        counted(len(instance.ecus), "ECU"),
-        counted(len(instance.buses), "bus", "buses"),
-        counted(len(instance.components), "component"),
-        counted(len(instance.links), "link"),
+        counted(count, noun, "buses" if noun == "bus" else "")
+        for key, _, noun, _ in SECTIONS
+        if (count := len(getattr(instance, key))) or key in ("buses", "links")
     ]
-    if instance.connections:
-        parts.insert(2, counted(len(instance.connections), "connection"))
-    optional = instance.chains, instance.together, instance.apart
-    for noun, rows in zip(("chain", "together-group", "apart-group"), optional, strict=True):
-        if rows:
-            parts.append(counted(len(rows), noun))
     return ", ".join(parts)
 
 
@@ -83,10 +77,10 @@ def show_fill(vehicle: Vehicle) -> None:
 def show_review(vehicle: Vehicle, review: Review) -> None:
     usage = review.usage
     for name, value in review.measures.items():
-        remark = MEASURES[name].meaning
+        remark = vehicle.measures[name].meaning
         if name == "dtr":
             remark = f"{review.share:.4%} of the ideal, {review.lost:.4g} lost messages a second"
-        show(f"{MEASURES[name].label} {MEASURES[name].exact(value)}: {remark}")
+        show(f"{vehicle.measures[name].label} {vehicle.measures[name].exact(value)}: {remark}")
     show()
     rows = []
     for ecu in np.flatnonzero(usage.needed):
@@ -106,6 +100,8 @@ def show_review(vehicle: Vehicle, review: Review) -> None:
     if gateways := [vehicle.ecus[ecu] for ecu in np.flatnonzero(usage.needed & ~usage.occupied)]:
         show(f"Not counted in the cost, but needed to forward traffic: {', '.join(gateways)}")
     _show_network(vehicle, review)
+    for listing in listings(vehicle.rules, review.hosts):
+        show_listing(listing)
 
 
 def _show_network(vehicle: Vehicle, review: Review) -> None:
@@ -114,15 +110,9 @@ def _show_network(vehicle: Vehicle, review: Review) -> None:
         (bus.name, f"{load:.1%}", "" if bus.max_load is None else f"{bus.max_load:.1%}")
         for bus, load in zip(instance.buses, usage.bus_load, strict=True)
     ]
-    chains = [
-        (chain.name, f"{latency:.6g}", f"{chain.max_latency:.6g}")
-        for chain, latency in zip(instance.chains, usage.latency, strict=True)
-    ]
-    tables = {("bus", "load", "max_load"): buses, ("chain", "latency", "max_latency"): chains}
-    for header, rows in tables.items():
-        if rows:
-            show()
-            show_table(header, rows, range(1, 3))
+    if buses:
+        show()
+        show_table(("bus", "load", "max_load"), buses, range(1, 3))
     for bus, load in zip(instance.buses, usage.bus_load, strict=True):
         if bus.max_load is None and load > 1 + LIMIT_TOLERANCE:
             show(f"Warning: {bus.name} is loaded to {load:.1%}. {_ADVICE}", "bold red")
@@ -140,7 +130,7 @@ def show_unlimited_buses(vehicle: Vehicle, goal: Goal) -> None:
     """Those that all messages together would overload."""
     _, _, traffic, frame_format, data_rate, base_load = vehicle.messages
     most = base_load + traffic.sum(axis=0)[frame_format] / data_rate
-    at_risk = np.flatnonzero(np.isinf(vehicle.max_load) & (most > 1))
+    at_risk = np.flatnonzero(np.isinf(vehicle.rule(BusLoadRule).bounds) & (most > 1))
     if len(at_risk) and "bus_load" not in goal.limits:
         names = abridged([vehicle.instance.buses[bus].name for bus in at_risk])
         show(f"Nothing keeps a deployment from loading {names} past 100%. {_ADVICE}", "yellow")
@@ -159,7 +149,7 @@ def show_assumptions(vehicle: Vehicle) -> None:
             show(f"  - {sentence}")
 
 
-def show_gain(decision: Decision) -> None:
+def show_gain(vehicle: Vehicle, decision: Decision) -> None:
     """For a baseline that leaves components out, it shows only the moves."""
     chosen, today, moves = decision.chosen, decision.today, decision.moves
     if today:
@@ -169,17 +159,20 @@ def show_gain(decision: Decision) -> None:
             show(f"The baseline is infeasible: {today.violations[0]}", "yellow")
         rows = []
         for name, old in today.measures.items():
-            new = chosen.measures[name]
-            if not MEASURES[name].needs_baseline:
+            measure, new = vehicle.measures[name], chosen.measures[name]
+            if not measure.needs_baseline:
                 share = f"{new / old - 1:+.2%}" if old else ""
-                rows.append((MEASURES[name].label, short(name, old), short(name, new), share))
+                rows.append((measure.label, short(measure, old), short(measure, new), share))
         show_table(("", "baseline", "chosen", "change"), rows, range(1, 4))
     show()
     show(f"{counted(len(moves), 'component moves', 'components move')}{':' if moves else '.'}")
     if moves:
         names = [n for n in decision.searched.objectives if n in moves[0].gains and n != "changes"]
-        header = ["component", "from", "to", *(MEASURES[name].label for name in names)]
-        lines = [[*move[:3], *(change(n, move.gains[n]) for n in names)] for move in moves]
+        header = ["component", "from", "to", *(vehicle.measures[name].label for name in names)]
+        lines = [
+            [*move[:3], *(change(vehicle.measures[n], move.gains[n]) for n in names)]
+            for move in moves
+        ]
         show_table(header, lines, range(3, len(header)))
         if names:
             show("The figures are what each move changes, once all the others are made.", "dim")

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich.console import Console
@@ -46,7 +46,7 @@ def steps() -> Iterator[Callable[[str], None]]:
 
 
 def show_table(
-    header: Sequence[str], rows: Iterable[Sequence[str]], numeric: range = range(0)
+    header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Container[int] = ()
 ) -> None:
     table = Table(box=None, pad_edge=False, header_style="bold")
     for column, label in enumerate(header):

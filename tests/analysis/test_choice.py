@@ -8,6 +8,7 @@ from ray_deploy.analysis.choice import Wish, choose, knee
 from ray_deploy.analysis.hardware_use import hardware_use
 from ray_deploy.model.front import Front
 from ray_deploy.model.goal import is_within
+from ray_deploy.model.measures import MEASURES
 from ray_deploy.ui.measures import as_limits
 from tests.support.instances import link, prepared, simple
 
@@ -76,7 +77,7 @@ def test_traffic_loads_each_bus_that_it_crosses_and_keeps_one_gateway():
 def test_a_value_as_it_is_shown_admits_itself_and_nothing_worse(name, values, gap):
     values = np.array([*values, values[0] * (1 + gap)])
     sign = -1 if name == "dtr" else 1
-    for value, text in zip(values, as_limits(name, values), strict=True):
+    for value, text in zip(values, as_limits(MEASURES[name], values), strict=True):
         limit = float(text.replace("%", "e-2"))
         assert is_within(name, value, limit, 2.5e-13)
         worse = values[sign * (values - value) > 3e-12 * value]

@@ -1,5 +1,6 @@
 import json
 import re
+from itertools import count
 
 import pytest
 
@@ -17,14 +18,16 @@ HOPELESS = [seed for seed in range(40) if not Plain(small(seed, **TIGHT)).feasib
 def only(content, kept):
     """The instance with just these requirements."""
 
-    def has(kind, *key):
-        return any(r.kind == kind and r[1 : 1 + len(key)] == key for r in kept)
+    pairs = sorted({(x["from"], x["to"]) for x in content["links"]})
+
+    def has(kind, row):
+        return (kind, row) in kept
 
     ecus = [
         {
             "name": e["name"],
-            "memory": e["memory"] if has("capacity", i, 0) else 99,
-            "resources": e["resources"] if has("capacity", i, 1) else {"cpu": 99},
+            "memory": e["memory"] if has("capacity", 2 * i) else 99,
+            "resources": e["resources"] if has("capacity", 2 * i + 1) else {"cpu": 99},
         }
         for i, e in enumerate(content["ecus"])
     ]
@@ -33,13 +36,11 @@ def only(content, kept):
         | ({} if has("needs", i) else {"size": 0, "resources": {}})
         for i, c in enumerate(content["components"])
     ]
-    groups = {
-        kind: [
-            [c for c in group if has(kind, int(c[1:]), n)] for n, group in enumerate(content[kind])
-        ]
-        for kind in ("together", "apart")
-    }
-    links = [x for x in content["links"] if has("route", int(x["from"][1:]), int(x["to"][1:]))]
+    groups = {}
+    for kind in ("together", "apart"):
+        rows = count()
+        groups[kind] = [[c for c in group if has(kind, next(rows))] for group in content[kind]]
+    links = [x for x in content["links"] if has("route", pairs.index((x["from"], x["to"])))]
     return content | {"ecus": ecus, "components": components, "links": links, **groups}
 
 

@@ -16,11 +16,12 @@ from pymoo.util.ref_dirs import get_reference_directions
 
 import ray_deploy
 from ray_deploy.formats.deployments import read_baseline
-from ray_deploy.model.measures import MEASURES, VIOLATION
+from ray_deploy.model.columns import VIOLATION
+from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.model.problem import build_problem, narrowed
 from ray_deploy.model.vehicle import Vehicle
-from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.evaluation.admission import scored
 
 PARTITIONS = {3: 12, 4: 6}  # which give 91 and 84 reference directions
 

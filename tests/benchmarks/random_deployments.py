@@ -8,8 +8,8 @@ Each unit is put on one of its allowed ECUs, so location and together-groups alw
 import numpy as np
 
 from ray_deploy.formats.studies import read_study
-from ray_deploy.model.measures import VIOLATION
-from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.model.columns import VIOLATION
+from ray_deploy.search.evaluation.admission import scored
 from tests.benchmarks.measuring import CONFIGS, in_parallel, print_table
 from tests.support.instances import prepared
 

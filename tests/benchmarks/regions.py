@@ -20,7 +20,7 @@ from ray_deploy.formats.configs import read_config
 from ray_deploy.model.generator import generate
 from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.pareto import nondominated
-from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.ui.terminal import counted
 from tests.benchmarks.measuring import (
     CONFIGS,

@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 
 from ray_deploy.analysis.feasibility import verdict
+from ray_deploy.model.columns import VIOLATION, columns_of
 from ray_deploy.model.front import all_measures
 from ray_deploy.model.generator import generate
-from ray_deploy.model.measures import COLUMN, COLUMNS, VIOLATION
+from ray_deploy.model.rules.apart import ApartRule
+from ray_deploy.model.rules.latency import LatencyRule
+from ray_deploy.model.rules.together import TogetherRule
 from ray_deploy.model.violations import is_feasible, violations
-from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.evaluation.admission import scored
 from tests.support.instances import link, networked, posed, prepared, simple, small, some_baseline
 from tests.support.plain import Plain
 
@@ -43,9 +46,14 @@ def test_the_model_and_the_kernel_agree_with_the_plain_twin(seed):
         assert is_feasible(vehicle, hosts, goal) == (scores[VIOLATION] == 0) == expected
         assert all_measures(vehicle, hosts) == pytest.approx(plain.measures(deployment))
         assert vehicle.bus_loads(hosts) == pytest.approx([*plain.bus_loads(deployment).values()])
-        assert vehicle.latencies(hosts) == pytest.approx([*plain.latencies(deployment).values()])
+        assert vehicle.rule(LatencyRule).values(hosts) == pytest.approx(
+            [*plain.latencies(deployment).values()]
+        )
         if expected:
-            values = {m.name: m.from_score(vehicle, scores[COLUMN[m.name]]) for m in COLUMNS}
+            values = {
+                m.name: m.from_score(vehicle, scores[columns_of(vehicle)[m.name]])
+                for m in vehicle.measures.values()
+            }
             assert values == pytest.approx(plain.measures(deployment))
 
 
@@ -62,11 +70,11 @@ def test_each_violation_is_named():
     content = simple([1, 5], [1, 1, 1], buses=[], **rules)
     content["components"][2]["forbidden_ecus"] = ["e1"]
     assert list(violations(prepared(content)[0], np.array([0, 0, 1]))) == [
-        "e0 needs 2 memory and has 1: over by 1",
-        "c2 is on e1, which may not host it",
         "a together-group is split: c0 on e0 and c2 on e1",
         "c0 and c1 must be apart but share e0",
         "c0 sends to c2, but no route leads from e0 to e1",
+        "c2 is on e1, which may not host it",
+        "e0 needs 2 memory and has 1: over by 1",
     ]
 
 
@@ -78,8 +86,13 @@ def test_exactly_the_broken_groups_are_found(seed):
     content = simple([9] * 4, [1] * 8, together=named[:6], apart=named[6:])
     vehicle = prepared(content)[0]
     hosts = np.array(chance.choices(range(chance.randint(1, 4)), k=8), np.uint16)
-    assert vehicle.split_groups(hosts) == [g for g in groups[:6] if len(set(hosts[g])) > 1]
-    assert vehicle.crowded_groups(hosts) == [g for g in groups[6:] if len(set(hosts[g])) < len(g)]
+    together, apart = vehicle.rule(TogetherRule), vehicle.rule(ApartRule)
+    assert together.groups(together.broken(hosts)) == [
+        g for g in groups[:6] if len(set(hosts[g])) > 1
+    ]
+    assert apart.groups(apart.broken(hosts)) == [
+        g for g in groups[6:] if len(set(hosts[g])) < len(g)
+    ]
 
 
 @pytest.mark.parametrize(

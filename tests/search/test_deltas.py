@@ -11,7 +11,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from ray_deploy.model.measures import COLUMN, VIOLATION
+from ray_deploy.model.columns import VIOLATION, columns_of
 from ray_deploy.search.local.annealing import cost_tables
 from ray_deploy.search.local.annealing.penalties import penalty_delta
 from ray_deploy.search.local.annealing.search_state import SearchState, initialise, update_scores
@@ -54,7 +54,7 @@ class Twin:
 
     def state_at(self, placed):
         weights = np.zeros(VIOLATION)
-        weights[[COLUMN[name] for name in WEIGHTS]] = list(WEIGHTS.values())
+        weights[[columns_of(self.vehicle)[name] for name in WEIGHTS]] = list(WEIGHTS.values())
         subproblem = Subproblem(weights, self.problem.aims.limits)
         with patch.multiple(cost_tables, _FREE_CELLS=self.cells, _CELLS_PER_PAIR=0):
             state = SearchState.on(self.problem).reset(self.problem, placed, subproblem)
@@ -126,7 +126,7 @@ def test_a_compound_move_that_is_applied_or_undone(callable_from_python, seed, s
     placed = twin.after(steps if is_applied else [])
     fresh, scores, hosts = twin.state_at(placed), twin.scores(placed), twin.vehicle.named(placed)
     for name in WEIGHTS:
-        assert state.scores[COLUMN[name]] == pytest.approx(scores[name], abs=1e-7)
+        assert state.scores[columns_of(twin.vehicle)[name]] == pytest.approx(scores[name], abs=1e-7)
     assert state.scores[VIOLATION] == scores["broken"]
     loads = twin.plain.bus_loads(hosts) | twin.plain.latencies(hosts)
     assert state.usage.loads == pytest.approx(list(loads.values()), abs=1e-9)

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.local.recombination.distances import between_permutations, share_moved
 from tests.support.instances import assignment, link, prepared, simple
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from ray_deploy import read
+from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.generator import generate
-from ray_deploy.model.measures import VIOLATION
-from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.island import Island
 from ray_deploy.search.local.recombination.elite_pool import ElitePool, restricted
 from ray_deploy.search.local.subproblems import Subproblem

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from ray_deploy import read
+from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.generator import generate
-from ray_deploy.model.measures import VIOLATION
 from ray_deploy.model.problem import is_plainly_impossible, narrowed
 from ray_deploy.parts import REPRESENTATIONS, STRATEGIES
-from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.exact.cpsat.model import TACTICS, Model
 from ray_deploy.search.island import Island
 from ray_deploy.search.settings import IslandSettings

@@ -3,11 +3,11 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from ray_deploy.model.columns import SUMS, VIOLATION
 from ray_deploy.model.generator import generate
-from ray_deploy.model.measures import HOST_END, VIOLATION
 from ray_deploy.model.problem import is_plainly_impossible, narrowed
+from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.evaluation.archive import LocalArchive
-from ray_deploy.search.evaluation.scoring import scored
 from ray_deploy.search.evaluation.visits import VisitLog, hashes_of
 from ray_deploy.search.exact.enumeration import list_feasible
 from ray_deploy.search.local.annealing import schedules
@@ -86,7 +86,7 @@ def test_a_walks_running_scores_and_tables_do_not_drift(callable_from_python, se
         anneal(problem, state, move, schedule, archive, VisitLog.watching(), stream, placed.copy())
         callable_from_python(update_scores)(problem, state)
         usage, placed = state.usage, state.placed
-        sums = state.scores[:HOST_END], state.scores[VIOLATION]
+        sums = state.scores[:SUMS], state.scores[VIOLATION]
         states.append((*sums, *state.tables[:2], usage.slack, usage.loads, usage.receivers))
     for running, fresh in zip(*states, strict=True):
         assert running == pytest.approx(fresh, abs=1e-6)

@@ -8,9 +8,9 @@ import pytest
 
 import ray_deploy
 from ray_deploy import Instance
-from ray_deploy.model.measures import HOST_END, VIOLATION
+from ray_deploy.model.columns import SUMS, VIOLATION
 from ray_deploy.model.problem import narrowed
-from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.island import Island
 from ray_deploy.search.local.multilevel.levels import coarsen
 from ray_deploy.search.local.recombination.elite_pool import half_way
@@ -45,7 +45,7 @@ def test_a_coarse_deployment_scores_as_the_fine_one_and_keeps_its_parents(seed):
         placed = any_deployment(coarse, draw)
         ours, theirs = scored(coarse, placed[None])[0], scored(fine, placed[cluster][None])[0]
         assert fine.options.table()[np.arange(len(cluster)), placed[cluster]].all()
-        assert ours[: HOST_END + 2] == pytest.approx(theirs[: HOST_END + 2])
+        assert ours[: SUMS + 2] == pytest.approx(theirs[: SUMS + 2])
         assert (ours[VIOLATION] > 0) == (theirs[VIOLATION] > 0)
         assert (cluster[fine.apart_pairs[:, 0]] != cluster[fine.apart_pairs[:, 1]]).all()
         merged = np.zeros((len(parents), len(placed)), np.uint16)

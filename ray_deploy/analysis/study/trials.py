@@ -20,7 +20,6 @@ from ray_deploy.formats.studies import Study
 from ray_deploy.model.arrays import Floats
 from ray_deploy.model.front import minimised
 from ray_deploy.model.instance import Instance
-from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.model.problem import build_problem, is_plainly_impossible
 from ray_deploy.model.vehicle import Vehicle
@@ -115,6 +114,6 @@ class _Births(Listener):
 
     def merged(self, run: Run) -> None:
         archive, now = run.state.archive, run.state.generation
-        ideal = MEASURES["dtr"].ideal(run.vehicle)
+        ideal = run.vehicle.measures["dtr"].ideal(run.vehicle)
         for loss, co in archive.scores[archive.generation == now].tolist():
             self.points.append((now, ideal - loss, co))

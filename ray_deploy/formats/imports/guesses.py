@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ray_deploy.errors import InputError, quoted
 from ray_deploy.model.instance import Instance
-from ray_deploy.model.violations import abridged
+from ray_deploy.model.phrases import abridged
 
 _CHOICES = {"level": ("tasks", "runnables"), "ticks": ("average", "upper")}
 _MAY_BE_ZERO = "size", "memory", "delay", "data_size"

@@ -1,17 +1,14 @@
 """Which tables an instance has, and which columns each table has."""
 
-from typing import Literal, NamedTuple
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple, get_args, get_origin
 
-from ray_deploy.model.instance import Bus, Chain, Component, Connection, Ecu, Link
-from ray_deploy.model.record import Record
+from ray_deploy.model.instance import SECTIONS
+from ray_deploy.model.record import Record, Section
 
 Kind = Literal["name", "list", "number", "share"]
 
-_KINDS: dict[str, Kind] = {
-    **dict.fromkeys(("name", "from", "to", "type", "message"), "name"),
-    **dict.fromkeys(("ecus", "components", "allowed_ecus", "forbidden_ecus"), "list"),
-    **dict.fromkeys(("reliability", "failure_rate", "base_load", "max_load"), "share"),
-}
+_SHARES = "reliability", "failure_rate", "base_load", "max_load"
 
 
 class Column(NamedTuple):
@@ -29,7 +26,7 @@ class Layout(NamedTuple):
     def of(cls, record: type[Record]) -> "Layout":
         fields = {field.alias or name: field for name, field in record.model_fields.items()}
         columns = {
-            key: Column(_KINDS.get(key, "number"), field.is_required(), field.description or "")
+            key: Column(_kind(key, field.annotation), field.is_required(), field.description or "")
             for key, field in fields.items()
             if key not in ("resources", "resources_on")
         }
@@ -40,17 +37,29 @@ class Layout(NamedTuple):
         return [key for key, column in self.columns.items() if column.required]
 
 
-GROUPS = ("together", "apart")
+def _parts(annotation: Any) -> Iterator[Any]:
+    yield get_origin(annotation) or annotation
+    for argument in get_args(annotation):
+        yield from _parts(argument)
+
+
+def _kind(key: str, annotation: Any) -> Kind:
+    parts = list(_parts(annotation))
+    if tuple in parts:
+        return "list"
+    return "name" if str in parts else "share" if key in _SHARES else "number"
+
+
+def _layout(section: Section) -> Layout:
+    if section.record:
+        return Layout.of(section.record)
+    return Layout({"components": Column("list", True, section.description)})
+
+
+GROUPS = [section.key for section in SECTIONS if not section.record]
 REQUIRED_TABLES = ("ecus", "components", "links")
 LAYOUTS = {
-    "ecus": Layout.of(Ecu),
-    "buses": Layout.of(Bus),
-    "connections": Layout.of(Connection),
-    "components": Layout.of(Component),
-    "links": Layout.of(Link),
-    "chains": Layout.of(Chain),
-    "together": Layout({"components": Column("list", True, "Components that must share an ECU.")}),
-    "apart": Layout({"components": Column("list", True, "No two of these may share an ECU.")}),
+    **{section.key: _layout(section) for section in SECTIONS},
     "assumptions": Layout({"assumption": Column("name", True, "Something that was guessed.")}),
     "about": Layout({"instance_name": Column("name", True, "A title for reports.")}),
 }

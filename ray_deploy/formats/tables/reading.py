@@ -18,7 +18,7 @@ from ray_deploy.formats.tables.sheet import MissingColumnError, Sheet, Table, fo
 from ray_deploy.formats.tables.workbook_reading import Workbook
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.limits import check_rows
-from ray_deploy.model.violations import abridged
+from ray_deploy.model.phrases import abridged
 
 _REMARKS = "about", "assumptions"
 """A sheet of such a name may also be the user's own, and is then ignored."""

@@ -22,7 +22,7 @@ from ray_deploy.formats.tables.sheet import (
 )
 from ray_deploy.formats.tables.totals import total_rows
 from ray_deploy.formats.tables.units import Unit, split_cell, split_header
-from ray_deploy.model.violations import abridged
+from ray_deploy.model.phrases import abridged
 
 Key = tuple[str, ...]
 """`("size",)`, `("resources", "cpu")` or `("resources_on", "m7", "cpu")`."""

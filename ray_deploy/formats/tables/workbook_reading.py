@@ -33,7 +33,7 @@ from ray_deploy.formats.tables.workbook_parts import (
     hidden,
     merged_down,
 )
-from ray_deploy.model.violations import abridged
+from ray_deploy.model.phrases import abridged
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _SUM = re.compile(r"=\s*(?:SUBTOTAL\(\d+[,;]\s*|SUM\()\$?([A-Z]+)\$?(\d+):\$?\1\$?(\d+)\)\s*", re.I)

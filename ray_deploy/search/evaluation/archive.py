@@ -66,6 +66,7 @@ class LocalArchive(NamedTuple):
         return self.points[self.order[: self.size[0]], : self.objectives]
 
     def add(self, deployments: Indices, scores: Floats) -> None:
+        """For those that `scored` has found feasible. Kernels go through `admit`."""
         _offer_all(self, deployments, scores)
 
     def new_rows(self) -> Ints:

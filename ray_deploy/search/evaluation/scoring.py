@@ -1,17 +1,8 @@
-"""Scoring a deployment from scratch, and the change that moving one unit makes to the sums."""
-
-import numpy as np
+"""Scoring a deployment by its conditions, and the change that moving one unit makes to the sums."""
 
 from ray_deploy.model.arrays import Floats, Indices, Ints
+from ray_deploy.model.columns import BUS_PEAK, ECU_PEAK, VIOLATION
 from ray_deploy.model.forms import FREQUENCY, VOLUME
-from ray_deploy.model.measures import (
-    BUS_PEAK,
-    ECU_PEAK,
-    HOST_END,
-    LINK_END,
-    PLACEMENT_END,
-    VIOLATION,
-)
 from ray_deploy.model.problem import CONSTANT, IN, LINKED, OUT, Problem
 from ray_deploy.search.evaluation.usage import (
     Usage,
@@ -22,24 +13,10 @@ from ray_deploy.search.evaluation.usage import (
     network_excess,
     overload,
 )
-from ray_deploy.search.jit import inline, kernel, routine
+from ray_deploy.search.jit import inline, routine
 
 NOWHERE = 2**16 - 1
 """The ECU of a unit that has not been placed yet."""
-
-
-def scored(problem: Problem, deployments: Indices) -> Floats:
-    """A row of scores for each deployment. The violation is zero where it is feasible."""
-    scores = np.empty((len(deployments), VIOLATION + 1))
-    if len(deployments):
-        _score_all(problem, np.ascontiguousarray(deployments), Usage.of(problem), scores)
-    return scores
-
-
-@kernel
-def _score_all(problem: Problem, deployments: Indices, usage: Usage, scores: Floats) -> None:
-    for row in range(len(deployments)):
-        score(problem, deployments[row], usage, scores[row])
 
 
 @routine
@@ -78,7 +55,7 @@ def set_peaks(problem: Problem, usage: Usage, scores: Floats) -> None:
 def limit_excess(problem: Problem, scores: Floats) -> float:
     """By how much the sums pass their limits, in typical changes."""
     total = 0.0
-    for column in range(HOST_END):
+    for column in range(problem.aims.host_end):
         if scores[column] > problem.aims.limits[column]:
             total += (scores[column] - problem.aims.limits[column]) / problem.aims.scales[column]
     return total
@@ -91,7 +68,7 @@ def add_move_deltas(problem: Problem, placed: Indices, unit: int, to: int, score
     broken = float(apart_violations(problem, placed, unit, to))
     broken -= apart_violations(problem, placed, unit, at)
     first, end = problem.partners.start[unit], problem.partners.start[unit + 1]
-    for column in range(LINK_END):
+    for column in range(problem.aims.link_end):
         if problem.aims.scales[column] != CONSTANT:
             delta = 0.0
             for pair in range(first, end):
@@ -111,7 +88,7 @@ def add_move_deltas(problem: Problem, placed: Indices, unit: int, to: int, score
 @inline
 def add_host(problem: Problem, ecu: int, sign: float, scores: Floats) -> None:
     """Count an ECU as a host (sign 1), or no longer (sign -1)."""
-    for column in range(PLACEMENT_END, HOST_END):
+    for column in range(problem.aims.placement_end, problem.aims.host_end):
         scores[column] += sign * problem.terms.per_host[ecu, column]
 
 
@@ -144,7 +121,7 @@ def _add_link_sums(problem: Problem, placed: Indices, scores: Floats) -> None:
         if source != target:
             costs = problem.route_costs[problem.zone[source], problem.zone[target]]
             frequency, volume = traffic[link, FREQUENCY], traffic[link, VOLUME]
-            for column in range(LINK_END):
+            for column in range(problem.aims.link_end):
                 by_frequency = frequency * costs[2 * column + FREQUENCY]
                 scores[column] += by_frequency + volume * costs[2 * column + VOLUME]
 
@@ -164,7 +141,7 @@ def _broken_rules(problem: Problem, placed: Indices) -> int:
 
 @inline
 def _add_other_sums(problem: Problem, placed: Indices, occupancy: Ints, scores: Floats) -> None:
-    for column in range(LINK_END, PLACEMENT_END):
+    for column in range(problem.aims.link_end, problem.aims.placement_end):
         scores[column] = problem.terms.constant[column]
     for ecu in range(len(occupancy)):
         occupancy[ecu] = 0
@@ -180,7 +157,7 @@ def _add_placement(problem: Problem, unit: int, ecu: int, sign: float, scores: F
     terms = problem.terms
     for entry in range(terms.placements.start[unit], terms.placements.start[unit + 1]):
         if terms.placements.item[entry] == ecu:
-            for column in range(LINK_END, PLACEMENT_END):
+            for column in range(problem.aims.link_end, problem.aims.placement_end):
                 scores[column] += sign * terms.per_placement[entry, column]
 
 

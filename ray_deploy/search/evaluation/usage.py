@@ -1,5 +1,6 @@
 """What a deployment uses of the ECUs, buses and chains, kept up to date as units move."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ray_deploy.model.network import OTHER, SENDS, SUBJECT, Network
 from ray_deploy.model.problem import Problem
 from ray_deploy.model.routes import LAST_BUS, PREVIOUS_ZONE
 from ray_deploy.search.jit import inline, routine
+from ray_deploy.search.jit.callbacks import Callback
 
 
 class Usage(NamedTuple):
@@ -19,15 +21,26 @@ class Usage(NamedTuple):
     loads: Floats  # [row] of the network
     receivers: NDArray[np.int16]  # [multicast, bus]: how many the message reaches across the bus
 
+    work: Ints  # one number: what admission has spent, and its caller has not counted yet
+    candidate: Indices  # the deployment that the callback judges
+    callback: Callback | None  # for the dear rules
+    callback_address: int
+
     @classmethod
     def of(cls, problem: Problem) -> "Usage":
-        network = problem.network
+        network, dear = problem.network, problem.dear_rules
+        candidate = np.zeros(len(problem.demand), np.uint16)
+        callback = Callback(partial(dear.violation, candidate)) if dear else None
         return cls(
             capacity=problem.capacity.copy(),
             slack=problem.capacity.copy(),
             occupancy=np.zeros(len(problem.capacity), np.int64),
             loads=network.base.copy(),
             receivers=np.zeros((network.multicasts, len(network.slowness)), np.int16),
+            work=np.zeros(1, np.int64),
+            candidate=candidate,
+            callback=callback,
+            callback_address=callback.address if callback else 0,
         )
 
 
@@ -183,4 +196,5 @@ def _add_step(
         if not network.steps.entry[entry, SENDS]:
             start, end = end, start
         delay, slowness = network.latency[start, end, 0], network.latency[start, end, 1]
-        usage.loads[network.step_row[step]] += sign * (delay + network.step_size[step] * slowness)
+        time = network.step_wait[step] + delay + network.step_size[step] * slowness
+        usage.loads[network.step_row[step]] += sign * time

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ray_deploy.model.arrays import Indices, Stream
-from ray_deploy.model.measures import VIOLATION
+from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.problem import Problem, is_plainly_impossible, narrowed
-from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.exact.backtracking import DEPTH, STEPS, Backtracking, next_solution
 from ray_deploy.search.jit import kernel
 from ray_deploy.search.jit.vectors import copy

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Ints, Stream
-from ray_deploy.model.measures import VIOLATION
+from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.problem import Problem
 from ray_deploy.parts import REPRESENTATIONS, STRATEGIES
-from ray_deploy.search.evaluation.archive import LocalArchive, offer
+from ray_deploy.search.evaluation.admission import admit
+from ray_deploy.search.evaluation.archive import LocalArchive
 from ray_deploy.search.evaluation.scoring import score
 from ray_deploy.search.evaluation.usage import Usage, is_overloaded
 from ray_deploy.search.evaluation.visits import VisitLog, hash_of, visit
@@ -115,7 +116,7 @@ def _add_offspring(
         for number in range(count):
             child = space.children[number]
             if _is_new_once_repaired(problem, parameters, space, population, child, stream):
-                _admit(problem, space, population, archive, child, may_be_infeasible)
+                _add_child(problem, space, population, archive, child, may_be_infeasible)
             if population.counts[SIZE] == goal:
                 return
 
@@ -168,7 +169,7 @@ def _is_new_once_repaired(
 
 
 @inline
-def _admit(
+def _add_child(
     problem: Problem,
     space: Workspace,
     population: Population,
@@ -178,17 +179,16 @@ def _admit(
 ) -> None:
     """Score a child in the first free row, and keep it there unless it has to be discarded.
 
-    No repair sees to buses, chains and limits, so a child is never discarded for those.
+    Repair sees only to the sums on ECUs, so a child is never discarded for another rule.
     """
     row = population.order[population.counts[SIZE]]
     scores, objectives = space.scores, problem.aims.objectives
     broken = score(problem, child, space.usage, scores)
+    scores[VIOLATION] += admit(problem, archive, child, space.usage, scores, True)
     population.counts[EVALUATIONS] += 1
     if scores[VIOLATION] < population.closest_violation[0]:
         population.closest_violation[0] = scores[VIOLATION]
         copy(child, population.closest)
-    if scores[VIOLATION] == 0:
-        offer(archive, child, scores)
     if may_be_infeasible or not (broken or is_overloaded(space.usage.slack)):
         for number in range(len(objectives)):
             population.scores[row, number] = scores[objectives[number]]

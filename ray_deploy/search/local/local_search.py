@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Indices
-from ray_deploy.model.measures import COLUMN, VIOLATION
+from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.annealing.anneal import Schedule
 from ray_deploy.search.local.directions import Span, split_span
@@ -42,7 +42,7 @@ class Task(NamedTuple):
 
 def counts_changes(problem: Problem) -> bool:
     """Whether `changes` is an objective or has a limit, and does not only break ties."""
-    column = COLUMN["changes"]
+    column = problem.aims.changes
     return column in problem.aims.objectives or bool(np.isfinite(problem.aims.limits[column]))
 
 

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Stream
-from ray_deploy.model.measures import BUS_PEAK, ECU_PEAK, VIOLATION
+from ray_deploy.model.columns import BUS_PEAK, ECU_PEAK, VIOLATION
 from ray_deploy.model.problem import Problem
+from ray_deploy.search.evaluation.admission import admit, work_of_admission
 from ray_deploy.search.evaluation.archive import (
     EXPLORED,
     UNEXPLORED,
     LocalArchive,
     is_covered,
-    offer,
 )
 from ray_deploy.search.evaluation.options import is_allowed, options_of
 from ray_deploy.search.evaluation.scoring import (
@@ -167,10 +167,10 @@ def _try_neighbour(
         shift_network(problem.network, usage, placed, mover, target)
     if network_excess(problem.network, usage) == 0:
         set_peaks(problem, usage, scores)
-        offer(archive, placed, scores)
+        admit(problem, archive, placed, usage, scores, False)
     for step in range(count):
         mover, source, target = steps[step]
         shift_load(problem, usage.slack, mover, target, source)
         shift_back(problem.network, usage, placed, mover, source)
     copy(space.loads, usage.loads)
-    return int(work + count * _WORK_PER_CHECK)
+    return int(work + count * _WORK_PER_CHECK + work_of_admission(usage))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ray_deploy.model.arrays import Indices
-from ray_deploy.model.measures import COLUMN, ECU_PEAK
+from ray_deploy.model.columns import ECU_PEAK
 from ray_deploy.model.problem import Problem
 
 
@@ -25,7 +25,7 @@ class Relabelling:
         self._problem = problem
         self._kind = np.unique(np.hstack(traits), axis=0, return_inverse=True)[1].ravel()
         self._units, self._homes = terms.placements.owners(), terms.placements.item
-        self._gains = -terms.per_placement[:, COLUMN["changes"]]
+        self._gains = -terms.per_placement[:, aims.changes]
 
     def improved(self, placed: Indices) -> Indices:
         """With the best assignment of the ECUs' contents to alike ECUs that may take them."""

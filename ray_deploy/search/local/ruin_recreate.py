@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices, Stream
-from ray_deploy.model.measures import VIOLATION
+from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.evaluation.archive import LocalArchive, offer
+from ray_deploy.search.evaluation.admission import admit, work_of_admission
+from ray_deploy.search.evaluation.archive import LocalArchive
 from ray_deploy.search.evaluation.options import options_of
 from ray_deploy.search.evaluation.scoring import score
 from ray_deploy.search.evaluation.usage import Usage, measure_slack
@@ -97,10 +98,11 @@ def ruin_and_recreate(
         while next_solution(problem, search, stream):
             score(problem, search.placed, usage, scores)
             if scores[VIOLATION] == 0:
+                scores[VIOLATION] = admit(problem, archive, search.placed, usage, scores, True)
+            if scores[VIOLATION] == 0:
                 copy(search.placed, placed)
-                offer(archive, placed, scores)
                 visit(visits, placed)
-            work -= len(problem.traffic) // 8
+            work -= len(problem.traffic) // 8 + work_of_admission(usage)
             packed += 1
         work -= (_MAX_STEPS - counts[STEPS]) // 2 + len(placed)
     return packed

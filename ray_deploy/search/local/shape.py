@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Floats
-from ray_deploy.model.measures import LINK_END
 from ray_deploy.model.problem import Problem, pair_scales
 
 LEAST_RATIO = 1e-4  # of the smallest cost that matters, to a typical one
@@ -55,7 +54,7 @@ def is_large(problem: Problem) -> bool:
 
 def _pair_costs(problem: Problem) -> Floats:
     """Of those that cost anything, in typical moves."""
-    shares = pair_scales(problem) / problem.aims.scales[:LINK_END]
+    shares = pair_scales(problem) / problem.aims.scales[: problem.aims.link_end]
     costs = shares[:, shares.any(axis=0)].mean(axis=1) if shares.any() else np.ones(1)
     positive: Floats = costs[costs > 0]
     return positive

@@ -10,14 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Floats
-from ray_deploy.model.measures import (
-    BUS_PEAK,
-    ECU_PEAK,
-    HOST_END,
-    LINK_END,
-    PLACEMENT_END,
-    VIOLATION,
-)
+from ray_deploy.model.columns import BUS_PEAK, ECU_PEAK, SUMS, VIOLATION
 from ray_deploy.model.problem import CONSTANT, Problem
 from ray_deploy.search.local.directions import Span, draw_shares
 from ray_deploy.search.local.shape import LEAST_RATIO
@@ -70,31 +63,36 @@ def draw_subproblem(
     shares = draw_shares(random, front / extent, directions)
     weights, targets, share = np.zeros(VIOLATION), aims.limits.copy(), np.zeros(VIOLATION)
     weights[columns], share[columns] = shares / extent, shares
-    if len(front) and len(columns) > 1 and columns.max() >= PLACEMENT_END:  # else none has a target
+    if (
+        len(front) and len(columns) > 1 and columns.max() >= problem.aims.placement_end
+    ):  # else none has a target
         aimed_at = front[((front - front.min(axis=0)) * shares / extent).max(axis=1).argmin()]
         for column, value, span in zip(columns, aimed_at, extent, strict=True):
             if column == ECU_PEAK:
                 targets[column] = value - span * random.uniform(-_TARGET_STEP / 2, _TARGET_STEP)
-            elif PLACEMENT_END <= column < HOST_END and random.random() < _HOST_TARGETS:
+            elif problem.aims.placement_end <= column < SUMS and random.random() < _HOST_TARGETS:
                 step = random.uniform(-1, 1) * max(span * _TARGET_STEP, aims.scales[column])
                 targets[column] = min(value + step, targets[column])
                 weights[column] = share[column] = 0.0
     weights[ECU_PEAK] = weights[aims.scales == CONSTANT] = share[aims.scales == CONSTANT] = 0.0
     weights /= float(weights @ aims.scales or 1.0)
-    fineness = _fineness(weights * aims.scales, share, lightness)
+    fineness = _fineness(problem, weights * aims.scales, share, lightness)
     weights[aims.point[len(columns) :]] = _TIE_BREAK * fineness
     leads = share > _LEADING * share.sum()
     lowers, is_at_an_end = bool(leads[ECU_PEAK]), bool(leads.any() and np.count_nonzero(share) > 1)
     if lowers:
         weights[ECU_PEAK], targets[ECU_PEAK] = MAX_PENALTY / aims.scales[ECU_PEAK], math.inf
-    concavity = random.uniform(0.3, 1.0) if aims.matters[PLACEMENT_END:HOST_END].any() else 0.0
+    concavity = (
+        random.uniform(0.3, 1.0) if aims.matters[problem.aims.placement_end : SUMS].any() else 0.0
+    )
     return Subproblem(weights, targets, lowers, concavity, fineness, is_at_an_end)
 
 
-def _fineness(typical: Floats, share: Floats, lightness: float) -> float:
+def _fineness(problem: Problem, typical: Floats, share: Floats, lightness: float) -> float:
     """`typical` is what a typical move costs in each column."""
-    terms = [(typical[:LINK_END].sum() * lightness, share[:LINK_END].sum())]
+    links, others = slice(problem.aims.link_end), slice(problem.aims.link_end, SUMS)
+    terms = [(typical[links].sum() * lightness, share[links].sum())]
     terms.append((typical[BUS_PEAK] * lightness, share[BUS_PEAK]))
-    terms += zip(typical[LINK_END:HOST_END], share[LINK_END:HOST_END], strict=True)
+    terms += zip(typical[others], share[others], strict=True)
     notable = [cost for cost, part in terms if part > _NOTABLE * share.sum()]
     return float(max(min(notable, default=1.0), LEAST_RATIO))

@@ -1,6 +1,6 @@
 // The table of the components, with the reason for each one's place.
 
-const KINDS = { forced: "forced", costly: "costly to change", arbitrary: "arbitrary" };
+const KINDS = { forced: "forced", costly: "costly to change", arbitrary: "arbitrary", unjudged: "not judged" };
 const FIRST_SLICE_MS = 200, SLICE_MS = 30;
 
 let explaining;
@@ -8,7 +8,7 @@ let explaining;
 // Placements are explained in slices of time, so that the page answers meanwhile. Shown rows come first.
 function showComponents(deployment, isFeasible) {
   const placements = new Placements(deployment), units = isFeasible ? model.members.length : 0;
-  const counts = { forced: 0, costly: 0, arbitrary: 0 }, hasToday = model.baseline.length > 0;
+  const counts = { forced: 0, costly: 0, arbitrary: 0, unjudged: 0 }, hasToday = model.baseline.length > 0;
   let explained = 0, waiting = [];
 
   function explain(milliseconds) {

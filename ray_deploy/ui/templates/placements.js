@@ -33,8 +33,10 @@ class Placements {
     const { way, differences, loss } = cheapest;
     const effects = objectives.flatMap((measure, index) =>
       (isNoise(measure, differences[index]) ? [] : `${measure.label} ${differenceText(measure, differences[index])}`));
-    if (loss) return { kind: "costly", reason: `${way} costs the least: ${effects.join(", ")}.` };
-    return { kind: "arbitrary", reason: effects.length ? `${way} even gains: ${effects.join(", ")}.` : `${way} scores the same.` };
+    const caveat = model.unjudged && ` Not judged: ${model.unjudged}.`;
+    if (loss) return { kind: "costly", reason: `${way} costs the least: ${effects.join(", ")}.${caveat}` };
+    const reason = effects.length ? `${way} even gains: ${effects.join(", ")}.` : `${way} scores the same.`;
+    return { kind: caveat ? "unjudged" : "arbitrary", reason: reason + caveat };
   }
 
   #tried(moves, way) {

@@ -46,6 +46,7 @@ function render(changes) {
     for (const subject of document.querySelectorAll(".subject")) subject.textContent = `in ${view.chosen.name}`;
     showFigures(view.chosen, deployment);
     showHardware(view.chosen, deployment);
+    showListings(view.chosen);
     if (!old.chosen && model.buses.length) byId("bus").value = least(range(model.buses.length), (bus) => -deployment.busLoad[bus]);
     if (model.buses.length) showMessages(deployment, +byId("bus").value);
     showComponents(new Deployment(deployment.hosts), !view.chosen.violations?.length);

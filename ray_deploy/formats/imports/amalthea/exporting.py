@@ -15,7 +15,7 @@ from ray_deploy.formats.imports.amalthea.model import XMI_ID, XSI_TYPE, Element,
 from ray_deploy.formats.imports.amalthea.software import Software
 from ray_deploy.formats.imports.guesses import Defaults, Guesses
 from ray_deploy.formats.imports.xml_files import DECLARATION
-from ray_deploy.model.violations import abridged
+from ray_deploy.model.phrases import abridged
 
 _INDENT = "  "
 

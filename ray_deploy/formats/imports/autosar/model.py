@@ -12,7 +12,7 @@ from ray_deploy.errors import InputError, quoted
 from ray_deploy.formats.files import Note, bad_file, too_large
 from ray_deploy.formats.imports.xml_files import check_xml, xml_text
 from ray_deploy.model.limits import MAX_ARXML_BYTES, MAX_ROWS
-from ray_deploy.model.violations import abridged
+from ray_deploy.model.phrases import abridged
 
 Element = Any
 """Of autosar-data."""

@@ -11,8 +11,8 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ray_deploy.model.arrays import Floats
+from ray_deploy.model.columns import SUMS
 from ray_deploy.model.forms import FREQUENCY, VOLUME
-from ray_deploy.model.measures import HOST_END, LINK_END, PLACEMENT_END
 from ray_deploy.model.network import Network
 from ray_deploy.model.routes import LAST_BUS, PREVIOUS_ZONE
 from ray_deploy.search.exact.cpsat.assignment import Assignment
@@ -35,7 +35,7 @@ def bounds(assignment: Assignment) -> Iterator[Bound]:
     buses, terms = len(network.slowness), defaultdict[int, list[Term]](list)
     _add_buses(assignment, terms)
     for sender, receiver, step in network.steps.connections().tolist():
-        times = network.latency @ np.array([1.0, network.step_size[step]])
+        times = network.latency @ np.array([1.0, network.step_size[step]]) + network.step_wait[step]
         terms[int(network.step_row[step])] += _between(assignment, sender, receiver, times)
     for row in np.flatnonzero(np.isfinite(network.bound)).tolist():
         base, most = float(network.base[row]), float(network.bound[row])
@@ -43,7 +43,7 @@ def bounds(assignment: Assignment) -> Iterator[Bound]:
             yield Bound("bus", row, terms[row], base, most)
         else:
             yield Bound("chain", row - buses, terms[row], base, most)
-    for column in np.flatnonzero(np.isfinite(problem.aims.limits[:HOST_END])).tolist():
+    for column in np.flatnonzero(np.isfinite(problem.aims.limits[:SUMS])).tolist():
         constant, most = problem.terms.constant[column], problem.aims.limits[column]
         yield Bound("sum", column, _sum(assignment, column), float(constant), float(most))
 
@@ -93,13 +93,13 @@ def _between(assignment: Assignment, sender: int, receiver: int, amounts: Floats
 
 def _sum(assignment: Assignment, column: int) -> list[Term]:
     problem, terms = assignment.problem, list[Term]()
-    if column < LINK_END:
+    if column < problem.aims.link_end:
         costs = problem.route_costs[..., [2 * column + FREQUENCY, 2 * column + VOLUME]]
         for (sender, receiver), traffic in zip(
             problem.links.tolist(), problem.link_traffic, strict=True
         ):
             terms += _between(assignment, sender, receiver, costs @ traffic[[FREQUENCY, VOLUME]])
-    elif column < PLACEMENT_END:
+    elif column < problem.aims.placement_end:
         placements, amounts = problem.terms.placements, problem.terms.per_placement[:, column]
         for unit, ecu, amount in zip(placements.owners(), placements.item, amounts, strict=True):
             if ecu in assignment.on[unit]:

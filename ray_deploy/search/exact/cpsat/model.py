@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ray_deploy.model.arrays import Indices
+from ray_deploy.model.arrays import Indices, Ints
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.exact.cpsat.assignment import Assignment
 from ray_deploy.search.exact.cpsat.bounds import Bound, Term, bounds
@@ -60,6 +60,10 @@ class Model:
                 self._keep(bound)
         if loose:
             self._minimise_highest(loose)
+
+    def forbid(self, placed: Indices, units: Ints) -> None:
+        """Not all of these units may be where they are."""
+        self._model.add_bool_or([~self._on[unit][int(placed[unit])] for unit in units.tolist()])
 
     def find(self, tactic: Tactic, seed: int, work: float, poll: Callable[[], None]) -> Answer:
         """One repeatable try, within so much of CP-SAT's deterministic time."""

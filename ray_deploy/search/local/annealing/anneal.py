@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Indices, Stream
-from ray_deploy.model.measures import ECU_PEAK
+from ray_deploy.model.columns import ECU_PEAK
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.evaluation.archive import LocalArchive, offer
+from ray_deploy.search.evaluation.admission import admit, work_of_admission
+from ray_deploy.search.evaluation.archive import LocalArchive
 from ray_deploy.search.evaluation.options import is_allowed, options_of
 from ray_deploy.search.evaluation.scoring import set_peaks
 from ray_deploy.search.evaluation.visits import VisitLog, visit
@@ -99,6 +100,7 @@ def anneal(
                 least = _record(problem, state, archive, visits, best, least)
         adapt_penalties(problem, state, schedule.adaptation, progress, temperature)
         move.counts[WORK] += _MOVES // 2 + len(problem.capacity) // _ECUS_PER_WORK
+        move.counts[WORK] += work_of_admission(state.usage)
         tried += _MOVES
     return tried, min(least, forgotten) < math.inf
 
@@ -156,13 +158,13 @@ def _record(
     best: Indices,
     least: float,
 ) -> float:
-    """Take note of a feasible state. Returns the least merit so far."""
+    """Take note of a state that keeps the conditions. Returns the least merit so far."""
     set_peaks(problem, state.usage, state.scores)
-    offer(archive, state.placed, state.scores)
     if len(visits.watched):
         visit(visits, state.placed)
     found = merit(problem, state)
-    if found >= least:
+    violation = admit(problem, archive, state.placed, state.usage, state.scores, found < least)
+    if violation > 0 or found >= least:
         return least
     copy(state.placed, best)
     if state.subproblem.lowers_ecu_peak:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
-from ray_deploy.model.measures import HOST_END, LINK_END
+from ray_deploy.model.columns import SUMS
 from ray_deploy.model.problem import IN, LINKED, OUT, Problem
 from ray_deploy.search.evaluation.scoring import apart_violations
 from ray_deploy.search.jit import inline, routine
@@ -68,11 +68,13 @@ class CostTables(NamedTuple):
                 costs = MAX_PENALTY * problem.no_route
             else:
                 columns = problem.route_costs[..., kind::2]
-                costs = np.add.reduce([weights[c] * columns[..., c] for c in range(LINK_END)])
+                costs = np.add.reduce(
+                    [weights[c] * columns[..., c] for c in range(problem.aims.link_end)]
+                )
             table[:, : len(table)] = costs if direction == OUT else costs.T
         self.by_zone.fill(0)
         self.by_ecu.fill(0)
-        self.placement_costs[:] = (problem.terms.per_placement * weights[:HOST_END]).sum(axis=1)
+        self.placement_costs[:] = (problem.terms.per_placement * weights[:SUMS]).sum(axis=1)
         if self.keeps_ecus:
             placements = problem.terms.placements
             self.by_ecu[placements.owners(), placements.item] = self.placement_costs

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from ray_deploy.model.measures import HOST_END, PLACEMENT_END
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.usage import demand, overload
 from ray_deploy.search.jit import inline, routine
@@ -59,7 +58,7 @@ def bound_penalties(problem: Problem, state: SearchState) -> float:
         if loads[row] > network.bound[row]:
             excess = (loads[row] - network.bound[row]) * network.scale[row]
             total += state.row_weights[row] * _penalised(excess)
-    for column in range(PLACEMENT_END if state.has_sum_targets else 0):
+    for column in range(problem.aims.placement_end if state.has_sum_targets else 0):
         excess = state.trial_scores[column] - state.subproblem.targets[column]
         total += state.sum_weights[column] * _penalised(excess / problem.aims.scales[column])
     return total
@@ -83,7 +82,7 @@ def adapt_penalties(
     for row in range(len(state.row_weights)):
         is_passed = state.usage.loads[row] > problem.network.bound[row]
         state.row_weights[row] = _adapted(state.row_weights[row], is_passed, least)
-    for column in range(HOST_END):
+    for column in range(problem.aims.host_end):
         is_passed = state.scores[column] > state.subproblem.targets[column]
         state.sum_weights[column] = _adapted(state.sum_weights[column], is_passed, least)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Ints
-from ray_deploy.model.measures import ECU_PEAK, HOST_END, PLACEMENT_END, VIOLATION
+from ray_deploy.model.columns import ECU_PEAK, SUMS, VIOLATION
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.scoring import add_host, add_move_deltas, limit_excess, score
 from ray_deploy.search.evaluation.usage import Usage, network_excess, overload
@@ -78,7 +78,7 @@ class SearchState(NamedTuple):
             levels=np.zeros(4),
             penalty_weights=np.ones(ecus),
             row_weights=np.ones(rows),
-            sum_weights=np.ones(HOST_END),
+            sum_weights=np.ones(SUMS),
             host_costs=np.zeros(ecus),
             subproblem=Subproblem(np.zeros(VIOLATION), problem.aims.limits),
         )
@@ -87,14 +87,14 @@ class SearchState(NamedTuple):
         """The same arrays, for a new walk. `initialise` must follow."""
         self.placed[:] = self.scored[:] = self.trial[:] = placed
         self.tables.reset(problem, subproblem.weights)
-        self.hosted_count[:] = self.levels[:] = self.moved[0] = 0
+        self.hosted_count[:] = self.levels[:] = self.moved[0] = self.usage.work[0] = 0
         self.row_weights[:] = self.sum_weights[:] = _FIRST_WEIGHT
-        has_sum_targets = bool(np.isfinite(subproblem.targets[:PLACEMENT_END]).any())
+        has_sum_targets = bool(np.isfinite(subproblem.targets[: problem.aims.placement_end]).any())
         return self._replace(
             subproblem=subproblem,
             has_trials=has_sum_targets or len(self.loads) > 0,
             has_sum_targets=has_sum_targets,
-            has_host_costs=bool(problem.aims.matters[PLACEMENT_END:HOST_END].any()),
+            has_host_costs=bool(problem.aims.matters[problem.aims.placement_end : SUMS].any()),
         )
 
 

@@ -8,7 +8,7 @@ lowering their capacities.
 
 import math
 
-from ray_deploy.model.measures import BUS_PEAK, HOST_END, PLACEMENT_END
+from ray_deploy.model.columns import BUS_PEAK
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.usage import bus_peak, demand
 from ray_deploy.search.jit import inline, routine
@@ -54,7 +54,7 @@ def update_surrogates(problem: Problem, state: SearchState) -> None:
     state.levels[BAND] = _BAND * max(state.levels[PEAK], 1e-3 * scales[BUS_PEAK])
     for ecu in range(len(state.host_costs) if state.has_host_costs else 0):
         state.host_costs[ecu] = 0.0
-        for column in range(PLACEMENT_END, HOST_END):
+        for column in range(problem.aims.placement_end, problem.aims.host_end):
             weight = subproblem.weights[column]
             if subproblem.targets[column] < math.inf:
                 weight += state.sum_weights[column] / scales[column]

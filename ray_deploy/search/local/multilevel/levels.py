@@ -12,7 +12,7 @@ import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Ints
 from ray_deploy.model.coarse import contracted, on_clusters
-from ray_deploy.model.measures import BUS_PEAK, LINK_END
+from ray_deploy.model.columns import BUS_PEAK
 from ray_deploy.model.problem import Problem, pair_scales
 from ray_deploy.search.local.multilevel.clustering import clusters
 from ray_deploy.search.local.subproblems import Subproblem
@@ -58,5 +58,7 @@ def _attraction(problem: Problem, subproblem: Subproblem, random: np.random.Gene
     """What each pair would cost on an average route. The buses' peak counts as all sums do."""
     weights, scales = subproblem.weights, problem.aims.scales
     floor = weights[BUS_PEAK] * scales[BUS_PEAK] + 1e-6 * (weights @ scales or 1.0)
-    costs: Floats = pair_scales(problem) @ (weights[:LINK_END] + floor / scales[:LINK_END])
+    costs: Floats = pair_scales(problem) @ (
+        weights[: problem.aims.link_end] + floor / scales[: problem.aims.link_end]
+    )
     return costs * random.uniform(1 - _NOISE, 1 + _NOISE, len(costs))

@@ -6,7 +6,6 @@ from functools import lru_cache
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices
-from ray_deploy.model.measures import LINK_END
 from ray_deploy.model.problem import CONSTANT, LINKED, Problem
 
 Distance = Callable[[Indices, Indices], Floats]
@@ -60,7 +59,10 @@ class ExchangeCosts:
 
 def _terms(problem: Problem) -> list[tuple[Floats, Floats]]:
     """For each kind that costs anything, traffic [unit, unit] and costs [ecu, ecu], both ways."""
-    scales, matters = problem.aims.scales[:LINK_END], problem.aims.matters[:LINK_END]
+    scales, matters = (
+        problem.aims.scales[: problem.aims.link_end],
+        problem.aims.matters[: problem.aims.link_end],
+    )
     weights = (matters & (scales != CONSTANT)) / scales
     units, terms = len(problem.demand), []
     for kind in range(LINKED):

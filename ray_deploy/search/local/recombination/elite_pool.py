@@ -9,9 +9,9 @@ together. Elites are dear to make and cheap to send, so this is where islands ga
 import numpy as np
 
 from ray_deploy.model.arrays import Indices
-from ray_deploy.model.measures import VIOLATION
+from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.evaluation.scoring import scored
+from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.local.recombination.distances import Distance, share_moved
 from ray_deploy.search.local.subproblems import Subproblem
 

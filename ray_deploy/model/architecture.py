@@ -1,0 +1,96 @@
+"""A vehicle's hardware and software: the part of an instance that the rules are about."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ray_deploy.model.fields import Amount, ComponentName, EcuName, Name, Rate, Reliability
+from ray_deploy.model.record import Document, Record
+
+
+class Ecu(Record):
+    """An electronic control unit."""
+
+    name: Name = Field(description="The ECU's name, unique among the ECUs.")
+    memory: Amount = Field(description="Its memory, in the unit of the components' sizes.")
+    resources: dict[Name, Amount] = Field(
+        default={}, description="Capacities beyond memory. It has none of what it does not list."
+    )
+    speed: Amount | None = Field(default=None, description="Kept, but enters no objective.")
+    failure_rate: Amount | None = Field(default=None, description="Kept, but enters no objective.")
+    type: Name | None = Field(default=None, description="Its kind, which `resources_on` refers to.")
+    cost: Amount = Field(default=1.0, description="What it costs if it hosts any component.")
+
+
+class Bus(Record):
+    """A bus. An ECU on several buses is a gateway between them."""
+
+    name: Name = Field(description="The bus's name, unique among the buses.")
+    data_rate: Rate = Field(description="Data per time, such as bytes a second.")
+    delay: Amount = Field(description="The time that every message takes, such as seconds.")
+    reliability: Reliability = Field(description="The share of messages that arrive, in (0, 1].")
+    ecus: tuple[EcuName, ...] = Field(description="The ECUs on this bus.")
+    frame_payload: Rate | None = Field(
+        default=None, description="The most data in a frame. If absent, a message is one frame."
+    )
+    frame_overhead: Amount = Field(default=0.0, description="The data that each frame adds.")
+    base_load: Amount = Field(
+        default=0.0, description="The share of the data rate that other traffic takes."
+    )
+    max_load: Amount | None = Field(
+        default=None, description="The share of the data rate that may be used, such as 0.6."
+    )
+
+
+class Connection(Record):
+    """The route between two ECUs, stated directly. It overrides the buses and is not chained."""
+
+    source: EcuName = Field(alias="from", description="One ECU.")
+    target: EcuName = Field(
+        alias="to", description="The other. Holds both ways unless both are given."
+    )
+    data_rate: Rate = Field(description="Data per time, such as bytes a second.")
+    delay: Amount = Field(description="The time that every message takes, such as seconds.")
+    reliability: Reliability = Field(description="The share of messages that arrive, in (0, 1].")
+
+
+class Component(Record):
+    """A software component."""
+
+    name: Name = Field(description="The component's name, unique among the components.")
+    size: Amount = Field(description="The memory that it needs.")
+    resources: dict[Name, Amount] = Field(default={}, description="What it needs beyond memory.")
+    resources_on: dict[Name, dict[Name, Amount]] = Field(
+        default={}, description="For a type of ECU, the amounts that it needs there instead."
+    )
+    allowed_ecus: Annotated[tuple[EcuName, ...], Field(min_length=1)] | None = Field(
+        default=None, description="The only ECUs that may host it. If absent, all may."
+    )
+    forbidden_ecus: tuple[EcuName, ...] = Field(
+        default=(), description="ECUs that may not host it."
+    )
+
+
+class Link(Record):
+    """Messages from one component to another. Links that repeat add up."""
+
+    source: ComponentName = Field(alias="from", description="The component that sends.")
+    target: ComponentName = Field(alias="to", description="The component that receives.")
+    frequency: Amount = Field(description="Messages per time, such as hertz.")
+    data_size: Amount = Field(description="The size of one message, such as bytes.")
+    message: Name | None = Field(
+        default=None, description="Links with one sender and this name cross a bus only once."
+    )
+
+
+class Architecture(Document):
+    """An instance without the sections that its rules add."""
+
+    version: Literal[1] = Field(default=1, description="The version of the format.")
+    name: str = Field(default="", strict=True, description="A title for reports.")
+    assumptions: tuple[Name, ...] = Field(default=(), description="Sentences on what was guessed.")
+    ecus: tuple[Ecu, ...]
+    buses: tuple[Bus, ...] = ()
+    connections: tuple[Connection, ...] = ()
+    components: tuple[Component, ...]
+    links: tuple[Link, ...]

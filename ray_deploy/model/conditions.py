@@ -1,0 +1,63 @@
+"""The forms in which a rule states what a deployment must keep.
+
+The search, coarsening and CP-SAT know these forms and no rule. An infinite bound demands nothing.
+"""
+
+from typing import NamedTuple
+
+from ray_deploy.model.arrays import Bools, Floats, Ints
+
+
+class Allowed(NamedTuple):
+    """Each component is on an ECU that it may use."""
+
+    table: Bools  # [component, ecu]
+
+
+class Together(NamedTuple):
+    """The components of each group share an ECU."""
+
+    groups: list[list[int]]
+
+
+class Apart(NamedTuple):
+    """No two components of a group share an ECU."""
+
+    groups: list[list[int]]
+
+
+class Routed(NamedTuple):
+    """These links have a route."""
+
+    links: Bools
+
+
+class EcuSums(NamedTuple):
+    """On each ECU, each column's amounts of its components add up to at most a capacity."""
+
+    demand: Floats  # [component, type or 1, column]
+    capacity: Floats  # [ecu, column]
+    is_load: bool = False  # whether they count in the ECUs' peak load
+
+
+class BusSums(NamedTuple):
+    """Each bus is loaded to at most a share of its data rate."""
+
+    most: Floats
+
+
+class RouteSums(NamedTuple):
+    """In each row, the steps between two ECUs take at most a time.
+
+    Such a step takes its route's delay, its size over the route's data rate, and its wait.
+    """
+
+    row: Ints  # [step]
+    sender: Ints  # [step]
+    receiver: Ints  # [step]
+    size: Floats  # [step]
+    wait: Floats  # [step]
+    most: Floats  # [row]
+
+
+Condition = Allowed | Together | Apart | Routed | EcuSums | BusSums | RouteSums

@@ -1,0 +1,30 @@
+"""The kinds of value that the records of an instance hold."""
+
+from typing import Annotated, NamedTuple
+
+from pydantic import AfterValidator, Field
+
+from ray_deploy.model.limits import MAX_NUMBER
+
+
+class Refers(NamedTuple):
+    """Marks a name that a section must declare."""
+
+    section: str
+
+
+def _divisible_by(value: float) -> float:
+    if value < 1 / MAX_NUMBER:
+        raise ValueError(f"expected a number of at least {1 / MAX_NUMBER:g}, got {value!r}")
+    return value
+
+
+Name = Annotated[str, Field(strict=True, min_length=1)]
+Amount = Annotated[float, Field(strict=True, ge=0, le=MAX_NUMBER)]
+Rate = Annotated[float, Field(strict=True, gt=0, le=MAX_NUMBER), AfterValidator(_divisible_by)]
+Reliability = Annotated[float, Field(strict=True, gt=0, le=1), AfterValidator(_divisible_by)]
+
+
+EcuName = Annotated[Name, Refers("ecus")]
+BusName = Annotated[Name, Refers("buses")]
+ComponentName = Annotated[Name, Refers("components")]

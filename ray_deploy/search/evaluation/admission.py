@@ -1,0 +1,73 @@
+"""The one way into an archive, and the rules that are too dear to check on each move."""
+
+import math
+
+import numpy as np
+
+from ray_deploy.model.arrays import Floats, Indices
+from ray_deploy.model.columns import VIOLATION
+from ray_deploy.model.problem import Problem
+from ray_deploy.search.evaluation.archive import LocalArchive, is_covered, offer
+from ray_deploy.search.evaluation.scoring import score
+from ray_deploy.search.evaluation.usage import Usage
+from ray_deploy.search.jit import inline, kernel, routine
+from ray_deploy.search.jit.callbacks import call_back
+from ray_deploy.search.jit.vectors import copy
+
+_WORK_PER_CALLBACK = 2_000  # in moves that are looked up, and one more for each unit
+
+
+@routine
+def admit(
+    problem: Problem,
+    archive: LocalArchive,
+    placed: Indices,
+    usage: Usage,
+    scores: Floats,
+    is_wanted: bool,
+) -> float:
+    """Offer a deployment to the archive, if it keeps the conditions and then the dear rules.
+
+    Returns its violation of the dear rules. They are judged only if the archive would take it, or
+    if the caller wants it anyway; else the violation counts as infinite.
+    """
+    if not is_wanted and is_covered(archive, scores):
+        return math.inf
+    violation = _dear_violation(problem, placed, usage, scores)
+    if violation == 0 and scores[VIOLATION] <= 0:
+        offer(archive, placed, scores)
+    return violation
+
+
+@inline
+def work_of_admission(usage: Usage) -> int:
+    """Since this was last asked, in moves that are looked up."""
+    work: int = usage.work[0]
+    usage.work[0] = 0
+    return work
+
+
+@inline
+def _dear_violation(problem: Problem, placed: Indices, usage: Usage, scores: Floats) -> float:
+    if not usage.callback_address:
+        return 0.0
+    copy(placed, usage.candidate)
+    usage.work[0] += _WORK_PER_CALLBACK + len(placed)
+    return call_back(usage.callback_address)
+
+
+def scored(problem: Problem, deployments: Indices) -> Floats:
+    """A row of scores for each deployment. The violation is zero where it keeps all rules."""
+    scores = np.empty((len(deployments), VIOLATION + 1))
+    if len(deployments):
+        _score_all(problem, np.ascontiguousarray(deployments), Usage.of(problem), scores)
+    if problem.dear_rules and problem.dear_rules.error:
+        raise problem.dear_rules.error
+    return scores
+
+
+@kernel
+def _score_all(problem: Problem, deployments: Indices, usage: Usage, scores: Floats) -> None:
+    for row in range(len(deployments)):
+        score(problem, deployments[row], usage, scores[row])
+        scores[row, VIOLATION] += _dear_violation(problem, deployments[row], usage, scores[row])
