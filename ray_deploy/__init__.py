@@ -29,6 +29,7 @@ __all__ = [
     "Result",
     "RunError",
     "Solution",
+    "Traffic",
     "Verdict",
     "check",
     "convert",
@@ -52,7 +53,7 @@ if TYPE_CHECKING:
     from ray_deploy.archipelago.progress import Progress
     from ray_deploy.formats.fronts import Solution
     from ray_deploy.formats.imports.guesses import Imported
-    from ray_deploy.model.architecture import Bus, Component, Connection, Ecu, Link
+    from ray_deploy.model.architecture import Bus, Component, Connection, Ecu, Link, Traffic
     from ray_deploy.model.instance import Instance
     from ray_deploy.model.rules.latency import Chain
 else:
@@ -60,7 +61,9 @@ else:
         **dict.fromkeys(("Evaluation", "Verdict", "check", "evaluate"), "api.checking"),
         **dict.fromkeys(("convert", "export", "load", "read", "report", "write"), "api.files"),
         **dict.fromkeys(("merge", "resume", "solve"), "api.solving"),
-        **dict.fromkeys(("Bus", "Component", "Connection", "Ecu", "Link"), "model.architecture"),
+        **dict.fromkeys(
+            ("Bus", "Component", "Connection", "Ecu", "Link", "Traffic"), "model.architecture"
+        ),
         "Chain": "model.rules.latency",
         "Instance": "model.instance",
         "Config": "archipelago.config",

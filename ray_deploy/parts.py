@@ -43,6 +43,9 @@ RULES = Registry(
         "capacity",
         "bus_load",
         "latency",
+        "task_deadline",
+        "message_deadline",
+        "reaction",
     ),
 )
 """The cheap ones come first. They are judged in this order, and left out of a conflict last."""

@@ -8,12 +8,14 @@ import numpy as np
 
 from ray_deploy.analysis.packing import completed, easy_units, greedy, pinned
 from ray_deploy.model.arrays import Indices
-from ray_deploy.model.goal import Goal
+from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal
 from ray_deploy.model.problem import (
     Problem,
     is_plainly_impossible,
     narrowed,
 )
+from ray_deploy.model.rules.deadlines import under_limit
+from ray_deploy.model.rules.rule import Rule
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import is_feasible, rules_of
 from ray_deploy.search.exact.cpsat.size import TERMS_PER_SECOND, model_size
@@ -44,6 +46,10 @@ def decide(vehicle: Vehicle, goal: Goal, problem: Problem, seconds: float) -> Fi
     if is_plainly_impossible(problem):
         return Finding("no")
     problem = narrowed(problem)
+    is_pinned = (problem.options.counts() == 1)[vehicle.unit_of]
+    firsts = problem.options.firsts()[vehicle.unit_of]
+    if any(rule.is_broken_by(firsts, is_pinned) for rule in _rules(vehicle, goal)):
+        return Finding("no")
     easy = easy_units(problem) if _is_packing(vehicle, goal) else np.empty(0, np.int64)
     core = pinned(problem, easy) if len(easy) else problem
 
@@ -72,7 +78,7 @@ def confirmed(
     That is logic-based Benders decomposition (Hooker and Ottosson, 2003). `whole` places the units
     that the model leaves out.
     """
-    deadline, rules = time.monotonic() + seconds, rules_of(vehicle, goal)
+    deadline, rules = time.monotonic() + seconds, _rules(vehicle, goal)
     while (answer := model.decide(deadline - time.monotonic())).placed is not None:
         hosts = whole(answer.placed)[vehicle.unit_of]
         broken = [(rule, row) for rule in rules for row in rule.broken(hosts)[:_MAX_CUTS].tolist()]
@@ -85,7 +91,13 @@ def confirmed(
     return Finding(answer.exists)
 
 
+def _rules(vehicle: Vehicle, goal: Goal) -> list[Rule]:
+    """Those that demand anything."""
+    rules = rules_of(under_limit(vehicle, goal.limits, LIMIT_TOLERANCE), goal)
+    return [rule for rule in rules if len(rule.rows())]
+
+
 def _is_packing(vehicle: Vehicle, goal: Goal) -> bool:
     """Whether a unit matters to another only by its room, its routes, or being apart from it."""
-    kinds = {rule.kind for rule in rules_of(vehicle, goal) if rule.applies()}
+    kinds = {rule.kind for rule in _rules(vehicle, goal)}
     return kinds <= {"together", "apart", "route", "location", "capacity"}

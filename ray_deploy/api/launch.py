@@ -16,6 +16,7 @@ from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import Fault, InfeasibleError, InputError, printable
 from ray_deploy.formats.run_folder import BASELINE
 from ray_deploy.model.problem import build_problem
+from ray_deploy.model.rules.deadlines import deadline_rules
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import violations
 from ray_deploy.ui.terminal import counted
@@ -24,7 +25,6 @@ _GLANCE_SECONDS = 0.7  # for a proof that nothing is feasible, before the island
 _MAX_VIOLATIONS = 10
 
 
-@compiling_ahead()
 def launch(
     vehicle: Vehicle,
     config: Config,
@@ -33,20 +33,21 @@ def launch(
     start_from: Sequence[Mapping[str, str]] | None = None,
 ) -> Run:
     begun, say = time.monotonic(), _to_all(listeners)
-    goal = config.goal(vehicle)
-    problem = build_problem(vehicle, goal)
-    if verdict(vehicle, goal, problem, _GLANCE_SECONDS) == "no":
-        raise InfeasibleError(str(explain(vehicle, goal, problem)))
-    stored = BASELINE if vehicle.has_baseline else None
-    config = config.overridden(limits=goal.limits, baseline=stored)
-    given = None
-    if start_from is not None:
-        saved = salvage(vehicle, goal, problem, start_from)
-        say(f"Starting from {len(start_from)} deployments: {saved}")
-        given = saved.archive.cut(config.archive_size, len(goal.objectives))
-    with closing(open_backend(config.backend, address, say)) as backend:
-        run = Run.new(vehicle, problem, backend.filled(problem, config), given)
-        drive(run, backend, listeners, begun)
+    with compiling_ahead(is_timed=bool(deadline_rules(vehicle))):
+        goal = config.goal(vehicle)
+        problem = build_problem(vehicle, goal)
+        if verdict(vehicle, goal, problem, _GLANCE_SECONDS) == "no":
+            raise InfeasibleError(str(explain(vehicle, goal, problem)))
+        stored = BASELINE if vehicle.has_baseline else None
+        config = config.overridden(limits=goal.limits, baseline=stored)
+        given = None
+        if start_from is not None:
+            saved = salvage(vehicle, goal, problem, start_from)
+            say(f"Starting from {len(start_from)} deployments: {saved}")
+            given = saved.archive.cut(config.archive_size, len(goal.objectives))
+        with closing(open_backend(config.backend, address, say)) as backend:
+            run = Run.new(vehicle, problem, backend.filled(problem, config), given)
+            drive(run, backend, listeners, begun)
     return run
 
 

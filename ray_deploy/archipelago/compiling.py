@@ -14,12 +14,14 @@ _PROCESSES = 2  # one for each part of the warm-up
 
 
 @contextmanager
-def compiling_ahead() -> Iterator[None]:
+def compiling_ahead(is_timed: bool) -> Iterator[None]:
     """The islands take over the kernels that they have not begun, so nothing depends on them."""
-    if _seems_compiled() or os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
+    variant = "timed" if is_timed else "untimed"
+    if _seems_compiled(variant) or os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
         yield
         return
-    command, quiet = [sys.executable, "-P", "-m", "ray_deploy.search.warmup"], subprocess.DEVNULL
+    command = [sys.executable, "-P", "-m", "ray_deploy.search.warmup", variant]
+    quiet = subprocess.DEVNULL
     with ExitStack() as exits:
         for _ in range(min(_PROCESSES, machine_cpus())):
             process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
@@ -28,11 +30,11 @@ def compiling_ahead() -> Iterator[None]:
         yield
 
 
-def _seems_compiled() -> bool:
+def _seems_compiled(variant: str) -> bool:
     """A guess that costs nothing. To know, Numba would have to be loaded."""
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "numba")  # noqa: PTH111
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     folders = [Path(chosen)] if chosen else [_PACKAGE / "search/jit", user_cache]
     installed = (_PACKAGE / "version.py").stat().st_mtime
-    files = (file for folder in folders for file in folder.glob("*/*.anneal_*.nbi"))
+    files = (file for folder in folders for file in folder.glob(f"*/{variant}-*.compiled"))
     return any(file.stat().st_mtime >= installed for file in files)

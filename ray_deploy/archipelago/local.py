@@ -47,7 +47,7 @@ class LocalBackend:
         threads = min(self._threads or affordable_cpus(island_bytes(problem)), len(self._roles))
         self._pool = ThreadPoolExecutor(threads, "island")
         self._exits.callback(self._pool.shutdown, wait=False, cancel_futures=True)
-        if not is_compiled():
+        if not is_compiled(problem.timing is not None):
             self._say(COMPILING)
         _results([self._pool.submit(warm_up, problem)], tick)
 

@@ -4,7 +4,20 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ray_deploy.model.fields import Amount, ComponentName, EcuName, Name, Rate, Reliability
+from ray_deploy.model.fields import (
+    Amount,
+    BusName,
+    CanId,
+    ComponentName,
+    EcuName,
+    Flag,
+    Name,
+    Period,
+    Rate,
+    Reliability,
+    Time,
+    Whole,
+)
 from ray_deploy.model.record import Document, Record
 
 
@@ -18,7 +31,9 @@ class Ecu(Record):
     )
     speed: Amount | None = Field(default=None, description="Kept, but enters no objective.")
     failure_rate: Amount | None = Field(default=None, description="Kept, but enters no objective.")
-    type: Name | None = Field(default=None, description="Its kind, which `resources_on` refers to.")
+    type: Name | None = Field(
+        default=None, description="Its kind, for `resources_on` and `wcet_on`."
+    )
     cost: Amount = Field(default=1.0, description="What it costs if it hosts any component.")
 
 
@@ -39,6 +54,9 @@ class Bus(Record):
     )
     max_load: Amount | None = Field(
         default=None, description="The share of the data rate that may be used, such as 0.6."
+    )
+    arbitration: Literal["can"] | None = Field(
+        default=None, description='With "can", its messages wait for those of higher priority.'
     )
 
 
@@ -69,6 +87,18 @@ class Component(Record):
     forbidden_ecus: tuple[EcuName, ...] = Field(
         default=(), description="ECUs that may not host it."
     )
+    period: Period | None = Field(default=None, description="In seconds. It makes this a task.")
+    wcet: Time | None = Field(default=None, description="Its worst execution time, in seconds.")
+    wcet_on: dict[Name, Time] = Field(
+        default={}, description="For a type of ECU, its worst execution time there instead."
+    )
+    deadline: Period | None = Field(
+        default=None, description="In seconds from each period's start. If absent, the period."
+    )
+    priority: Whole | None = Field(
+        default=None, description="The larger wins. Those without come last, by their deadlines."
+    )
+    preemptible: Flag = Field(default=True, description="If false, it runs to its end.")
 
 
 class Link(Record):
@@ -81,6 +111,19 @@ class Link(Record):
     message: Name | None = Field(
         default=None, description="Links with one sender and this name cross a bus only once."
     )
+    can_id: CanId | None = Field(
+        default=None, description="The smaller wins. Those without come last, the frequent first."
+    )
+
+
+class Traffic(Record):
+    """A message that a bus carries in every deployment."""
+
+    bus: BusName = Field(description="The bus that carries it.")
+    frequency: Amount = Field(description="Messages a second.")
+    data_size: Amount = Field(description="The size of one message, in bytes.")
+    name: Name | None = Field(default=None, description="What reports call it.")
+    can_id: CanId | None = Field(default=None, description="Its priority, as for a link.")
 
 
 class Architecture(Document):
@@ -94,3 +137,4 @@ class Architecture(Document):
     connections: tuple[Connection, ...] = ()
     components: tuple[Component, ...]
     links: tuple[Link, ...]
+    traffic: tuple[Traffic, ...] = ()

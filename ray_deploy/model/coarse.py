@@ -35,6 +35,7 @@ def contracted(problem: Problem, cluster: Ints) -> Problem:
         links=links,
         link_traffic=link_traffic,
         apart_pairs=flat_pairs(apart),
+        timing=problem.timing and problem.timing.on_clusters(cluster, count),
         dear_rules=None,
         grouped=np.ones(count, np.bool_),
         baseline=problem.baseline[:0],

@@ -1,15 +1,23 @@
 """A row of scores: a column for each measure of a vehicle, and one for the violation."""
 
 from ray_deploy.errors import InputError
-from ray_deploy.model.forms import BusPeak, EcuPeak, Measure, PerHost, PerLink, PerPlacement
+from ray_deploy.model.forms import (
+    BusPeak,
+    DeadlinePeak,
+    EcuPeak,
+    Measure,
+    PerHost,
+    PerLink,
+    PerPlacement,
+)
 from ray_deploy.model.vehicle import Vehicle
 
 SUMS = 8
 """The first columns are for sums: over links, then over placements, then over hosts."""
 
-BUS_PEAK, ECU_PEAK, VIOLATION = range(SUMS, SUMS + 3)
+BUS_PEAK, ECU_PEAK, TIMING, VIOLATION = range(SUMS, SUMS + 4)
 
-_PEAKS = {BusPeak: BUS_PEAK, EcuPeak: ECU_PEAK}
+_PEAKS = {BusPeak: BUS_PEAK, EcuPeak: ECU_PEAK, DeadlinePeak: TIMING}
 
 
 def sums_of(vehicle: Vehicle) -> list[Measure]:

@@ -60,4 +60,13 @@ class RouteSums(NamedTuple):
     most: Floats  # [row]
 
 
-Condition = Allowed | Together | Apart | Routed | EcuSums | BusSums | RouteSums
+class Deadlines(NamedTuple):
+    """Tasks, messages and chains need at most a share of their deadlines; the highest one stated.
+
+    Kernels keep this exactly. CP-SAT leaves it out.
+    """
+
+    most: float
+
+
+Condition = Allowed | Together | Apart | Routed | EcuSums | BusSums | RouteSums | Deadlines

@@ -113,7 +113,7 @@ def _resources(data: Data) -> Iterator[Fault]:
 def _types(data: Data) -> Iterator[Fault]:
     types: set[Any] = set()
     for index, row in entries(data.get("components")):
-        types.update(mapping(get(row, "resources_on")))
+        types.update(mapping(get(row, "resources_on")), mapping(get(row, "wcet_on")))
         if len(types) > MAX_TYPES:
             cause = f"more than the limit of {MAX_TYPES} types of ECU"
             yield Fault(cause, ("components", index, "resources_on"))
@@ -126,9 +126,9 @@ def _messages(data: Data) -> Iterator[Fault]:
         name = get(row, "message")
         if isinstance(name, str) and isinstance(sender := get(row, "from"), str):
             earlier = first.setdefault((sender, name), row)
-            for key in ("frequency", "data_size"):
+            for key in ("frequency", "data_size", "can_id"):
                 values = get(row, key), get(earlier, key)
-                if None not in values and values[0] != values[1]:
+                if (key == "can_id" or None not in values) and values[0] != values[1]:
                     cause = (
                         f"links of the message {quoted(name)} from {quoted(sender)} must agree, "
                         f"but this has {quoted(values[0])} and an earlier one {quoted(values[1])}"

@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 from pydantic import AfterValidator, Field
 
-from ray_deploy.model.limits import MAX_NUMBER
+from ray_deploy.model.limits import MAX_NUMBER, MAX_SECONDS
 
 
 class Refers(NamedTuple):
@@ -25,6 +25,11 @@ Rate = Annotated[float, Field(strict=True, gt=0, le=MAX_NUMBER), AfterValidator(
 Reliability = Annotated[float, Field(strict=True, gt=0, le=1), AfterValidator(_divisible_by)]
 
 
+Time = Annotated[float, Field(strict=True, ge=0, le=MAX_SECONDS)]
+Period = Annotated[float, Field(strict=True, ge=1e-9, le=MAX_SECONDS)]
+Whole = Annotated[int, Field(strict=True, ge=-(2**40), le=2**40)]
+CanId = Annotated[int, Field(strict=True, ge=0, lt=2**32)]
+Flag = Annotated[bool, Field(strict=True)]
 EcuName = Annotated[Name, Refers("ecus")]
 BusName = Annotated[Name, Refers("buses")]
 ComponentName = Annotated[Name, Refers("components")]

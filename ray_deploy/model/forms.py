@@ -83,6 +83,12 @@ class EcuPeak:
         return float((vehicle.load(hosts)[has] / vehicle.capacity[has]).max(initial=0.0))
 
 
+class DeadlinePeak(NamedTuple):
+    """The highest share of a deadline that is needed. Only one measure has this form."""
+
+    value: Callable[[Vehicle, Indices], float]
+
+
 class Measure(NamedTuple):
     """Something that can be an objective, or have a limit."""
 
@@ -90,12 +96,13 @@ class Measure(NamedTuple):
     label: str  # in tables and on axes
     title: str  # the label spelled out
     meaning: str  # what follows a value
-    form: PerLink | PerPlacement | PerHost | BusPeak | EcuPeak
+    form: PerLink | PerPlacement | PerHost | BusPeak | EcuPeak | DeadlinePeak
     unit: str = ""  # if times are seconds
     is_maximised: bool = False  # which only a sum over the links can be
     is_share: bool = False  # whether it is shown, and may be given, as a percentage
     is_count: bool = False
     needs_baseline: bool = False
+    is_notable: Callable[[Vehicle], bool] | None = None  # if not, it is shown only when asked for
     order: int = 100  # in which measures are shown
 
     def value(self, vehicle: Vehicle, hosts: Indices) -> float:

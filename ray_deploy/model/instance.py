@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Any
 from pydantic import Field, create_model
 
 from ray_deploy.errors import MAX_FAULTS, Fault, quoted
-from ray_deploy.model.architecture import Architecture, Bus, Component, Connection, Ecu, Link
+from ray_deploy.model.architecture import (
+    Architecture,
+    Bus,
+    Component,
+    Connection,
+    Ecu,
+    Link,
+    Traffic,
+)
 from ray_deploy.model.cross_references import reference_faults
 from ray_deploy.model.limits import MAX_ROWS, check_rows
 from ray_deploy.model.record import Section
@@ -20,6 +28,7 @@ SECTIONS = [
     Section("connections", Connection, "connection"),
     Section("components", Component, "component"),
     Section("links", Link, "link"),
+    Section("traffic", Traffic, "fixed message"),
     *RULE_SECTIONS,
 ]
 

@@ -1,14 +1,35 @@
 """What a rule shows of a deployment: a table, which the terminal, workbook and report all draw."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 
 class Load(float):
     """A number that is shown as a percentage."""
 
 
-Cell = str | float | None
+class Bar(NamedTuple):
+    """Parts in a row, each with its kind, its name and its length, and a mark at a limit."""
+
+    parts: list[tuple[str, str, float]]
+    limit: float
+
+
+Cell = str | float | Bar | None
+
+
+class Rows(Sequence[Sequence[Cell]]):
+    """Rows that are dear to make, and are made only if they are shown."""
+
+    def __init__(self, keys: Sequence[Any], make: Callable[[Any], Sequence[Cell]]) -> None:
+        self._keys, self._make = keys, make
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __getitem__(self, index: Any) -> Any:
+        keys = self._keys[index]
+        return [*map(self._make, keys)] if isinstance(index, slice) else self._make(keys)
 
 
 class Listing(NamedTuple):

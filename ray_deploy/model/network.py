@@ -71,7 +71,7 @@ def build_network(vehicle: Vehicle, goal: Goal) -> Network:
     frame_format, rate, base, typical = np.empty(0, np.int64), *np.empty((3, 0))
     if goal.involves("bus_load") or np.isfinite(bounds).any():
         flows, traffic, multicasts = _flows(vehicle)
-        _, _, _, frame_format, rate, base = vehicle.messages
+        _, _, _, frame_format, rate, base, _ = vehicle.messages
         typical = traffic.sum(axis=0)[frame_format] / max(len(traffic), 1) / rate
     limited = np.flatnonzero(np.isfinite(steps.most[steps.row]))
     step_share = steps.most / np.maximum(np.bincount(steps.row, minlength=len(steps.most)), 1)

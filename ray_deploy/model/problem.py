@@ -11,13 +11,23 @@ import numpy as np
 
 from ray_deploy.model.amounts import whole_amounts
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Lists
-from ray_deploy.model.columns import BUS_PEAK, ECU_PEAK, SUMS, VIOLATION, columns_of, sums_of
+from ray_deploy.model.columns import (
+    BUS_PEAK,
+    ECU_PEAK,
+    SUMS,
+    TIMING,
+    VIOLATION,
+    columns_of,
+    sums_of,
+)
 from ray_deploy.model.conditions import Routed
 from ray_deploy.model.dear_rules import DearRules
 from ray_deploy.model.forms import FREQUENCY, VOLUME, PerHost, PerLink, PerPlacement
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.network import SEARCH_TOLERANCE, Network, build_network
 from ray_deploy.model.options import Options, packed
+from ray_deploy.model.rules.deadlines import under_limit
+from ray_deploy.model.timing.tables import TimingTables, timing_tables
 from ray_deploy.model.vehicle import NEW, Vehicle
 
 LINKED = 2
@@ -30,6 +40,7 @@ CONSTANT = 1e-100
 
 _PAST_THE_WORST = 1.01
 _FEW_PARTNERS = 10
+_TYPICAL_SHARE = 0.05  # of a deadline, by which a move changes a time
 
 
 class Terms(NamedTuple):
@@ -80,10 +91,12 @@ class Problem(NamedTuple):
     network: Network
     terms: Terms
     aims: Aims
+    timing: TimingTables | None  # without it, kernels are compiled without the analysis
     dear_rules: DearRules | None  # no kernel can read it
 
 
 def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
+    vehicle = under_limit(vehicle, goal.limits, SEARCH_TOLERANCE)
     unit_of, routes = vehicle.unit_of, vehicle.routes
     count = int(unit_of.max()) + 1
     amounts = whole_amounts(vehicle, usable_share(goal))
@@ -118,9 +131,11 @@ def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
         network=build_network(vehicle, goal),
         terms=_terms(vehicle, aims.matters, count),
         aims=aims,
+        timing=timing_tables(vehicle),
         dear_rules=DearRules.of(vehicle),
     )
-    aims = aims._replace(is_plain=aims.is_plain and not len(problem.network.bound))
+    has_trials = len(problem.network.bound) > 0 or problem.timing is not None
+    aims = aims._replace(is_plain=aims.is_plain and not has_trials)
     problem = problem._replace(aims=aims._replace(scales=typical_changes(problem)))
     if vehicle.has_baseline and problem.options.counts().all():
         return problem._replace(baseline=nearest_placed(vehicle, problem, vehicle.baseline))
@@ -184,7 +199,7 @@ def worst_scores(problem: Problem) -> Floats:
     buses = len(network.slowness)
     all_traffic = network.traffic.sum(axis=0)[network.frame_format] * network.slowness
     loads = np.minimum(network.base[:buses] + all_traffic, network.bound[:buses])
-    worst[BUS_PEAK], worst[ECU_PEAK] = loads.max(initial=0.0), 1.0
+    worst[BUS_PEAK], worst[ECU_PEAK], worst[TIMING] = loads.max(initial=0.0), 1.0, 1.0
     return np.where(worst > 0, worst * _PAST_THE_WORST, 1.0)
 
 
@@ -249,6 +264,7 @@ def typical_changes(problem: Problem) -> Floats:
     if buses := len(network.slowness):
         scales[BUS_PEAK] = np.mean(1 / network.scale[:buses])
     scales[ECU_PEAK] = (problem.aims.load_share / problem.weight).max(axis=1).mean()
+    scales[TIMING] = _TYPICAL_SHARE if problem.timing else 0.0
     return np.where(scales > 0, scales, CONSTANT)
 
 

@@ -17,6 +17,7 @@ _EXPECTED = {
     "float_type": "a number",
     "greater_than": "a number above {gt:g}",
     "greater_than_equal": "a number of at least {ge:g}",
+    "less_than": "a number below {lt:.12g}",
     "int_type": "a whole number",
     "less_than_equal": "a number of at most {le:g}",
     "list_type": "a list",

@@ -120,6 +120,15 @@ class Routes:
             goes_on = zone != start[pairs]
             pairs, zone = pairs[goes_on], zone[goes_on]
 
+    def buses(self, start: int, zone: int) -> list[int]:
+        """Those from one zone to another, in turn. A connection has none."""
+        buses, goes_on = [], self.uses_buses[start, zone]
+        while goes_on:
+            bus, zone = self.hops[start, zone].tolist()
+            buses.append(bus)
+            goes_on = zone != start
+        return buses[::-1]
+
     def _explore(self, start: int) -> tuple[list[_Values], list[tuple[int, int]]]:
         """Dijkstra's search: each zone's route, its last bus and the zone before that bus."""
         routes = [_NO_ROUTE] * len(self._first)

@@ -1,5 +1,6 @@
 """What the links of an instance amount to on the network: messages, and the steps of chains."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.architecture import Architecture
-from ray_deploy.model.arrays import Floats, Ints
+from ray_deploy.model.arrays import Bools, Floats, Ints
 
 
 class Messages(NamedTuple):
@@ -18,7 +19,8 @@ class Messages(NamedTuple):
     traffic: Floats  # [message, frame format]: data per time, with the overhead of its frames
     frame_format: Ints  # [bus]
     data_rate: Floats  # [bus]
-    base_load: Floats  # [bus]
+    base_load: Floats  # [bus]: with its rows of `traffic`
+    is_sent: Bools  # [message]
 
     @classmethod
     def of(cls, instance: Architecture) -> "Messages":
@@ -37,13 +39,21 @@ class Messages(NamedTuple):
         )
         payload, overhead = formats.T
         frames = np.maximum(np.ceil(size / payload), 1)
+        buses = {bus.name: bus for bus in instance.buses}
+        base_load = {bus.name: bus.base_load for bus in instance.buses}
+        for row in instance.traffic:
+            bus = buses[row.bus]
+            count = max(math.ceil(row.data_size / (bus.frame_payload or math.inf)), 1)
+            data = row.data_size + count * bus.frame_overhead
+            base_load[row.bus] += row.frequency * data / bus.data_rate
         return cls(
             of_link=of_link,
             first_link=first_link,
             traffic=frequency * (size + frames * overhead),
             frame_format=frame_format.ravel(),
             data_rate=np.array([bus.data_rate for bus in instance.buses]),
-            base_load=np.array([bus.base_load for bus in instance.buses]),
+            base_load=np.array([*base_load.values()], float),
+            is_sent=frequency[:, 0] > 0,
         )
 
     def loads(self, messages: Ints, buses: Ints) -> Floats:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
+from ray_deploy.model.architecture import Component
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
 from ray_deploy.model.conditions import Allowed, Apart, Together
 from ray_deploy.model.routes import Route, Routes
@@ -16,12 +17,16 @@ if TYPE_CHECKING:
     from ray_deploy.model.forms import Measure
     from ray_deploy.model.instance import Instance
     from ray_deploy.model.rules.rule import Rule
+    from ray_deploy.model.timing.analysis import Timing
 
 Form = TypeVar("Form")
 SomeRule = TypeVar("SomeRule", bound="Rule")
 
 FIT_TOLERANCE = 1e-12
 """A load may pass its capacity by this share, so that 0.1 + 0.2 fits into 0.3."""
+
+PROCESSOR_TIME = "processor time"
+"""The resource that tasks use. Each ECU has one of it."""
 
 NEW = -1
 """In a baseline, the ECU of a component that it does not name."""
@@ -42,16 +47,16 @@ class Vehicle:
         self.baseline: Ints = np.full(len(self.components), NEW)
         self.has_baseline = False
 
-        special = {kind for part in instance.components for kind in part.resources_on}
-        kinds = [ecu.type if ecu.type in special else "" for ecu in instance.ecus]
+        special = {
+            kind for part in instance.components for kind in (*part.resources_on, *part.wcet_on)
+        }
+        kinds = [ecu.type if ecu.type and ecu.type in special else "" for ecu in instance.ecus]
         types = list(dict.fromkeys(kinds))
         self.ecu_type: Ints = np.array([types.index(kind) for kind in kinds])
-        has = [{"memory": ecu.memory, **ecu.resources} for ecu in instance.ecus]
-        needs = [
-            {"memory": part.size, **part.resources, **part.resources_on.get(kind or "", {})}
-            for part in instance.components
-            for kind in types
-        ]
+        self.types = types
+        time = {PROCESSOR_TIME: 1.0} if any(part.period for part in instance.components) else {}
+        has = [{"memory": ecu.memory, **ecu.resources, **time} for ecu in instance.ecus]
+        needs = [_needs(part, kind) for part in instance.components for kind in types]
         others = {key for row in has + needs for key in row} - {"memory"}
         self.resources = ["memory", *sorted(others)]
         self.capacity: Floats = np.array([[row.get(k, 0.0) for k in self.resources] for row in has])
@@ -101,7 +106,7 @@ class Vehicle:
     def with_rules(self, rules: Iterable["Rule"]) -> "Vehicle":
         """A copy with these rules, such as its own with other bounds."""
         vehicle = copy(self)
-        for derived in ("_conditions", "allowed", "unit_of"):
+        for derived in ("_conditions", "allowed", "unit_of", "timing"):
             vars(vehicle).pop(derived, None)
         vehicle.rules = [copy(rule) for rule in rules]
         for rule in vehicle.rules:
@@ -147,6 +152,12 @@ class Vehicle:
     def messages(self) -> Messages:
         return Messages.of(self.instance)
 
+    @cached_property
+    def timing(self) -> "Timing":
+        from ray_deploy.model.timing.analysis import Timing
+
+        return Timing(self)
+
     @property
     def least_demand(self) -> Floats:
         """[component, resource]: on the type of ECU where it needs the least of it."""
@@ -188,6 +199,14 @@ class Vehicle:
         needs = self.demand[np.arange(len(hosts)), self.ecu_type[hosts]]
         columns = [np.bincount(hosts, need, len(self.ecus)) for need in needs.T]
         return np.column_stack(columns).astype(np.float64)
+
+
+def _needs(component: Component, kind: str) -> dict[str, float]:
+    needs = {"memory": component.size, **component.resources} | component.resources_on.get(kind, {})
+    if component.period:
+        wcet = component.wcet_on.get(kind, component.wcet)
+        needs[PROCESSOR_TIME] = (wcet or 0) / component.period
+    return needs
 
 
 def group_units(components: int, groups: Iterable[Sequence[int]]) -> Ints:

@@ -2,7 +2,9 @@
 
 import gc
 import os
+import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -11,13 +13,13 @@ from filelock import FileLock, Timeout
 from ray_deploy.model.arrays import Stream
 from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.generator import generate
+from ray_deploy.model.instance import Instance
 from ray_deploy.model.problem import Problem, build_problem
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.evaluation.archive import LocalArchive
 from ray_deploy.search.evaluation.visits import VisitLog
-from ray_deploy.search.genetic.nsga2 import evolve
 from ray_deploy.search.island import Island
-from ray_deploy.search.jit import cache_folder, is_cached
+from ray_deploy.search.jit import cache_folder, code_name, is_cached
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.annealing.anneal import anneal
 from ray_deploy.search.local.annealing.search_state import SearchState
@@ -32,21 +34,40 @@ from ray_deploy.search.state import Immigrants, IslandState, Role
 
 Part = Callable[[Problem], None]
 
+_MODULE = "ray_deploy.search.warmup"  # also when it runs as a program
 
-def is_compiled() -> bool:
-    return all(map(is_cached, (evolve, anneal, pareto_local_search, ruin_and_recreate)))
+
+def is_compiled(is_timed: bool = False) -> bool:
+    """Whether the kernels are on disk."""
+    folder = cache_folder(anneal)
+    return folder is not None and _stamp(folder, is_timed).exists() and is_cached(anneal)
 
 
 def warm_up(problem: Problem | None = None) -> None:
-    """Call the kernels that a problem needs, or all of them, on a tiny one."""
-    tiny = build_problem(Vehicle(generate(2, 2, fill=1.0)))
+    """Call the kernels that a problem needs, or all that are without timing, on a tiny one."""
+    is_timed = problem is not None and problem.timing is not None
+    tiny = tiny_problem(is_timed)
     parts: list[Part] = [_annealing, _all_but_annealing]
-    if not is_compiled() and (folder := cache_folder(evolve)):
+    if not is_compiled(is_timed) and (folder := cache_folder(anneal)):
         _share_out(parts, tiny, folder)
-    if problem is None or is_large(problem):
-        parts.append(_coarsening)
+        with suppress(OSError):
+            _stamp(folder, is_timed).touch()
     for part in parts:
         part(tiny)
+    if problem is None or is_large(problem):
+        _coarsening(tiny)
+
+
+def tiny_problem(is_timed: bool) -> Problem:
+    """Kernels are compiled for the types of a problem, and only timing changes those."""
+    content = generate(2, 2, fill=1.0).to_dict()
+    if is_timed:
+        content["components"][0] |= {"period": 1.0, "wcet": 0.0}
+    return build_problem(Vehicle(Instance(**content)))
+
+
+def _stamp(folder: Path, is_timed: bool) -> Path:
+    return folder / f"{'timed' if is_timed else 'untimed'}-{code_name(_MODULE)}.compiled"
 
 
 def _share_out(parts: Sequence[Part], problem: Problem, folder: Path) -> None:
@@ -112,4 +133,4 @@ def _stream() -> Stream:
 if __name__ == "__main__":
     os.nice(15)  # as Ray's workers are, which would else hardly get to start
     gc.disable()
-    warm_up(build_problem(Vehicle(generate(2, 2))))
+    warm_up(tiny_problem(is_timed="timed" in sys.argv))

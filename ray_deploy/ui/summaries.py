@@ -128,7 +128,7 @@ def show_overloads(vehicle: Vehicle, front: Front) -> None:
 
 def show_unlimited_buses(vehicle: Vehicle, goal: Goal) -> None:
     """Those that all messages together would overload."""
-    _, _, traffic, frame_format, data_rate, base_load = vehicle.messages
+    _, _, traffic, frame_format, data_rate, base_load, _ = vehicle.messages
     most = base_load + traffic.sum(axis=0)[frame_format] / data_rate
     at_risk = np.flatnonzero(np.isinf(vehicle.rule(BusLoadRule).bounds) & (most > 1))
     if len(at_risk) and "bus_load" not in goal.limits:

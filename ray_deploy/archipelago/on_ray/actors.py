@@ -67,11 +67,11 @@ class IslandActor(MonitoredActor):
     def __init__(self) -> None:
         gc.set_threshold(100_000)  # imports make many objects, and the search makes few
 
-    def is_compiled(self) -> bool:
+    def is_compiled(self, is_timed: bool) -> bool:
         with self._working():
             from ray_deploy.search.warmup import is_compiled
 
-            return is_compiled()
+            return is_compiled(is_timed)
 
     def load(self, problem: Problem, role: Role, lag: int) -> tuple[str, int]:
         """Returns the ids of its node and of its process."""

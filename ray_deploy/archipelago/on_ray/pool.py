@@ -50,7 +50,9 @@ class ActorPool:
                 options = {"num_cpus": 0, "scheduling_strategy": on_node(node)}
             self.islands[number] = cast(Any, IslandActor).options(**options).remote()
         new = {_name(number): self.islands[number] for number in numbers}
-        asked = [actor.is_compiled.remote() for actor in new.values()]
+        asked = [
+            actor.is_compiled.remote(self._problem.timing is not None) for actor in new.values()
+        ]
         lag = self._config.migration.lag
         loads = [self.islands[n].load.remote(self._problem, self._roles[n], lag) for n in numbers]
         _await_start(new.values(), tick)

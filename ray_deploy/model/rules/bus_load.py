@@ -37,9 +37,11 @@ class BusLoadRule(Rule):
             )
 
     def sentences(self) -> Iterator[str]:
+        has_traffic = bool(self.vehicle.instance.traffic)
         for row in self.rows().tolist():
             base = self.vehicle.messages.base_load[row]
-            taken = f", of which its base_load takes {base:.6g}" if base else ""
+            takers = "its base_load and traffic take" if has_traffic else "its base_load takes"
+            taken = f", of which {takers} {base:.6g}" if base else ""
             yield f"the bus {self.name(row)} has a max_load of {self.bounds[row]:.6g}{taken}"
 
     def relief(self, row: int, value: float | None) -> str:

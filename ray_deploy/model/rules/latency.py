@@ -11,7 +11,7 @@ from pydantic import Field
 from ray_deploy.errors import Fault, quoted
 from ray_deploy.model.arrays import Floats, Indices, Ints
 from ray_deploy.model.conditions import Condition, RouteSums
-from ray_deploy.model.fields import Amount, ComponentName, Name
+from ray_deploy.model.fields import Amount, ComponentName, Name, Period
 from ray_deploy.model.given import Data, entries, get, names
 from ray_deploy.model.goal import LIMIT_TOLERANCE
 from ray_deploy.model.phrases import to_value
@@ -27,8 +27,11 @@ class Chain(Record):
     components: Annotated[tuple[ComponentName, ...], Field(min_length=2)] = Field(
         description="In order. Each needs a link to the next."
     )
-    max_latency: Amount = Field(
-        description="The most time that its steps may spend on the network."
+    max_latency: Amount | None = Field(
+        default=None, description="The most time that its steps may spend on the network."
+    )
+    max_reaction: Period | None = Field(
+        default=None, description="The most seconds from an input to its effect, with all waits."
     )
 
 
@@ -46,6 +49,10 @@ class LatencyRule(Rule):
         ends = ((get(x, "from"), get(x, "to")) for _, x in entries(chains and data.get("links")))
         linked = {pair for pair in ends if all(isinstance(name, str) for name in pair)}
         for index, row in chains:
+            is_record = isinstance(row, dict | Chain)
+            if is_record and get(row, "max_latency") is None and get(row, "max_reaction") is None:
+                cause = "is missing; a chain needs this or a max_reaction"
+                yield Fault(cause, ("chains", index, "max_latency"))
             for (_, sender), (position, receiver) in pairwise(entries(get(row, "components"))):
                 are_known = all(isinstance(x, str) and x in known for x in (sender, receiver))
                 if are_known and (sender, receiver) not in linked:
@@ -62,7 +69,8 @@ class LatencyRule(Rule):
         return Steps.of(self.vehicle.instance, courses, self.vehicle.component_number)
 
     def stated_bounds(self) -> Floats:
-        return np.array([chain.max_latency for chain in self.chains], float)
+        stated = (chain.max_latency for chain in self.chains)
+        return np.array([np.inf if most is None else most for most in stated], float)
 
     def values(self, hosts: Indices) -> Floats:
         """A step that has no route adds nothing."""

@@ -58,7 +58,10 @@ class LimitRule(Rule):
         loads = zip(self.vehicle.messages.base_load, self.vehicle.instance.buses, strict=True)
         falling = sorted(loads, key=lambda entry: -entry[0])
         bases = [f"{load:.6g} on {bus.name}" for load, bus in falling if load]
-        return f", of which the base_load takes {abridged(bases, 4)}" if bases else ""
+        takers = (
+            "base_load and traffic take" if self.vehicle.instance.traffic else "base_load takes"
+        )
+        return f", of which the {takers} {abridged(bases, 4)}" if bases else ""
 
     def relief(self, row: int, value: float | None) -> str:
         if value is None:

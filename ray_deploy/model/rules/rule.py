@@ -8,7 +8,8 @@ from typing import ClassVar, Self
 import numpy as np
 
 from ray_deploy.errors import Fault
-from ray_deploy.model.arrays import Floats, Indices, Ints
+from ray_deploy.model.architecture import Architecture
+from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
 from ray_deploy.model.conditions import Condition
 from ray_deploy.model.given import Data
 from ray_deploy.model.listing import Listing
@@ -53,6 +54,11 @@ class Rule(ABC):
         """What is wrong with an instance's data, beyond its shape and its names."""
         yield from ()
 
+    @classmethod
+    def doubts(cls, instance: Architecture) -> Iterator[str]:
+        """Warnings about what is valid, but was probably not meant."""
+        yield from ()
+
     @abstractmethod
     def stated_bounds(self) -> Floats:
         """[row]"""
@@ -79,6 +85,10 @@ class Rule(ABC):
     @abstractmethod
     def relief(self, row: int, value: float | None) -> str:
         """How a row gives way. An adjustable one may be given the value that is enough."""
+
+    def is_broken_by(self, hosts: Indices, present: Bools) -> bool:
+        """Whether some components are known to break it, wherever the others go."""
+        return False
 
     def culprits(self, hosts: Indices, row: int) -> Ints:
         """Components that break a row while they stay, wherever the others go."""

@@ -5,10 +5,16 @@ import math
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices
-from ray_deploy.model.columns import VIOLATION
+from ray_deploy.model.columns import TIMING, VIOLATION
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.archive import LocalArchive, is_covered, offer
 from ray_deploy.search.evaluation.scoring import score
+from ray_deploy.search.evaluation.timing.updates import (
+    follow,
+    highest_share,
+    lateness,
+    work_of_analysis,
+)
 from ray_deploy.search.evaluation.usage import Usage
 from ray_deploy.search.jit import inline, kernel, routine
 from ray_deploy.search.jit.callbacks import call_back
@@ -40,20 +46,25 @@ def admit(
 
 
 @inline
-def work_of_admission(usage: Usage) -> int:
+def work_of_admission(problem: Problem, usage: Usage) -> int:
     """Since this was last asked, in moves that are looked up."""
-    work: int = usage.work[0]
+    work: int = usage.work[0] + work_of_analysis(problem.timing, usage.analysis)
     usage.work[0] = 0
     return work
 
 
 @inline
 def _dear_violation(problem: Problem, placed: Indices, usage: Usage, scores: Floats) -> float:
+    """It also fills in the score of the timing."""
+    follow(problem.timing, usage.analysis, placed)
+    if problem.aims.matters[TIMING]:
+        scores[TIMING] = highest_share(problem.timing, usage.analysis)
+    violation = lateness(problem.timing, usage.analysis)
     if not usage.callback_address:
-        return 0.0
+        return violation
     copy(placed, usage.candidate)
     usage.work[0] += _WORK_PER_CALLBACK + len(placed)
-    return call_back(usage.callback_address)
+    return violation + call_back(usage.callback_address)
 
 
 def scored(problem: Problem, deployments: Indices) -> Floats:

@@ -4,6 +4,7 @@ from ray_deploy.model.arrays import Floats, Indices, Ints
 from ray_deploy.model.columns import BUS_PEAK, ECU_PEAK, VIOLATION
 from ray_deploy.model.forms import FREQUENCY, VOLUME
 from ray_deploy.model.problem import CONSTANT, IN, LINKED, OUT, Problem
+from ray_deploy.search.evaluation.timing.updates import restart
 from ray_deploy.search.evaluation.usage import (
     Usage,
     bus_peak,
@@ -24,11 +25,12 @@ def score(problem: Problem, placed: Indices, usage: Usage, scores: Floats) -> in
     """Fill one row of scores, and the usage. Returns how many routes and apart rules are broken.
 
     The violation adds to that number each excess over a capacity, bound or limit, in units of
-    the typical change by one move.
+    the typical change by one move. Deadlines are left to admission.
     """
     for column in range(len(scores)):
         scores[column] = 0.0
     _add_link_sums(problem, placed, scores)
+    restart(problem.timing, usage.analysis)
     broken = _broken_rules(problem, placed)
     violation = float(broken)
     measure_slack(problem, placed, usage.capacity, usage.slack)

@@ -1,7 +1,7 @@
 """What a deployment uses of the ECUs, buses and chains, kept up to date as units move."""
 
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from ray_deploy.model.arrays import Floats, Indices, Ints
 from ray_deploy.model.network import OTHER, SENDS, SUBJECT, Network
 from ray_deploy.model.problem import Problem
 from ray_deploy.model.routes import LAST_BUS, PREVIOUS_ZONE
+from ray_deploy.search.evaluation.timing.state import Analysis
 from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.jit.callbacks import Callback
 
@@ -21,6 +22,7 @@ class Usage(NamedTuple):
     loads: Floats  # [row] of the network
     receivers: NDArray[np.int16]  # [multicast, bus]: how many the message reaches across the bus
 
+    analysis: Analysis  # of the timing; it is None if the problem has none
     work: Ints  # one number: what admission has spent, and its caller has not counted yet
     candidate: Indices  # the deployment that the callback judges
     callback: Callback | None  # for the dear rules
@@ -37,6 +39,7 @@ class Usage(NamedTuple):
             occupancy=np.zeros(len(problem.capacity), np.int64),
             loads=network.base.copy(),
             receivers=np.zeros((network.multicasts, len(network.slowness)), np.int16),
+            analysis=cast(Analysis, problem.timing and Analysis.of(problem.timing)),
             work=np.zeros(1, np.int64),
             candidate=candidate,
             callback=callback,

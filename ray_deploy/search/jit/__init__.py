@@ -32,7 +32,7 @@ def kernel(function: Function) -> Function:
     if numba.config.DISABLE_JIT:
         return entry_point(function)
     dispatcher: Any = entry_point(routine(function))
-    dispatcher.py_func.__qualname__ += f"_{digest(function.__module__, bool(_KERNEL_PIPELINE))}"
+    dispatcher.py_func.__qualname__ += f"_{code_name(function.__module__)}"
     dispatcher.__qualname__ = dispatcher.py_func.__qualname__
     try:
         dispatcher.enable_caching()
@@ -41,6 +41,11 @@ def kernel(function: Function) -> Function:
             with patch.object(numba.config, "CACHE_DIR", str(folder)), suppress(RuntimeError):
                 dispatcher.enable_caching()
     return cast(Function, dispatcher)
+
+
+def code_name(module: str) -> str:
+    """It differs wherever the machine code that a module makes or imports may differ."""
+    return digest(module, is_lean=bool(_KERNEL_PIPELINE))
 
 
 def entry_point(body: Function) -> Function:

@@ -6,8 +6,9 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
+from numpy.typing import NDArray
 
-from ray_deploy.model.arrays import Floats, Indices
+from ray_deploy.model.arrays import Floats
 from ray_deploy.search.jit.views import View, address_of, require, size_of
 
 WIDTH = 4
@@ -19,8 +20,8 @@ def padded(count: int) -> int:
     return -(-count // WIDTH) * WIDTH
 
 
-def copy(source: Indices | Floats, target: Indices | Floats) -> None:
-    """For contiguous rows of one type and length."""
+def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
+    """For contiguous arrays of one type and shape."""
     target[:] = source
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Stream
-from ray_deploy.model.columns import BUS_PEAK, ECU_PEAK, VIOLATION
+from ray_deploy.model.columns import BUS_PEAK, ECU_PEAK, TIMING, VIOLATION
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.admission import admit, work_of_admission
 from ray_deploy.search.evaluation.archive import (
@@ -25,6 +25,7 @@ from ray_deploy.search.evaluation.scoring import (
     score,
     set_peaks,
 )
+from ray_deploy.search.evaluation.timing.updates import commit, follow, roll_back
 from ray_deploy.search.evaluation.usage import (
     Usage,
     demand,
@@ -73,6 +74,9 @@ def pareto_local_search(
         copy(archive.placed[row], space.placed)
         score(problem, space.placed, space.usage, space.scores)
         copy(space.usage.loads, space.loads)
+        follow(problem.timing, space.usage.analysis, space.placed)
+        commit(problem.timing, space.usage.analysis)
+        work += work_of_admission(problem, space.usage)
         first = randint(stream, units)
         for offset in range(units):
             count, spent = _explore_unit(problem, archive, space, wrapped(first, offset, units))
@@ -158,7 +162,7 @@ def _try_neighbour(
         add_host(problem, home, -1.0, scores)
     if count == 1 and usage.occupancy[ecu] == 0:
         add_host(problem, ecu, 1.0, scores)
-    scores[BUS_PEAK] = scores[ECU_PEAK] = 0.0
+    scores[BUS_PEAK] = scores[ECU_PEAK] = scores[TIMING] = 0.0
     if scores[VIOLATION] > 0 or limit_excess(problem, scores) > 0 or is_covered(archive, scores):
         return int(work)
     for step in range(count):
@@ -168,9 +172,10 @@ def _try_neighbour(
     if network_excess(problem.network, usage) == 0:
         set_peaks(problem, usage, scores)
         admit(problem, archive, placed, usage, scores, False)
+        roll_back(problem.timing, usage.analysis)
     for step in range(count):
         mover, source, target = steps[step]
         shift_load(problem, usage.slack, mover, target, source)
         shift_back(problem.network, usage, placed, mover, source)
     copy(space.loads, usage.loads)
-    return int(work + count * _WORK_PER_CHECK + work_of_admission(usage))
+    return int(work + count * _WORK_PER_CHECK + work_of_admission(problem, usage))

@@ -102,7 +102,7 @@ def ruin_and_recreate(
             if scores[VIOLATION] == 0:
                 copy(search.placed, placed)
                 visit(visits, placed)
-            work -= len(problem.traffic) // 8 + work_of_admission(usage)
+            work -= len(problem.traffic) // 8 + work_of_admission(problem, usage)
             packed += 1
         work -= (_MAX_STEPS - counts[STEPS]) // 2 + len(placed)
     return packed

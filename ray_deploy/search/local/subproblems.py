@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Floats
-from ray_deploy.model.columns import BUS_PEAK, ECU_PEAK, SUMS, VIOLATION
+from ray_deploy.model.columns import BUS_PEAK, ECU_PEAK, SUMS, TIMING, VIOLATION
 from ray_deploy.model.problem import CONSTANT, Problem
 from ray_deploy.search.local.directions import Span, draw_shares
 from ray_deploy.search.local.shape import LEAST_RATIO
@@ -24,6 +24,7 @@ _TARGET_STEP = 0.1  # the most by which a target is below a known point, in exte
 _HOST_TARGETS = 0.5  # the share of the walks in which a sum over hosts gets a target
 _NOTABLE = 0.1  # the share from which an objective's small terms decide how cold a walk ends
 
+_BY_TARGET = [ECU_PEAK, TIMING]  # the peaks that no weight can follow
 _NOTHING = 1e-50  # less is what measures cost that no move changes
 
 
@@ -34,6 +35,7 @@ class Subproblem(NamedTuple):
     concavity: float = 0.5  # the share of a host's cost that grows with its fill
     fineness: float = 1.0  # the cost of a small move that still matters
     is_at_an_end: bool = False  # of the front: whether one of several objectives has the lead
+    lowers_timing: bool = False  # as for the ECUs' peak
 
     def merit(self, problem: Problem, scores: Floats) -> Floats:
         """For each row of scores; the less the better."""
@@ -68,24 +70,27 @@ def draw_subproblem(
     ):  # else none has a target
         aimed_at = front[((front - front.min(axis=0)) * shares / extent).max(axis=1).argmin()]
         for column, value, span in zip(columns, aimed_at, extent, strict=True):
-            if column == ECU_PEAK:
+            if column in _BY_TARGET:
                 targets[column] = value - span * random.uniform(-_TARGET_STEP / 2, _TARGET_STEP)
             elif problem.aims.placement_end <= column < SUMS and random.random() < _HOST_TARGETS:
                 step = random.uniform(-1, 1) * max(span * _TARGET_STEP, aims.scales[column])
                 targets[column] = min(value + step, targets[column])
                 weights[column] = share[column] = 0.0
-    weights[ECU_PEAK] = weights[aims.scales == CONSTANT] = share[aims.scales == CONSTANT] = 0.0
+    weights[_BY_TARGET] = weights[aims.scales == CONSTANT] = share[aims.scales == CONSTANT] = 0.0
     weights /= float(weights @ aims.scales or 1.0)
     fineness = _fineness(problem, weights * aims.scales, share, lightness)
     weights[aims.point[len(columns) :]] = _TIE_BREAK * fineness
     leads = share > _LEADING * share.sum()
-    lowers, is_at_an_end = bool(leads[ECU_PEAK]), bool(leads.any() and np.count_nonzero(share) > 1)
-    if lowers:
-        weights[ECU_PEAK], targets[ECU_PEAK] = MAX_PENALTY / aims.scales[ECU_PEAK], math.inf
+    is_at_an_end = bool(leads.any() and np.count_nonzero(share) > 1)
+    for column in filter(leads.__getitem__, _BY_TARGET):
+        weights[column], targets[column] = MAX_PENALTY / aims.scales[column], math.inf
     concavity = (
         random.uniform(0.3, 1.0) if aims.matters[problem.aims.placement_end : SUMS].any() else 0.0
     )
-    return Subproblem(weights, targets, lowers, concavity, fineness, is_at_an_end)
+    lowers_ecu_peak, lowers_timing = leads[_BY_TARGET].tolist()
+    return Subproblem(
+        weights, targets, lowers_ecu_peak, concavity, fineness, is_at_an_end, lowers_timing
+    )
 
 
 def _fineness(problem: Problem, typical: Floats, share: Floats, lightness: float) -> float:

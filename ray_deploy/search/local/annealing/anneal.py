@@ -6,18 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Indices, Stream
-from ray_deploy.model.columns import ECU_PEAK
+from ray_deploy.model.columns import ECU_PEAK, TIMING
 from ray_deploy.model.problem import Problem
+from ray_deploy.model.timing.tables import NONE, TimingTables
 from ray_deploy.search.evaluation.admission import admit, work_of_admission
 from ray_deploy.search.evaluation.archive import LocalArchive
 from ray_deploy.search.evaluation.options import is_allowed, options_of
 from ray_deploy.search.evaluation.scoring import set_peaks
+from ray_deploy.search.evaluation.timing.updates import highest_share
 from ray_deploy.search.evaluation.visits import VisitLog, visit
 from ray_deploy.search.jit import inline, kernel, routine
 from ray_deploy.search.jit.vectors import copy
+from ray_deploy.search.local.annealing.lateness import aim, set_timing_target
 from ray_deploy.search.local.annealing.penalties import Adaptation, adapt_penalties, geometric
 from ray_deploy.search.local.annealing.search_state import (
     PRICE,
+    RELIEF,
     TRIAL_COST,
     SearchState,
     initialise,
@@ -41,6 +45,7 @@ _MOVES = 256  # in a round, after which the temperature and the penalty weights 
 _CLUSTER_MOVES = 2  # of those
 _EVACUATIONS = 2  # likewise, if hosts have a cost
 _FOCUSED = 3  # one move in so many starts at an overloaded ECU, as in WalkSAT
+_AIMED = 9  # one move in so many is aimed at a late task, message or chain
 _ANY_TARGET = 8  # where moves go to partners, one in so many goes to any option
 _JUST_BELOW = 1 - 1e-9
 _LOOSEST_CLUSTER = 8  # the dearest pair that a cluster may split, in temperatures
@@ -90,7 +95,7 @@ def anneal(
         temperature = geometric(schedule.first_temperature, schedule.last_temperature, progress)
         if not problem.aims.is_plain:
             update_surrogates(problem, state)
-            state.levels[TRIAL_COST] = trial_cost(problem, state)
+            state.levels[TRIAL_COST], state.levels[RELIEF] = trial_cost(problem, state), 0.0
         for attempt in range(_MOVES):
             if not _try_move(problem, state, move, schedule, stream, temperature, attempt):
                 undo(problem, state, move)
@@ -100,7 +105,7 @@ def anneal(
                 least = _record(problem, state, archive, visits, best, least)
         adapt_penalties(problem, state, schedule.adaptation, progress, temperature)
         move.counts[WORK] += _MOVES // 2 + len(problem.capacity) // _ECUS_PER_WORK
-        move.counts[WORK] += work_of_admission(state.usage)
+        move.counts[WORK] += work_of_admission(problem, state.usage)
         tried += _MOVES
     return tried, min(least, forgotten) < math.inf
 
@@ -116,7 +121,9 @@ def _try_move(
     attempt: int,
 ) -> bool:
     """Build a move, and say whether Metropolis's rule accepts it."""
-    unit = randint(stream, len(state.placed))
+    unit = _aimed_unit(problem.timing, state, stream, attempt)
+    if unit == NONE:
+        unit = randint(stream, len(state.placed))
     if state.overloaded[0] and attempt % _FOCUSED == _FOCUSED - 1:
         ecu = state.overloaded[1 + randint(stream, state.overloaded[0])]
         unit = state.hosted[randint(stream, state.hosted_count[ecu]), ecu]
@@ -135,6 +142,19 @@ def _try_move(
         )
     length, margin = schedule.chain_length, schedule.chain_margin * temperature
     return try_ejection_chain(problem, state, move, stream, threshold, unit, target, length, margin)
+
+
+@inline
+def _aimed_unit(
+    timing: TimingTables | None, state: SearchState, stream: Stream, attempt: int
+) -> int:
+    """Now and then, one that may make a late entry earlier; else NONE."""
+    if timing is None:
+        return NONE
+    unit, relief = aim(timing, state.usage.analysis, stream) if attempt % _AIMED == 0 else (-1, 0.0)
+    state.levels[TRIAL_COST] += relief - state.levels[RELIEF]
+    state.levels[RELIEF] = relief
+    return unit
 
 
 @inline
@@ -160,6 +180,8 @@ def _record(
 ) -> float:
     """Take note of a state that keeps the conditions. Returns the least merit so far."""
     set_peaks(problem, state.usage, state.scores)
+    if problem.aims.matters[TIMING]:
+        state.scores[TIMING] = highest_share(problem.timing, state.usage.analysis)
     if len(visits.watched):
         visit(visits, state.placed)
     found = merit(problem, state)
@@ -169,4 +191,6 @@ def _record(
     copy(state.placed, best)
     if state.subproblem.lowers_ecu_peak:
         set_ecu_target(problem, state, state.scores[ECU_PEAK] * _JUST_BELOW)
+    if state.subproblem.lowers_timing:
+        set_timing_target(problem.timing, state.usage.analysis, state.scores[TIMING] * _JUST_BELOW)
     return found

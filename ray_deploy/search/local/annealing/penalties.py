@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.usage import demand, overload
 from ray_deploy.search.jit import inline, routine
+from ray_deploy.search.local.annealing.lateness import adapt_lateness
 from ray_deploy.search.local.annealing.search_state import PRICE, SearchState
 from ray_deploy.search.local.subproblems import MAX_PENALTY
 
@@ -79,6 +80,7 @@ def adapt_penalties(
     factor /= 1 + adaptation.shift * count / len(weights)
     for ecu in range(len(weights)):
         weights[ecu] = min(max(weights[ecu] * factor, least), MAX_PENALTY)
+    adapt_lateness(problem.timing, state.usage.analysis, least)
     for row in range(len(state.row_weights)):
         is_passed = state.usage.loads[row] > problem.network.bound[row]
         state.row_weights[row] = _adapted(state.row_weights[row], is_passed, least)

@@ -10,21 +10,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Ints
-from ray_deploy.model.columns import ECU_PEAK, SUMS, VIOLATION
+from ray_deploy.model.columns import ECU_PEAK, SUMS, TIMING, VIOLATION
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.scoring import add_host, add_move_deltas, limit_excess, score
+from ray_deploy.search.evaluation.timing.updates import follow
 from ray_deploy.search.evaluation.usage import Usage, network_excess, overload
 from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.jit.vectors import copy
 from ray_deploy.search.local.annealing.cost_tables import CostTables, update_tables
+from ray_deploy.search.local.annealing.lateness import may_be_on_time, set_timing_target
 from ray_deploy.search.local.subproblems import MAX_PENALTY, Subproblem
 
 _FIRST_WEIGHT = 3.0  # of the penalties for buses, chains and limits
 _MOST_UNSCORED = 4_096  # moves
 
-TRIAL_COST, PEAK, BAND, PRICE = range(4)
-"""In `levels`: the part of the cost that only a trial gives; the buses' peak, and its band; and the
-price of room, as a share of the penalty weights."""
+TRIAL_COST, RELIEF, PEAK, BAND, PRICE = range(5)
+"""In `levels`: the part of the cost that a trial may gain, and how much of that is the penalty of
+a late entry; the buses' peak, and its band; and the price of room, as a share of the weights."""
 
 
 class SearchState(NamedTuple):
@@ -75,7 +77,7 @@ class SearchState(NamedTuple):
             trial=np.zeros(units, np.uint16),
             trial_scores=np.zeros(VIOLATION + 1),
             loads=np.zeros(rows),
-            levels=np.zeros(4),
+            levels=np.zeros(5),
             penalty_weights=np.ones(ecus),
             row_weights=np.ones(rows),
             sum_weights=np.ones(SUMS),
@@ -89,10 +91,12 @@ class SearchState(NamedTuple):
         self.tables.reset(problem, subproblem.weights)
         self.hosted_count[:] = self.levels[:] = self.moved[0] = self.usage.work[0] = 0
         self.row_weights[:] = self.sum_weights[:] = _FIRST_WEIGHT
+        if problem.timing:
+            self.usage.analysis.weights[:] = _FIRST_WEIGHT
         has_sum_targets = bool(np.isfinite(subproblem.targets[: problem.aims.placement_end]).any())
         return self._replace(
             subproblem=subproblem,
-            has_trials=has_sum_targets or len(self.loads) > 0,
+            has_trials=has_sum_targets or len(self.loads) > 0 or problem.timing is not None,
             has_sum_targets=has_sum_targets,
             has_host_costs=bool(problem.aims.matters[problem.aims.placement_end : SUMS].any()),
         )
@@ -103,6 +107,8 @@ def initialise(problem: Problem, state: SearchState) -> None:
     """Fill the tables and all else that follows from `placed`."""
     state.scores[VIOLATION] = score(problem, state.placed, state.usage, state.scores)
     set_ecu_target(problem, state, state.subproblem.targets[ECU_PEAK])
+    follow(problem.timing, state.usage.analysis, state.placed)
+    set_timing_target(problem.timing, state.usage.analysis, state.subproblem.targets[TIMING])
     copy(state.scores, state.trial_scores)
     copy(state.usage.loads, state.loads)
     for unit in range(len(state.placed)):
@@ -156,7 +162,7 @@ def update_scores(problem: Problem, state: SearchState) -> None:
 def is_feasible(problem: Problem, state: SearchState) -> bool:
     """By the problem's capacities and limits, whatever the walk's targets are.
 
-    If it is, the scores are up to date.
+    If it is, the sums are up to date. Admission has the last word on the dear rules.
     """
     usage = state.usage
     for position in range(1, state.overloaded[0] + 1):
@@ -165,7 +171,7 @@ def is_feasible(problem: Problem, state: SearchState) -> bool:
             used = usage.capacity[ecu, resource] - usage.slack[ecu, resource]
             if used > problem.capacity[ecu, resource]:
                 return False
-    if network_excess(problem.network, usage) > 0:
+    if not may_be_on_time(problem.timing, usage.analysis) or network_excess(problem.network, usage):
         return False
     update_scores(problem, state)
     return bool(state.scores[VIOLATION] <= 0) and limit_excess(problem, state.scores) == 0

@@ -7,13 +7,16 @@ import numpy as np
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Lists
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.scoring import add_move_deltas
+from ray_deploy.search.evaluation.timing.updates import commit, roll_back
 from ray_deploy.search.evaluation.usage import shift_back, shift_load, shift_network
 from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.jit.hints import seldom
 from ray_deploy.search.jit.vectors import copy
 from ray_deploy.search.local.annealing.cost_tables import are_near, pair_cost, unit_cost
+from ray_deploy.search.local.annealing.lateness import added_penalty
 from ray_deploy.search.local.annealing.penalties import bound_penalties, lagrangian_term, penalty
 from ray_deploy.search.local.annealing.search_state import (
+    RELIEF,
     TRIAL_COST,
     SearchState,
     relocate,
@@ -96,7 +99,14 @@ def is_accepted(problem: Problem, state: SearchState, move: CompoundMove, thresh
     delta = move.delta[COST] + move.delta[PENALTY] - state.levels[TRIAL_COST]
     if delta > threshold:
         return False
-    return not state.has_trials or delta + _trial(problem, state, move) <= threshold
+    if not state.has_trials:
+        return True
+    delta += _trial(problem, state, move)
+    if delta > threshold:
+        return False
+    units, targets = move.units[: move.counts[LENGTH]], move.targets[: move.counts[LENGTH]]
+    delta += added_penalty(problem.timing, state.usage.analysis, units, targets)
+    return bool(delta + state.levels[RELIEF] <= threshold)
 
 
 @routine
@@ -113,7 +123,8 @@ def apply(problem: Problem, state: SearchState, move: CompoundMove) -> None:
     if state.has_trials:
         copy(state.usage.loads, state.loads)
         copy(state.scores, state.trial_scores)
-        state.levels[TRIAL_COST] = trial_cost(problem, state)
+        commit(problem.timing, state.usage.analysis)
+        state.levels[TRIAL_COST], state.levels[RELIEF] = trial_cost(problem, state), 0.0
     _clear(move)
 
 
@@ -129,6 +140,7 @@ def undo(problem: Problem, state: SearchState, move: CompoundMove) -> None:
         if step < move.counts[TRIED]:
             shift_back(problem.network, state.usage, state.trial, unit, state.placed[unit])
     if move.counts[TRIED]:
+        roll_back(problem.timing, state.usage.analysis)
         copy(state.loads, state.usage.loads)
         copy(state.scores, state.trial_scores)
     _clear(move)

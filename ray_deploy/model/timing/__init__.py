@@ -1,0 +1,1 @@
+"""Worst-case times of tasks, messages and chains. Within this package they are nanoseconds."""
