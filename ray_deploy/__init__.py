@@ -19,11 +19,13 @@ __all__ = [
     "Connection",
     "Ecu",
     "Evaluation",
+    "Function",
     "Imported",
     "InfeasibleError",
     "InputError",
     "Instance",
     "Link",
+    "Mixing",
     "Progress",
     "RayDeployError",
     "Result",
@@ -56,6 +58,8 @@ if TYPE_CHECKING:
     from ray_deploy.model.architecture import Bus, Component, Connection, Ecu, Link, Traffic
     from ray_deploy.model.instance import Instance
     from ray_deploy.model.rules.latency import Chain
+    from ray_deploy.model.rules.mixing import Mixing
+    from ray_deploy.model.rules.survival import Function
 else:
     _HOMES = {
         **dict.fromkeys(("Evaluation", "Verdict", "check", "evaluate"), "api.checking"),
@@ -65,6 +69,8 @@ else:
             ("Bus", "Component", "Connection", "Ecu", "Link", "Traffic"), "model.architecture"
         ),
         "Chain": "model.rules.latency",
+        "Function": "model.rules.survival",
+        "Mixing": "model.rules.mixing",
         "Instance": "model.instance",
         "Config": "archipelago.config",
         "Imported": "formats.imports.guesses",

@@ -64,7 +64,8 @@ def choose(vehicle: Vehicle, front: Front, wish: Wish) -> tuple[int, str]:
     bounds = [vehicle.measures[name].bound(limit) for name, limit in limits.items()]
     where = f" with {listed(bounds)}" if bounds else ""
     if wish.fewest_ecus:
-        counts = np.array([hardware_use(vehicle, front.hosts[row]).needed.sum() for row in rows])
+        uses = (hardware_use(vehicle, front.hosts[row], front.goal) for row in rows)
+        counts = np.array([use.needed.sum() for use in uses])
         rows, where = (
             rows[counts == counts.min()],
             f"{where}, among those that need the fewest ECUs",

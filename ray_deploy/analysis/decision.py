@@ -22,13 +22,14 @@ class Decision(NamedTuple):
 
 def decide(vehicle: Vehicle, front: Front, wish: Wish) -> Decision:
     row, reason = choose(vehicle, front, wish)
-    chosen = review(vehicle, front.hosts[row])
+    limits = dict(Goal.of(vehicle, limits=wish.limits).limits)
+    chosen = review(vehicle, front.hosts[row], front.goal.narrowed(limits))
     return Decision(
         number=row + 1,
         among=len(front.hosts),
         reason=reason,
         searched=front.goal,
-        limits=dict(Goal.of(vehicle, limits=wish.limits).limits),
+        limits=limits,
         chosen=chosen,
         today=baseline_review(vehicle),
         moves=moves(vehicle, chosen),

@@ -18,7 +18,7 @@ from ray_deploy.model.rules.deadlines import under_limit
 from ray_deploy.model.rules.rule import Rule
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import is_feasible, rules_of
-from ray_deploy.search.exact.cpsat.size import TERMS_PER_SECOND, model_size
+from ray_deploy.search.exact.cpsat.size import TERMS_PER_SECOND, model_size, without_traffic
 
 if TYPE_CHECKING:
     from ray_deploy.search.exact.cpsat.model import Model
@@ -59,7 +59,10 @@ def decide(vehicle: Vehicle, goal: Goal, problem: Problem, seconds: float) -> Fi
     for placed in (problem.baseline, greedy(core)):
         if len(placed) and is_feasible(vehicle, hosts := whole(placed)[vehicle.unit_of], goal):
             return Finding("yes", hosts)
-    if model_size(core) > TERMS_PER_SECOND * max(seconds, 0.5):
+    affordable = TERMS_PER_SECOND * max(seconds, 0.5)
+    if model_size(core) > affordable / 4 and is_intricate(problem):
+        core = without_traffic(core)
+    if model_size(core) > affordable:
         return Finding("unknown")
     from ray_deploy.search.exact.cpsat.model import Model
 
@@ -89,6 +92,11 @@ def confirmed(
                 return Finding("unknown")
             model.forbid(answer.placed, np.unique(vehicle.unit_of[rule.culprits(hosts, row)]))
     return Finding(answer.exists)
+
+
+def is_intricate(problem: Problem) -> bool:
+    """Whether it has deadlines, safety rules or dear rules, where CP-SAT alone seldom says yes."""
+    return bool(problem.timing or problem.network.safety.row_count or problem.dear_rules)
 
 
 def _rules(vehicle: Vehicle, goal: Goal) -> list[Rule]:

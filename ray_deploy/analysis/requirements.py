@@ -14,6 +14,7 @@ from ray_deploy.model.goal import Goal
 from ray_deploy.model.limits import MAX_NUMBER
 from ray_deploy.model.problem import Problem, build_problem, usable_share
 from ray_deploy.model.rules.capacity import CapacityRule
+from ray_deploy.model.rules.deadlines import deadline_rules
 from ray_deploy.model.rules.limit import LimitRule
 from ray_deploy.model.rules.rule import Rule
 from ray_deploy.model.vehicle import Vehicle
@@ -48,7 +49,9 @@ class Requirements:
         is_scarce = (usable < vehicle.demand.max(axis=1).sum(axis=0)).ravel()
         rows["capacity"] = rows["capacity"][is_scarce[rows["capacity"]]]
         rows[NEEDS] = np.flatnonzero(vehicle.demand.any(axis=(1, 2)))
-        if vehicle.conditions(BusSums) or "bus_load" in self.goal.limits:
+        if deadline_rules(vehicle):
+            rows[MESSAGE] = np.flatnonzero(vehicle.messages.is_sent)
+        elif vehicle.conditions(BusSums) or "bus_load" in self.goal.limits:
             rows[MESSAGE] = np.flatnonzero(vehicle.messages.traffic.any(axis=1))
         return [Requirement(kind, row) for kind in rows for row in rows[kind].tolist()]
 
@@ -71,7 +74,8 @@ class Requirements:
         relaxed.vehicle.capacity = np.minimum(capacity, MAX_NUMBER**2)
         relaxed.vehicle.demand = _kept(vehicle.demand, rows[NEEDS], 0)
         traffic = _kept(vehicle.messages.traffic, rows[MESSAGE], 0)
-        relaxed.vehicle.messages = vehicle.messages._replace(traffic=traffic)
+        is_sent = _kept(vehicle.messages.is_sent, rows[MESSAGE], False)
+        relaxed.vehicle.messages = vehicle.messages._replace(traffic=traffic, is_sent=is_sent)
         return relaxed
 
     def with_bound(self, kind: str, rows: int | slice, bound: float) -> "Requirements":

@@ -11,11 +11,13 @@ from ray_deploy.model.front import all_measures
 from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal
 from ray_deploy.model.listing import Listing
 from ray_deploy.model.rules.bus_load import BusLoadRule
+from ray_deploy.model.rules.deadlines import deadline_rules
 from ray_deploy.model.rules.rule import Rule
 from ray_deploy.model.vehicle import NEW, Vehicle
 from ray_deploy.model.violations import violations
 
 _MAX_SCORED_LINKS = 3_000_000  # about a second
+_TIMED_EFFORT = 15  # how much longer a link may take with deadlines
 
 
 class Review(NamedTuple):
@@ -25,6 +27,12 @@ class Review(NamedTuple):
     share: float  # of the ideal DTR
     usage: HardwareUse
     violations: list[str]
+
+    def notable(self, vehicle: Vehicle, goal: Goal = Goal()) -> dict[str, float]:
+        """The measures that are worth showing."""
+        tests = {name: vehicle.measures[name].is_notable for name in self.measures}
+        names = (n for n, test in tests.items() if not test or goal.involves(n) or test(vehicle))
+        return {name: self.measures[name] for name in names}
 
 
 class Move(NamedTuple):
@@ -39,7 +47,7 @@ def review(vehicle: Vehicle, hosts: Indices, goal: Goal = Goal()) -> Review:
     lost = max(ideal - measures["dtr"], 0.0)
     share = measures["dtr"] / ideal if lost else 1.0
     broken = list(violations(vehicle, hosts, goal))
-    return Review(hosts, measures, lost, share, hardware_use(vehicle, hosts), broken)
+    return Review(hosts, measures, lost, share, hardware_use(vehicle, hosts, goal), broken)
 
 
 def baseline_review(vehicle: Vehicle) -> Review | None:
@@ -56,7 +64,8 @@ def moves(vehicle: Vehicle, chosen: Review) -> list[Move]:
     """
     before, hosts, found = vehicle.baseline, chosen.hosts, []
     is_moved = (before != hosts) & (before != NEW)
-    is_scored = is_moved.sum() * (len(vehicle.sender) + len(hosts)) <= _MAX_SCORED_LINKS
+    effort = _TIMED_EFFORT if deadline_rules(vehicle) else 1
+    is_scored = is_moved.sum() * (len(vehicle.sender) + len(hosts)) * effort <= _MAX_SCORED_LINKS
     for component in np.flatnonzero(is_moved):
         gains = {}
         if is_scored:

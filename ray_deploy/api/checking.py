@@ -1,11 +1,11 @@
 """`check` and `evaluate`: what can be said without a search."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 
 from ray_deploy.analysis.conflict import explain
-from ray_deploy.analysis.feasibility import verdict
+from ray_deploy.analysis.feasibility import is_intricate, verdict
 from ray_deploy.analysis.review import Review, review
 from ray_deploy.api.arguments import Deployment, File, entries_of, instance_of, note, with_baseline
 from ray_deploy.errors import InputError, quoted
@@ -16,19 +16,30 @@ from ray_deploy.model.goal import Goal, Limits
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.rules.latency import LatencyRule
+from ray_deploy.model.rules.survival import SurvivalRule
 from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.model.violations import is_feasible
 
 CHECK_SECONDS = 8.0
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """What `evaluate` finds: each measure, broken constraint, bus's load and chain's latency."""
+    """What `evaluate` finds: each measure, broken constraint, bus's load and chain's latency.
+
+    The times are worst cases in seconds, and `math.inf` where there is no bound: by component, by
+    chain, and by the index of each link that is sent between two ECUs. `fatal_failures` has, for
+    each function, the kind and the name of each failure that it must survive and does not.
+    """
 
     measures: dict[str, float]
     violations: list[str]
     bus_loads: dict[str, float]
     latencies: dict[str, float]
+    response_times: dict[str, float] = field(default_factory=dict)
+    reaction_times: dict[str, float] = field(default_factory=dict)
+    arrival_times: dict[int, float] = field(default_factory=dict)
+    fatal_failures: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
 
     @property
     def feasible(self) -> bool:
@@ -45,6 +56,7 @@ class Verdict:
     """What `check` finds. It is true if `feasible` is, which is None if time ran out.
 
     If nothing is feasible, `explanation` has the requirements that conflict, and the relief.
+    If a search has found nothing, it has what the closest deployment breaks.
     """
 
     feasible: bool | None
@@ -98,7 +110,15 @@ def reviewed(vehicle: Vehicle, goal: Goal, deployment: Deployment) -> Review:
 
 def judged(vehicle: Vehicle, goal: Goal, seconds: float) -> Verdict:
     problem = build_problem(vehicle, goal)
-    answer = verdict(vehicle, goal, problem, seconds)
+    searches = is_intricate(problem)
+    answer = verdict(vehicle, goal, problem, seconds / 2 if searches else seconds)
+    if answer == "unknown" and searches:
+        from ray_deploy.analysis.attempt import closest, shortfall
+
+        hosts = closest(vehicle, goal, problem, seconds / 2)
+        if not is_feasible(vehicle, hosts, goal):
+            return Verdict(None, shortfall(vehicle, goal, hosts))
+        answer = "yes"
     if answer == "no":
         return Verdict(False, str(explain(vehicle, goal, problem, max(seconds * 0.75, 6.0))))
     return Verdict(True if answer == "yes" else None)
@@ -114,7 +134,9 @@ def evaluate(
     """Score a deployment, feasible or not: a mapping of components to ECUs, Solution or file."""
     vehicle, goal, _ = question(instance, baseline, limits)
     found = reviewed(vehicle, goal, deployment)
-    hosts = found.hosts
+    hosts, timing = found.hosts, vehicle.timing
+    times, fatal = timing.times(hosts), vehicle.rule(SurvivalRule).fatal(hosts)
+    courses = zip(vehicle.instance.chains, timing.courses, strict=True)
     loads = zip(vehicle.instance.buses, found.usage.bus_load.tolist(), strict=True)
     latencies = zip(
         vehicle.instance.chains, vehicle.rule(LatencyRule).values(hosts).tolist(), strict=True
@@ -124,4 +146,8 @@ def evaluate(
         violations=found.violations,
         bus_loads={bus.name: load for bus, load in loads},
         latencies={chain.name: latency for chain, latency in latencies},
+        response_times={vehicle.components[c]: x.time / 1e9 for c, x in times.responses.items()},
+        reaction_times={chain.name: times.reaction(course) / 1e9 for chain, course in courses},
+        arrival_times={link: time / 1e9 for link, time in times.arrivals.times.items()},
+        fatal_failures={name: [(x.kind, x.name) for x in some] for name, some in fatal.items()},
     )

@@ -58,10 +58,11 @@ def check(
     answer = judged(vehicle, goal, time)
     if answer.feasible:
         show("Feasible: yes, a feasible deployment exists.", "bold green")
-    elif answer.feasible is None:
+    elif answer.feasible is None and not answer.explanation:
         show(f"Feasible: unknown within {time:g} s. Try a longer --time, or a run.", "bold yellow")
     else:
-        show("Feasible: no.", "bold red")
+        is_proved = answer.feasible is not None
+        show("Feasible: no. That is proved." if is_proved else "Feasible: not found.", "bold red")
         for line in answer.explanation.split("\n"):
             show(line)
         raise Exit(InfeasibleError.exit_status)

@@ -62,7 +62,7 @@ def run(
     """Search for the front of an instance.
 
     With neither --generations nor --time, the run ends when the front has stopped improving.
-    The measures are dtr, co, cost, bus_load, ecu_load and changes.
+    The measures are dtr, co, cost, bus_load, ecu_load, changes and timing.
     """
     from ray_deploy.api.requests import start
     from ray_deploy.cli.attending import attend

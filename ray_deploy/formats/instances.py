@@ -16,7 +16,9 @@ from ray_deploy.formats.typed_numbers import read_numerals_of_instance
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.limits import MAX_ROWS, check_rows
 from ray_deploy.model.phrases import abridged
+from ray_deploy.model.rules import rule_types
 
+_MAX_DOUBTS = 20
 _TELLTALE_KEYS = {"ecus": "memory", "components": "size", "links": "frequency"}
 _OTHER_FORMS = {
     ".dbc": "a CAN database is not an instance yet; use `ray-deploy convert` on it first",
@@ -41,6 +43,8 @@ def read_instance(path: Path, note: Note = unheard, encoding: str | None = None)
         instance = parse_instance(read_text(path, note, encoding), path)
     for remark in _unmatched_types(instance):
         note(f"{path}: {remark}")
+    for doubt in islice((x for rule in rule_types() for x in rule.doubts(instance)), _MAX_DOUBTS):
+        note(f"{path}: warning: {doubt}")
     if alone := _unconnected(instance):
         note(f"{path}: warning: no route leads to any other ECU from {abridged(alone)}")
     return instance
@@ -48,7 +52,7 @@ def read_instance(path: Path, note: Note = unheard, encoding: str | None = None)
 
 def _unmatched_types(instance: Instance) -> Iterator[str]:
     types = {ecu.type for ecu in instance.ecus if ecu.type}
-    named = {kind for part in instance.components for kind in part.resources_on}
+    named = {kind for part in instance.components for kind in (*part.resources_on, *part.wcet_on)}
     for kind in sorted(named - types):
         unused = f"no ECU has the type {quoted(kind)}, so the amounts for it are not used"
         yield unused + suggestion(kind, types)

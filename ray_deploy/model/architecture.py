@@ -1,6 +1,7 @@
 """A vehicle's hardware and software: the part of an instance that the rules are about."""
 
-from typing import Annotated, Literal
+from collections.abc import Collection
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field
 
@@ -11,6 +12,7 @@ from ray_deploy.model.fields import (
     ComponentName,
     EcuName,
     Flag,
+    Level,
     Name,
     Period,
     Rate,
@@ -35,6 +37,15 @@ class Ecu(Record):
         default=None, description="Its kind, for `resources_on` and `wcet_on`."
     )
     cost: Amount = Field(default=1.0, description="What it costs if it hosts any component.")
+    forwards: Flag = Field(
+        default=True, description="If false, it is no gateway between its buses."
+    )
+    asil: Level = Field(
+        default="QM", description="The highest level that it may host: QM, or A to D."
+    )
+    domains: tuple[Name, ...] = Field(
+        default=(), description="What it fails with, such as a power supply or a crash zone."
+    )
 
 
 class Bus(Record):
@@ -99,6 +110,10 @@ class Component(Record):
         default=None, description="The larger wins. Those without come last, by their deadlines."
     )
     preemptible: Flag = Field(default=True, description="If false, it runs to its end.")
+    asil: Level = Field(default="QM", description="The level that it needs: QM, or A to D.")
+    attributes: dict[Name, Name] = Field(
+        default={}, description="Free names and values, such as a supplier, for `mixing`."
+    )
 
 
 class Link(Record):
@@ -138,3 +153,16 @@ class Architecture(Document):
     components: tuple[Component, ...]
     links: tuple[Link, ...]
     traffic: tuple[Traffic, ...] = ()
+
+
+Wired = TypeVar("Wired", bound=Architecture)
+
+
+def cut_off(instance: Wired, ecus: Collection[str], buses: Collection[str] = ()) -> Wired:
+    """A copy in which these reach nothing. They stay in their lists, so all numbers still hold."""
+    wired = []
+    for bus in instance.buses:
+        left = [ecu for ecu in bus.ecus if ecu not in ecus and bus.name not in buses]
+        wired.append(bus.model_copy(update={"ecus": tuple(left)}))
+    direct = [x for x in instance.connections if x.source not in ecus and x.target not in ecus]
+    return instance.model_copy(update={"buses": tuple(wired), "connections": tuple(direct)})

@@ -46,3 +46,23 @@ class Lists(NamedTuple):
     def owners(self) -> Ints:
         """For each item, the number of the list that holds it."""
         return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
+
+
+class Ragged(NamedTuple):
+    """Like `Lists`, for items of any size."""
+
+    start: Ints
+    item: Ints
+
+    @classmethod
+    def of(cls, owner: Ints, item: Ints, count: int) -> "Ragged":
+        """From pairs of a list's number and an item. Those that repeat are kept once."""
+        keys = np.unique(owner.astype(np.int64) << 32 | item)
+        return cls(np.searchsorted(keys >> 32, np.arange(count + 1)), keys & 0xFFFFFFFF)
+
+    def owners(self) -> Ints:
+        return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
+
+    def merged(self, cluster: Ints, count: int) -> "Ragged":
+        """With the lists of each cluster joined."""
+        return Ragged.of(cluster[self.owners()], self.item, count)

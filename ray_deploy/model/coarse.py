@@ -58,7 +58,9 @@ def _network(network: Network, cluster: Ints, count: int) -> Network:
         return Incidence.of(cluster[sender], cluster[receiver], subject, count)
 
     return network._replace(
-        flows=between_clusters(network.flows), steps=between_clusters(network.steps)
+        flows=between_clusters(network.flows),
+        steps=between_clusters(network.steps),
+        safety=network.safety.on_clusters(cluster, count),
     )
 
 

@@ -6,6 +6,7 @@ The search, coarsening and CP-SAT know these forms and no rule. An infinite boun
 from typing import NamedTuple
 
 from ray_deploy.model.arrays import Bools, Floats, Ints
+from ray_deploy.model.failures import Failures
 
 
 class Allowed(NamedTuple):
@@ -60,6 +61,21 @@ class RouteSums(NamedTuple):
     most: Floats  # [row]
 
 
+class Variety(NamedTuple):
+    """The components on each ECU have at most so many different values."""
+
+    value: Ints  # [component], or -1 for one that does not count
+    most: Floats  # [ecu]
+
+
+class Survival(NamedTuple):
+    """After each of some failures, one channel still has all its ECUs, and routes for its links."""
+
+    channels: list[Ints]  # [pair, 2]: each component with itself, and the ends of each link
+    must_survive: Bools  # [failure]
+    failures: Failures
+
+
 class Deadlines(NamedTuple):
     """Tasks, messages and chains need at most a share of their deadlines; the highest one stated.
 
@@ -69,4 +85,15 @@ class Deadlines(NamedTuple):
     most: float
 
 
-Condition = Allowed | Together | Apart | Routed | EcuSums | BusSums | RouteSums | Deadlines
+Condition = (
+    Allowed
+    | Together
+    | Apart
+    | Routed
+    | EcuSums
+    | BusSums
+    | RouteSums
+    | Variety
+    | Survival
+    | Deadlines
+)

@@ -1,8 +1,9 @@
 """The kinds of value that the records of an instance hold."""
 
-from typing import Annotated, NamedTuple
+import re
+from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from ray_deploy.model.limits import MAX_NUMBER, MAX_SECONDS
 
@@ -19,6 +20,17 @@ def _divisible_by(value: float) -> float:
     return value
 
 
+LEVELS = "QM", "A", "B", "C", "D"
+_LEVEL = re.compile(r"\s*(?:ASIL[\s_:-]*)?(QM|[A-D])\s*(?:\(\s*(?:ASIL[\s_-]*)?[A-D]\s*\)\s*)?")
+
+
+def _level(given: Any) -> Any:
+    """As people write it: `ASIL-B`, `qm`, or `B(D)` for a B that comes of decomposing a D."""
+    found = _LEVEL.fullmatch(given[:40].upper()) if isinstance(given, str) else None
+    return found[1] if found else given
+
+
+Level = Annotated[Literal["QM", "A", "B", "C", "D"], BeforeValidator(_level)]
 Name = Annotated[str, Field(strict=True, min_length=1)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=MAX_NUMBER)]
 Rate = Annotated[float, Field(strict=True, gt=0, le=MAX_NUMBER), AfterValidator(_divisible_by)]

@@ -111,6 +111,8 @@ class Measure(NamedTuple):
 
     def exact(self, value: float) -> str:
         """With enough digits that, given as a limit, it stands for the same point of a front."""
+        if np.isinf(value):
+            return "without a bound"
         return f"{100 * value:.14g}%" if self.is_share else f"{value:.14g}"
 
     def bound(self, limit: float) -> str:

@@ -60,6 +60,13 @@ class Goal(NamedTuple):
     def involves(self, name: str) -> bool:
         return name in self.objectives or name in self.limits
 
+    def narrowed(self, limits: Mapping[str, float]) -> "Goal":
+        """With these limits too. Of two on one measure, the stricter holds."""
+        both = dict(self.limits)
+        for name, limit in limits.items():
+            both[name] = (max if name in _MAXIMISED else min)(limit, both.get(name, limit))
+        return self._replace(limits=both)
+
     def minimised(self, values: Floats) -> Floats:
         """Rows of the objectives, with the sign changed of those that are maximised."""
         is_maximised = [name in _MAXIMISED for name in self.objectives]

@@ -39,6 +39,7 @@ class Listing(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     remark: str = ""
+    is_whole: bool = False  # whether each row matters, and not only the first
 
     def abridged(self, most: int) -> "Listing":
         """Its first rows, without the columns that are empty. The remark says what is left out."""
@@ -47,7 +48,7 @@ class Listing(NamedTuple):
             remark = f"The first {most} of {len(self.rows):,}; pick's workbook has all. {remark}"
         kept = [n for n in range(len(self.header)) if any(row[n] not in (None, "") for row in rows)]
         header, *rows = ([row[n] for n in kept] for row in (self.header, *rows))
-        return Listing(self.title, list(map(str, header)), rows, remark.strip())
+        return self._replace(header=list(map(str, header)), rows=rows, remark=remark.strip())
 
     def numeric(self) -> list[int]:
         """The columns that hold numbers."""

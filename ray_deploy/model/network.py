@@ -1,4 +1,4 @@
-"""The buses and chains as the search sees them: rows of one vector of loads, each with a bound."""
+"""The conditions that need a trial, as rows of one vector of loads, each with a bound."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,7 @@ import numpy as np
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
 from ray_deploy.model.conditions import BusSums, RouteSums
 from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal
+from ray_deploy.model.safety import Safety, build_safety
 from ray_deploy.model.vehicle import Vehicle
 
 OTHER, SENDS, SUBJECT = range(3)
@@ -42,7 +43,7 @@ class Incidence(NamedTuple):
 
 
 class Network(NamedTuple):
-    """The rows are the buses, if any load matters, and then the chains."""
+    """The rows are the buses, if any load matters, then the chains, and then those of safety."""
 
     zone: Indices  # [ecu]
     uses_buses: Bools  # [zone, zone]
@@ -57,6 +58,7 @@ class Network(NamedTuple):
     step_wait: Floats  # [step]
     step_row: Ints  # [step]
     latency: Floats  # [zone, zone, 2]: the delay, and the time per data
+    safety: Safety
     base: Floats  # [row]
     bound: Floats  # [row]
     scale: Floats  # [row]: one over a typical change, which makes excesses comparable
@@ -77,6 +79,8 @@ def build_network(vehicle: Vehicle, goal: Goal) -> Network:
     step_share = steps.most / np.maximum(np.bincount(steps.row, minlength=len(steps.most)), 1)
     typical = np.concatenate([typical, np.where(np.isfinite(step_share), step_share, 1.0)])
     delay, _, route_rate = routes.table
+    safety = build_safety(vehicle, len(rate) + len(steps.most))
+    typical, most = np.append(typical, np.ones(safety.row_count)), np.zeros(safety.row_count)
     return Network(
         zone=routes.zone.astype(np.uint16),
         uses_buses=routes.uses_buses,
@@ -93,8 +97,9 @@ def build_network(vehicle: Vehicle, goal: Goal) -> Network:
         step_wait=steps.wait,
         step_row=steps.row + len(rate),
         latency=np.dstack([delay, 1 / route_rate]) if len(limited) else np.empty((0, 0, 2)),
-        base=np.concatenate([base, np.zeros(len(steps.most))]),
-        bound=np.concatenate([bounds[: len(rate)], steps.most]) * (1 + SEARCH_TOLERANCE),
+        safety=safety,
+        base=np.concatenate([base, np.zeros(len(steps.most) + safety.row_count)]),
+        bound=np.concatenate([bounds[: len(rate)], steps.most, most]) * (1 + SEARCH_TOLERANCE),
         scale=1 / np.where(typical > 0, typical, 1.0),
     )
 

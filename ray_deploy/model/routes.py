@@ -1,7 +1,7 @@
 """Routes between ECUs.
 
-ECUs on the same buses have the same routes, so they form a zone, and routes are kept between
-zones. A vehicle has few zones, which keeps the tables of the search small.
+ECUs on the same buses that forward alike have the same routes, so they form a zone, and routes are
+kept between zones. A vehicle has few zones, which keeps the tables of the search small.
 """
 
 import heapq
@@ -78,7 +78,12 @@ class Routes:
             for name in dict.fromkeys(bus.ecus):
                 self._on[number[name]].append(index)
         connected = {source for source, _ in stated}
-        keys = [ecu if ecu in connected else tuple(on) for ecu, on in enumerate(self._on)]
+        pairs = zip(instance.ecus, self._on, strict=True)
+        self.is_gateway: Bools = np.array([ecu.forwards and len(on) > 1 for ecu, on in pairs])
+        keys = [
+            ecu if ecu in connected else (self.is_gateway[ecu], *on)
+            for ecu, on in enumerate(self._on)
+        ]
         zones = {key: zone for zone, key in enumerate(dict.fromkeys(keys))}
         self.zone: Ints = np.array([zones[key] for key in keys], dtype=np.int64)
         self._first: list[int] = np.unique(self.zone, return_index=True)[1].tolist()
@@ -91,10 +96,12 @@ class Routes:
         self.hops: Ints = np.empty((len(zones), len(zones), 2), np.int64)
         for zone in range(len(zones)):
             table[zone], self.hops[zone] = self._explore(zone)
+        self.is_connected: Bools = np.zeros((len(zones), len(zones)), np.bool_)
         self.uses_buses: Bools = np.isfinite(table[..., 0])
         for (source, target), values in stated.items():
             table[self.zone[source], self.zone[target]] = values
             self.uses_buses[self.zone[source], self.zone[target]] = False
+            self.is_connected[self.zone[source], self.zone[target]] = True
         self.exists: Bools = np.isfinite(table[..., 0])
         delay = np.where(self.exists, table[..., 0], 0.0)
         self.table = Route(delay, reliability=table[..., 1].copy(), rate=table[..., 2].copy())
@@ -134,7 +141,7 @@ class Routes:
         routes = [_NO_ROUTE] * len(self._first)
         tree = [_NO_HOP] * len(self._first)
         heap: list[tuple[_Label, int, int]] = []
-        entered = set()
+        entered, forwards = set(), self.is_gateway[self._first].tolist()
 
         def leave(zone: int, label: _Label) -> None:
             for index in self._on[self._first[zone]]:
@@ -149,5 +156,6 @@ class Routes:
             for zone in self._zones_on[index]:
                 if tree[zone] is _NO_HOP:
                     routes[zone], tree[zone] = values, (index, previous)
-                    leave(zone, label)
+                    if forwards[zone]:
+                        leave(zone, label)
         return routes, tree

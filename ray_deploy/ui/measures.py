@@ -14,11 +14,15 @@ _DIGITS = range(6, 15)
 
 
 def short(measure: Measure, value: float) -> str:
+    if np.isinf(value):
+        return "no bound"
     return f"{value:.2%}" if measure.is_share else f"{value:.7g}"
 
 
 def change(measure: Measure, difference: float) -> str:
     """That of a share is in percentage points."""
+    if not np.isfinite(difference):
+        return "no bound"
     if abs(difference) < 1e-9:
         return "0"
     return f"{100 * difference:+.2f} pp" if measure.is_share else f"{difference:+.4g}"
@@ -42,6 +46,9 @@ def as_limits(measure: Measure, values: Floats) -> list[str]:
     for value, worse in zip(
         (factor * values).tolist(), (factor * next_worse).tolist(), strict=True
     ):
+        if np.isinf(value):
+            texts.append("no bound")
+            continue
         whole = Decimal(f"{value:.14g}")
         for digits in _DIGITS:
             shown = Context(max(digits, whole.adjusted() + 3), rounding).plus(whole)

@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from ray_deploy.analysis.choice import Wish, choose
 from ray_deploy.errors import printable
 from ray_deploy.formats.run_folder import StoredRun
+from ray_deploy.model.rules.survival import CAVEAT
 from ray_deploy.model.vehicle import NEW
 from ray_deploy.ui.measures import limits_in_words
 from ray_deploy.ui.report_data import front_data, model_data
@@ -43,6 +44,7 @@ def report_html(stored: StoredRun, folder: Path | None) -> str:
         limits=limits_in_words(vehicle, front.goal.limits),
         new_components=int((vehicle.baseline == NEW).sum()) if vehicle.has_baseline else 0,
         data=data,
+        caveat=CAVEAT,
         ending=ending_line(account),
         account=account,
         settings=account.config.model_dump(exclude_none=True),

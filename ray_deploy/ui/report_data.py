@@ -10,13 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ray_deploy.analysis.hardware_use import removal_warnings
 from ray_deploy.analysis.review import Review, baseline_review, listings, review
 from ray_deploy.errors import printable
+from ray_deploy.model.arrays import Indices
 from ray_deploy.model.forms import Measure, PerHost, PerLink, PerPlacement
 from ray_deploy.model.front import Front, Origin
 from ray_deploy.model.phrases import listed
 from ray_deploy.model.rules.latency import LatencyRule
 from ray_deploy.model.rules.rule import Rule
+from ray_deploy.model.rules.survival import SurvivalRule
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.ui.listings import listing_data
 from ray_deploy.ui.measures import as_limits
@@ -33,11 +36,13 @@ def model_data(vehicle: Vehicle) -> dict[str, Any]:
         "messages": names if any(names) else [],
         "buses": [
             {"name": bus.name, "ecus": sorted({vehicle.ecu_number[e] for e in bus.ecus})}
-            | {"most": bus.max_load, "base": bus.base_load, "rate": bus.data_rate}
-            for bus in instance.buses
+            | {"most": bus.max_load, "base": base, "rate": bus.data_rate}
+            for bus, base in zip(instance.buses, messages.base_load.tolist(), strict=True)
         ],
         "chains": [{"name": chain.name, "most": chain.max_latency} for chain in instance.chains],
         "apart": vehicle.apart,
+        "gateways": np.flatnonzero(routes.is_gateway).tolist(),
+        **_failures(vehicle.rule(SurvivalRule)),
         "unjudged": listed(unjudged) if unjudged else "",
         "arrays": _packed(
             capacity=vehicle.capacity,
@@ -68,10 +73,10 @@ def model_data(vehicle: Vehicle) -> dict[str, Any]:
 
 
 def front_data(vehicle: Vehicle, front: Front) -> dict[str, Any]:
-    reviews = [review(vehicle, hosts) for hosts in front.hosts]
-    measures = [vehicle.measures[name] for name in reviews[0].measures]
+    reviews = [review(vehicle, hosts, front.goal) for hosts in front.hosts]
+    measures = [vehicle.measures[name] for name in reviews[0].notable(vehicle, front.goal)]
     points = [
-        _point(vehicle, found) | {"finder": _finder(origin)}
+        _point(vehicle, found, len(reviews)) | {"finder": _finder(origin)}
         for found, origin in zip(reviews, front.origins, strict=True)
     ]
     today = baseline_review(vehicle)
@@ -81,7 +86,8 @@ def front_data(vehicle: Vehicle, front: Front) -> dict[str, Any]:
         "measures": [_measure(vehicle, measure, reviews, today) for measure in measures],
         "points": points,
         "today": today
-        and _point(vehicle, today) | {"violations": list(map(printable, today.violations))},
+        and _point(vehicle, today, len(reviews))
+        | {"violations": list(map(printable, today.violations))},
     }
 
 
@@ -99,6 +105,7 @@ def _measure(
         arrays = _packed(amount=form.amounts(vehicle))
     values = [found.measures[measure.name] for found in (*reviews, today) if found]
     return measure._asdict() | {
+        "is_notable": None,
         "form": type(form).__name__,
         "arrays": arrays,
         "offset": offset,
@@ -106,13 +113,47 @@ def _measure(
     }
 
 
-def _point(vehicle: Vehicle, found: Review) -> dict[str, Any]:
+def _point(vehicle: Vehicle, found: Review, points: int) -> dict[str, Any]:
+    """JSON has no infinity, so a value without a bound is None."""
+    usage, shown = found.usage, listings(_unscripted(vehicle), found.hosts)
+    values = {name: None if np.isinf(value) else value for name, value in found.measures.items()}
     return {
-        "listings": [*map(listing_data, listings(_unscripted(vehicle), found.hosts))],
-        "values": found.measures | {"ecus": int(found.usage.needed.sum())},
-        "forwarding": np.flatnonzero(found.usage.forwarding).tolist(),
-        **_packed(hosts=found.hosts),
+        "listings": [listing_data(listing, points) for listing in shown],
+        "values": values | {"ecus": int(usage.needed.sum())},
+        "forwarding": np.flatnonzero(usage.forwarding).tolist(),
+        "spare": np.flatnonzero(usage.spare).tolist(),
+        "untried": np.flatnonzero(usage.untried).tolist(),
+        "removal": [*map(printable, removal_warnings(vehicle, usage))],
+        **_packed(hosts=found.hosts, losses=_losses(vehicle.rule(SurvivalRule), found.hosts)),
     }
+
+
+def _failures(rule: SurvivalRule) -> dict[str, Any]:
+    if not rule.functions:
+        return {"functions": [], "failures": []}
+    failures, numbers = rule.failures, rule.vehicle.numbers
+    lost = zip(failures.all, failures.lost_ecus, failures.lost_buses, strict=True)
+    return {
+        "functions": [
+            {"name": x.name, "channels": [*map(numbers, x.channels)], "survives": x.survives}
+            for x in rule.functions
+        ],
+        "failures": [
+            failure._asdict()
+            | {"ecus": ecus.nonzero()[0].tolist(), "buses": buses.nonzero()[0].tolist()}
+            for failure, ecus, buses in lost
+        ],
+    }
+
+
+def _losses(rule: SurvivalRule, hosts: Indices) -> list[int]:
+    """Each failure that ends a channel, the function and the channel, one after the other."""
+    return [
+        number
+        for function in range(len(rule.functions))
+        for channel, failure in np.argwhere(rule.losses(hosts, function)).tolist()
+        for number in (failure, function, channel)
+    ]
 
 
 def _unscripted(vehicle: Vehicle) -> list[Rule]:

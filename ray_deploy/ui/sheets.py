@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ray_deploy.analysis.decision import Decision
+from ray_deploy.analysis.hardware_use import removal_warnings
 from ray_deploy.analysis.review import Review, listings
 from ray_deploy.formats.tables.names import name_cell
 from ray_deploy.formats.tables.sheet import Page, Rounded, Share
@@ -42,7 +43,7 @@ def decision_sheets(vehicle: Vehicle, decision: Decision, run: Path) -> dict[str
 
 
 def _summary(vehicle: Vehicle, decision: Decision, run: Path, remarks: dict[str, str]) -> Page:
-    spare = [vehicle.ecus[ecu] for ecu in np.flatnonzero(~decision.chosen.usage.needed)]
+    spare = [vehicle.ecus[ecu] for ecu in np.flatnonzero(decision.chosen.usage.spare)]
     facts = {
         "instance": vehicle.instance.name or "unnamed",
         "size": size_line(vehicle.instance),
@@ -59,6 +60,8 @@ def _summary(vehicle: Vehicle, decision: Decision, run: Path, remarks: dict[str,
         "written by": f"ray-deploy {VERSION}",
         **remarks,
     }
+    if warnings := removal_warnings(vehicle, decision.chosen.usage):
+        facts["before removing them"] = " ".join(warnings)
     if decision.today and decision.today.violations:
         facts["today is infeasible"] = abridged(decision.today.violations)
     return Page(("item", "value"), [(item, name_cell(fact)) for item, fact in facts.items()])
@@ -71,7 +74,7 @@ def _figures(vehicle: Vehicle, chosen: Review, today: Review | None) -> Page:
         return {
             **{
                 measures[name].label: _cell(measures[name], value)
-                for name, value in review.measures.items()
+                for name, value in review.notable(vehicle).items()
             },
             "DTR as a share of the ideal": Share(review.share),
             "expected lost messages": Rounded(review.lost),
@@ -88,7 +91,8 @@ def _figures(vehicle: Vehicle, chosen: Review, today: Review | None) -> Page:
 
 def _moves(vehicle: Vehicle, decision: Decision) -> Page:
     measures = vehicle.measures
-    names = [n for move in decision.moves[:1] for n in move.gains if not measures[n].needs_baseline]
+    shown = [n for n in decision.chosen.notable(vehicle) if not measures[n].needs_baseline]
+    names = [n for move in decision.moves[:1] for n in move.gains if n in shown]
     rows = [
         (*map(name_cell, move[:3]), *(_cell(measures[name], move.gains[name]) for name in names))
         for move in decision.moves

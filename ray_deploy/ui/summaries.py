@@ -7,6 +7,7 @@ import numpy as np
 
 from ray_deploy.analysis.choice import doubts
 from ray_deploy.analysis.decision import Decision
+from ray_deploy.analysis.hardware_use import removal_warnings
 from ray_deploy.analysis.review import Review, listings, overloads
 from ray_deploy.archipelago.progress import Ending, Progress
 from ray_deploy.model.front import Front
@@ -76,7 +77,7 @@ def show_fill(vehicle: Vehicle) -> None:
 
 def show_review(vehicle: Vehicle, review: Review) -> None:
     usage = review.usage
-    for name, value in review.measures.items():
+    for name, value in review.notable(vehicle).items():
         remark = vehicle.measures[name].meaning
         if name == "dtr":
             remark = f"{review.share:.4%} of the ideal, {review.lost:.4g} lost messages a second"
@@ -90,18 +91,30 @@ def show_review(vehicle: Vehicle, review: Review) -> None:
             f"{use:.6g}/{has:.6g} {_share(use, has):>4}" if use or has else "-"
             for use, has in amounts
         ]
-        rows.append((vehicle.ecus[ecu], *used, guests or "(none, but it forwards traffic)"))
+        rows.append((vehicle.ecus[ecu], *used, guests or "(none, but it is a gateway)"))
     show_table(
         ("ECU", *vehicle.resources, "components"), rows, range(1, len(vehicle.resources) + 1)
     )
-    if spare := [vehicle.ecus[ecu] for ecu in np.flatnonzero(~usage.needed)]:
-        show(f"Empty, and could be removed: {', '.join(spare)}")
-    show(f"{usage.needed.sum()} of {len(vehicle.ecus)} ECUs are needed.")
-    if gateways := [vehicle.ecus[ecu] for ecu in np.flatnonzero(usage.needed & ~usage.occupied)]:
-        show(f"Not counted in the cost, but needed to forward traffic: {', '.join(gateways)}")
+    _show_spare(vehicle, review)
     _show_network(vehicle, review)
     for listing in listings(vehicle.rules, review.hosts):
         show_listing(listing)
+
+
+def _show_spare(vehicle: Vehicle, review: Review) -> None:
+    usage, proved = review.usage, review.usage.needed & ~review.usage.untried
+    groups = {
+        "Empty, and could be removed": usage.spare,
+        "Empty, but not tried without": usage.untried,
+        "Not counted in the cost, but needed to forward traffic": proved & usage.forwarding,
+        "Not counted in the cost, but needed for a detour": proved & ~usage.forwarding,
+    }
+    for words, ecus in groups.items():
+        if names := [vehicle.ecus[ecu] for ecu in np.flatnonzero(ecus & ~usage.occupied)]:
+            show(f"{words}: {', '.join(names)}")
+    for warning in removal_warnings(vehicle, usage):
+        show(f"Warning: {warning}", "yellow")
+    show(f"{usage.needed.sum()} of {len(vehicle.ecus)} ECUs are needed.")
 
 
 def _show_network(vehicle: Vehicle, review: Review) -> None:
@@ -158,10 +171,10 @@ def show_gain(vehicle: Vehicle, decision: Decision) -> None:
         if today.violations:
             show(f"The baseline is infeasible: {today.violations[0]}", "yellow")
         rows = []
-        for name, old in today.measures.items():
+        for name, old in today.notable(vehicle).items():
             measure, new = vehicle.measures[name], chosen.measures[name]
             if not measure.needs_baseline:
-                share = f"{new / old - 1:+.2%}" if old else ""
+                share = f"{new / old - 1:+.2%}" if 0 < old < np.inf else ""
                 rows.append((measure.label, short(measure, old), short(measure, new), share))
         show_table(("", "baseline", "chosen", "change"), rows, range(1, 4))
     show()

@@ -31,6 +31,7 @@ class Group(NamedTuple):
 class ActorPool:
     def __init__(self, problem: Problem, config: Config, say: Say) -> None:
         self._problem, self._config, self._say = ray.put(problem), config, say
+        self._is_timed = problem.timing is not None
         self._roles = roles(config)
         self._patience = config.hang_seconds
         self.islands: list[Any] = [None] * len(self._roles)
@@ -50,9 +51,7 @@ class ActorPool:
                 options = {"num_cpus": 0, "scheduling_strategy": on_node(node)}
             self.islands[number] = cast(Any, IslandActor).options(**options).remote()
         new = {_name(number): self.islands[number] for number in numbers}
-        asked = [
-            actor.is_compiled.remote(self._problem.timing is not None) for actor in new.values()
-        ]
+        asked = [actor.is_compiled.remote(self._is_timed) for actor in new.values()]
         lag = self._config.migration.lag
         loads = [self.islands[n].load.remote(self._problem, self._roles[n], lag) for n in numbers]
         _await_start(new.values(), tick)

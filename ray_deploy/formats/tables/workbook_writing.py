@@ -58,6 +58,8 @@ def _cell(sheet: Any, value: str | float | None) -> Any:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment
 
+    if isinstance(value, float) and not math.isfinite(value):
+        value = "no bound"
     if isinstance(value, str):
         cell = WriteOnlyCell(sheet, value)
         cell.data_type, cell.number_format = "s", _TEXT

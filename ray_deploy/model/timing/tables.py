@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
+from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Ragged
 from ray_deploy.model.conditions import Deadlines
 from ray_deploy.model.routes import LAST_BUS, PREVIOUS_ZONE, Routes
 from ray_deploy.model.timing.analysis import Timing
@@ -24,19 +24,6 @@ message.
 """
 
 NONE = -1
-
-
-class Ragged(NamedTuple):
-    """List `i` is `item[start[i] : start[i + 1]]`."""
-
-    start: Ints
-    item: Ints
-
-    @classmethod
-    def of(cls, owner: Ints, item: Ints, count: int) -> "Ragged":
-        """From pairs of a list's number and an item. Those that repeat are kept once."""
-        keys = np.unique(owner.astype(np.int64) << 32 | item)
-        return cls(np.searchsorted(keys >> 32, np.arange(count + 1)), keys & 0xFFFFFFFF)
 
 
 class TimingTables(NamedTuple):

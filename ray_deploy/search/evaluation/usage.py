@@ -10,6 +10,7 @@ from ray_deploy.model.arrays import Floats, Indices, Ints
 from ray_deploy.model.network import OTHER, SENDS, SUBJECT, Network
 from ray_deploy.model.problem import Problem
 from ray_deploy.model.routes import LAST_BUS, PREVIOUS_ZONE
+from ray_deploy.search.evaluation.safety import count_labels, measure_safety, shift_safety
 from ray_deploy.search.evaluation.timing.state import Analysis
 from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.jit.callbacks import Callback
@@ -21,6 +22,7 @@ class Usage(NamedTuple):
     occupancy: Ints  # [ecu]: how many units it hosts
     loads: Floats  # [row] of the network
     receivers: NDArray[np.int16]  # [multicast, bus]: how many the message reaches across the bus
+    labels: Ints  # [ecu, label]: how many of its units have it; empty without mixing rules
 
     analysis: Analysis  # of the timing; it is None if the problem has none
     work: Ints  # one number: what admission has spent, and its caller has not counted yet
@@ -30,7 +32,7 @@ class Usage(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem) -> "Usage":
-        network, dear = problem.network, problem.dear_rules
+        network, safety, dear = problem.network, problem.network.safety, problem.dear_rules
         candidate = np.zeros(len(problem.demand), np.uint16)
         callback = Callback(partial(dear.violation, candidate)) if dear else None
         return cls(
@@ -39,6 +41,7 @@ class Usage(NamedTuple):
             occupancy=np.zeros(len(problem.capacity), np.int64),
             loads=network.base.copy(),
             receivers=np.zeros((network.multicasts, len(network.slowness)), np.int16),
+            labels=np.zeros((len(safety.most) * bool(safety.most.size), len(safety.rule_of)), int),
             analysis=cast(Analysis, problem.timing and Analysis.of(problem.timing)),
             work=np.zeros(1, np.int64),
             candidate=candidate,
@@ -115,7 +118,7 @@ def bus_peak(network: Network, usage: Usage) -> float:
 
 @inline
 def network_excess(network: Network, usage: Usage) -> float:
-    """By how much the buses and chains pass their bounds, in typical changes."""
+    """By how much the rows pass their bounds, in typical changes."""
     total = 0.0
     for row in range(len(usage.loads)):
         if usage.loads[row] > network.bound[row]:
@@ -138,6 +141,7 @@ def measure_network(network: Network, usage: Usage, placed: Indices) -> None:
         for entry in range(steps.start[unit], steps.start[unit + 1]):
             if steps.entry[entry, SENDS]:
                 _add_step(network, usage, placed, entry, placed[unit], 1)
+    measure_safety(network, usage.labels, usage.loads, placed)
 
 
 @routine
@@ -152,6 +156,8 @@ def shift_network(network: Network, usage: Usage, placed: Indices, unit: int, to
         _add_step(network, usage, placed, entry, at, -1)
     placed[unit] = to
     count: int = flows.start[unit + 1] - flows.start[unit] + steps.start[unit + 1]
+    if network.safety.first_ecu_row < len(usage.loads):
+        count += shift_safety(network, usage.labels, usage.loads, placed, unit, at)
     return int(count - steps.start[unit])
 
 
@@ -163,6 +169,9 @@ def shift_back(network: Network, usage: Usage, placed: Indices, unit: int, to: i
         if flows.entry[entry, SUBJECT] < network.multicasts:
             _add_flow(network, usage, placed, entry, to, 1)
             _add_flow(network, usage, placed, entry, at, -1)
+    if len(usage.labels):
+        count_labels(network.safety, usage.labels, unit, at, -1)
+        count_labels(network.safety, usage.labels, unit, to, 1)
     placed[unit] = to
 
 

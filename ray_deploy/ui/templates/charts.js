@@ -9,11 +9,14 @@ function shade(share) {
   return `rgb(${SHADES[index].map((from, part) => Math.round(from + (SHADES[index + 1][part] - from) * (position - index)))})`;
 }
 
+// A value without a bound is drawn at the worst end.
+const drawnValue = (measure, point) => Math.min(point.values[measure.name], extents.get(measure)[1]);
+
 // From 0 for the worst value of any point to 1 for the best.
 function goodness(measure, point) {
   const [low, high] = extents.get(measure);
   if (isNoise(measure, high - low)) return 0.5;
-  const share = (point.values[measure.name] - low) / (high - low);
+  const share = (drawnValue(measure, point) - low) / (high - low);
   return measure.is_maximised ? share : 1 - share;
 }
 
@@ -66,7 +69,7 @@ const colourOf = (point, view) => (view.colour ? shade(goodness(view.colour, poi
 // Those that the filters leave out are grey, and lie below the others.
 function drawFront(chart, view, passing, onChoice) {
   const [x, y] = axes(chart, 350, axisOf(view.across), axisOf(view.up)), passes = new Set(passing);
-  const at = (point) => ({ cx: x(point.values[view.across.name]), cy: y(point.values[view.up.name]) });
+  const at = (point) => ({ cx: x(drawnValue(view.across, point)), cy: y(drawnValue(view.up, point)) });
   for (const point of [...points.filter((each) => !passes.has(each)), ...passing]) {
     const colour = passes.has(point) ? colourOf(point, view) : GREY;
     chart.append(svg("circle", { ...at(point), r: points.length > 150 ? 3 : 4.5, fill: colour, "data-number": point.key }));

@@ -12,7 +12,7 @@ function showComparison(chosen, after, other) {
   const heading = ({ key }) => numeric(key === "today" ? "Today" : `No. ${key}`);
   const header = (first) => [first, heading(other), heading(chosen), numeric("Change")];
   byId("after").textContent = capitalised(chosen.name);
-  showTable("measure-changes", header("Measure"), other.values ? measures : data.measures, (measure) => {
+  showTable("measure-changes", header("Measure"), other.values ? measures : data.measures.filter(({ isScripted }) => isScripted), (measure) => {
     const old = other.values?.[measure.name] ?? before.measured(measure);
     const oldCell = other.values ? valueCell(measure, other) : figure(old, measure.is_share ? percent(old, 2) : digits(old, 6));
     return [fullTitle(measure), oldCell, valueCell(measure, chosen), differenceCell(measure, chosen.values[measure.name] - old)];
@@ -37,7 +37,7 @@ function loadChanges(before, after) {
 function showMoves(before, after) {
   const hasMoved = (component) => before.hosts[component] !== after.hosts[component];
   const groups = model.members.map((members) => members.filter(hasMoved)).filter((members) => members.length);
-  const shown = data.measures.filter((measure) => !measure.needs_baseline), values = data.measures.map((measure) => after.measured(measure));
+  const shown = data.measures.filter((measure) => measure.isScripted && !measure.needs_baseline), values = data.measures.map((measure) => after.measured(measure));
   const effects = new Map();
   function effectOf(members) {
     if (!effects.has(members)) {

@@ -85,7 +85,7 @@ class Deployment {
     if (bus) return `the limit of ${bus.name}`;
     const chain = model.chains.find(({ most }, index) => isOver(this.latency[index], most));
     if (chain) return `the deadline of ${chain.name}`;
-    const limited = data.measures.find((m) => m.name in data.limits && !isWithin(m, this.measured(m), data.limits[m.name]));
+    const limited = data.measures.find((m) => m.isScripted && m.name in data.limits && !isWithin(m, this.measured(m), data.limits[m.name]));
     return limited ? `the limit on ${limited.label}` : "";
   }
 

@@ -7,6 +7,7 @@ const objectives = data.objectives.map(measureNamed);
 
 const points = data.points.map((point, index) => ({ ...point, index, key: `${index + 1}`, name: `deployment ${index + 1}` }));
 const today = data.today && { ...data.today, index: points.length, key: "today", name: "today's deployment" };
+for (const name in today?.values) today.values[name] ??= Infinity;
 const allPoints = today ? [...points, today] : points;
 
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
@@ -20,15 +21,16 @@ const textOf = (measure, point) => measure.texts?.[point.index] ?? `${point.valu
 const valueCell = (measure, point) => figure(point.values[measure.name], textOf(measure, point));
 
 const extents = new Map(measures.map((measure) => {
-  const values = allPoints.map((point) => point.values[measure.name]);
+  const values = allPoints.map((point) => point.values[measure.name]).filter(Number.isFinite);
   return [measure, [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))]];
 }));
 
 // A difference so small that it is only rounding.
-const isNoise = (measure, difference) => Math.abs(difference) <= 1e-11 * (extents.get(measure)?.[1] || 1e-3);
+const isNoise = (measure, difference) => Number.isNaN(difference) || Math.abs(difference) <= 1e-11 * (extents.get(measure)?.[1] || 1e-3);
 
 function differenceText(measure, difference) {
   if (isNoise(measure, difference)) return "0";
+  if (!Number.isFinite(difference)) return "no bound";
   const size = measure.is_share ? `${digits(100 * Math.abs(difference), 3)} pp` : digits(Math.abs(difference), 4);
   return (difference > 0 ? "+" : "−") + size;
 }

@@ -34,7 +34,7 @@ const model = { ...data.model, ...unpackAll(data.model.arrays) };
   model.apartGroupsOf = model.components.map(() => []);
   for (const group of model.apart) for (const member of group) model.apartGroupsOf[member].push(group);
   for (const [index, measure] of data.measures.entries()) {
-    Object.assign(measure, { index }, unpackAll(measure.arrays));
+    Object.assign(measure, { index, isScripted: measure.form !== "DeadlinePeak" }, unpackAll(measure.arrays));
     if (measure.form === "PerPlacement") measure.entriesOf = entriesOf(components, measure.component);
   }
 }

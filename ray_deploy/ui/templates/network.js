@@ -1,46 +1,49 @@
 // The hardware under one deployment: the picture of the network, messages, chains and ECUs.
 
 const NAMED_GUESTS = 30;
+const SPARE = "can go", FORWARDS = "only forwards", DETOUR = "kept for a detour", UNTRIED = "empty";
 
 const busLimit = (bus) => Math.min(bus.most ?? Infinity, data.limits.bus_load ?? Infinity);
-const busCounts = model.ecus.map(() => 0);
+const gateways = new Set(model.gateways), busCounts = model.ecus.map(() => 0);
 for (const bus of model.buses) for (const ecu of bus.ecus) busCounts[ecu] += 1;
 
 function showHardware(point, deployment) {
-  const forwarding = new Set(point.forwarding), isEmpty = (ecu) => !deployment.guests[ecu].length;
-  const ecus = range(model.ecus.length), names = (some) => abridged(some.map((ecu) => model.ecus[ecu]), 25);
-  const spare = ecus.filter((ecu) => isEmpty(ecu) && !forwarding.has(ecu)), gateways = ecus.filter((ecu) => isEmpty(ecu) && forwarding.has(ecu));
-  replace("spare", html("b", {}, "ECUs that can go: "), `${names(spare) || "none"}.`,
-    gateways.length ? ` Empty, but needed to forward traffic: ${names(gateways)}.` : "");
-  showNetwork(deployment, forwarding);
+  const forwarding = new Set(point.forwarding), spare = new Set(point.spare), untried = new Set(point.untried);
+  const roleOf = (ecu) => (deployment.guests[ecu].length ? "" : spare.has(ecu) ? SPARE : untried.has(ecu) ? UNTRIED : forwarding.has(ecu) ? FORWARDS : DETOUR);
+  const ecus = range(model.ecus.length), names = (role) => abridged(ecus.filter((ecu) => roleOf(ecu) === role).map((ecu) => model.ecus[ecu]), 25);
+  const others = [["needed to forward traffic", FORWARDS], ["needed for a detour", DETOUR], ["not tried without", UNTRIED]];
+  replace("spare", html("b", {}, "ECUs that can go: "), `${names(SPARE) || "none"}.`,
+    others.map(([words, role]) => names(role) && ` Empty, but ${words}: ${names(role)}.`),
+    point.removal.map((warning) => html("span", { class: "hint" }, ` ${warning}`)));
+  showNetwork(deployment, roleOf);
   showChains(deployment);
   showTable("ecus", ["ECU", ...model.resources.map(numeric), "Components"], ecus, (ecu) => [
     model.ecus[ecu],
     ...model.resources.map((_, resource) => figure(deployment.useOf(ecu, resource),
       `${digits(deployment.useOf(ecu, resource), 6)} of ${digits(capacityOf(ecu, resource), 6)}`)),
     html("td", { class: "wide" }, abridged(deployment.guests[ecu].map((guest) => model.components[guest]), NAMED_GUESTS)
-      || html("i", { class: "hint" }, forwarding.has(ecu) ? "none, but it forwards traffic" : "none, so it can go")),
+      || html("i", { class: "hint" }, `none: ${roleOf(ecu)}`)),
   ]);
 }
 
-function ecuBox(ecu, deployment, forwards) {
+function ecuBox(ecu, deployment, role) {
   const guests = deployment.guests[ecu], resources = range(model.resources.length).filter((resource) => capacityOf(ecu, resource) || deployment.useOf(ecu, resource));
   const bars = resources.map((resource) => html("span", { class: "bar" }, html("span", {}, model.resources[resource]),
     gauge(deployment.shareOf(ecu, resource), data.limits.ecu_load ?? 1), percent(deployment.shareOf(ecu, resource), 0)));
   const title = `${model.ecus[ecu]}: ${abridged(guests.map((guest) => model.components[guest]), NAMED_GUESTS) || "no component"}`;
-  return html("li", { class: guests.length || forwards ? "ecu" : "ecu spare", title, "data-ecu": ecu },
-    html("b", {}, (busCounts[ecu] > 1 ? "◆ " : "") + model.ecus[ecu]),
-    guests.length ? [counted(guests.length, "component"), ...bars] : forwards ? "only forwards" : "can go");
+  return html("li", { class: role === SPARE ? "ecu spare" : "ecu", title, "data-ecu": ecu },
+    html("b", {}, (gateways.has(ecu) ? "◆ " : "") + model.ecus[ecu]),
+    guests.length ? [counted(guests.length, "component"), ...bars] : role);
 }
 
-function showNetwork(deployment, forwarding) {
-  const boxes = (ecus) => html("ul", {}, ecus.map((ecu) => ecuBox(ecu, deployment, forwarding.has(ecu))));
+function showNetwork(deployment, roleOf) {
+  const boxes = (ecus) => html("ul", {}, ecus.map((ecu) => ecuBox(ecu, deployment, roleOf(ecu))));
   const buses = model.buses.map((bus, index) => {
     const load = deployment.busLoad[index], isLimited = Number.isFinite(busLimit(bus)), most = isLimited ? busLimit(bus) : 1;
     const isOver = load > most * (1 + TOLERANCE);
     const words = `${isOver ? "overloaded: " : ""}${percent(load)}${isLimited ? ` of at most ${percent(most, 0)}` : ""}`;
     const heading = html("h4", {}, html("b", {}, bus.name), html("span", { class: isOver ? "worse" : "", "data-value": load }, words), gauge(load, most));
-    return html("div", { class: "bus" }, heading, boxes(bus.ecus));
+    return html("div", { class: "bus", "data-bus": index }, heading, boxes(bus.ecus));
   });
   const loose = range(model.ecus.length).filter((ecu) => !busCounts[ecu]);
   replace("network", buses, loose.length ? html("div", { class: "bus none" }, html("h4", {}, "On no bus"), boxes(loose)) : []);
@@ -64,7 +67,7 @@ function showMessages(deployment, bus) {
 function showChains(deployment) {
   const milliseconds = (seconds) => figure(seconds, `${digits(1000 * seconds)} ms`);
   const shareOf = (chain) => deployment.latency[chain] && deployment.latency[chain] / model.chains[chain].most;
-  const tightestFirst = range(model.chains.length).sort((a, b) => shareOf(b) - shareOf(a));
+  const tightestFirst = range(model.chains.length).filter((chain) => model.chains[chain].most !== null).sort((a, b) => shareOf(b) - shareOf(a));
   showTable("chains", ["Chain", numeric("Latency"), numeric("Deadline"), "Used"], tightestFirst, (chain) => [
     model.chains[chain].name, milliseconds(deployment.latency[chain]), milliseconds(model.chains[chain].most),
     html("td", { class: "bar" }, gauge(shareOf(chain)), percent(shareOf(chain), 0)),

@@ -35,7 +35,7 @@ class Placements {
       (isNoise(measure, differences[index]) ? [] : `${measure.label} ${differenceText(measure, differences[index])}`));
     const caveat = model.unjudged && ` Not judged: ${model.unjudged}.`;
     if (loss) return { kind: "costly", reason: `${way} costs the least: ${effects.join(", ")}.${caveat}` };
-    const reason = effects.length ? `${way} even gains: ${effects.join(", ")}.` : `${way} scores the same.`;
+    const reason = effects.length ? `${way} even gains: ${effects.join(", ")}.` : `${way} scores the same${objectives.every(({ isScripted }) => isScripted) ? "" : " in the other objectives"}.`;
     return { kind: caveat ? "unjudged" : "arbitrary", reason: reason + caveat };
   }
 

@@ -47,6 +47,7 @@ function render(changes) {
     showFigures(view.chosen, deployment);
     showHardware(view.chosen, deployment);
     showListings(view.chosen);
+    showFailure(view.chosen, deployment);
     if (!old.chosen && model.buses.length) byId("bus").value = least(range(model.buses.length), (bus) => -deployment.busLoad[bus]);
     if (model.buses.length) showMessages(deployment, +byId("bus").value);
     showComponents(new Deployment(deployment.hosts), !view.chosen.violations?.length);
@@ -68,6 +69,7 @@ function step(count) {
 
 function makeControls() {
   makeAxisControls(change);
+  makeFailureControl(() => showFailure(view.chosen, deployment));
   makeFilters((measure, text) => change({ filters: { ...view.filters, [measure.name]: text } }));
   const best = (measure) => button(`${measure.is_maximised ? "Best" : measure.is_count ? "Fewest" : "Least"} ${measure.label}`,
     () => passing.length && change({ chosen: bestOf(measure, passing) }));

@@ -37,7 +37,7 @@ def bounds(assignment: Assignment) -> Iterator[Bound]:
     for sender, receiver, step in network.steps.connections().tolist():
         times = network.latency @ np.array([1.0, network.step_size[step]]) + network.step_wait[step]
         terms[int(network.step_row[step])] += _between(assignment, sender, receiver, times)
-    for row in np.flatnonzero(np.isfinite(network.bound)).tolist():
+    for row in np.flatnonzero(np.isfinite(network.bound[: network.safety.first_ecu_row])).tolist():
         base, most = float(network.base[row]), float(network.bound[row])
         if row < buses:
             yield Bound("bus", row, terms[row], base, most)

@@ -12,6 +12,7 @@ from ray_deploy.model.arrays import Indices, Ints
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.exact.cpsat.assignment import Assignment
 from ray_deploy.search.exact.cpsat.bounds import Bound, Term, bounds
+from ray_deploy.search.exact.cpsat.safety import limit_variety, require_survival
 
 _TRIES = 3  # in a turn
 _FIRST_WORK, _WORK_PER_TURN, _MAX_WORK = 0.7, 0.1, 8.0  # of a turn, in deterministic time
@@ -48,6 +49,8 @@ class Model:
         self._problem, self.assignment = problem, Assignment(problem)
         self._model, self._on = self.assignment.model, self.assignment.on
         self._limit_loads(elastic)
+        limit_variety(self.assignment)
+        require_survival(self.assignment)
         loose = []
         for bound in bounds(self.assignment):
             if (

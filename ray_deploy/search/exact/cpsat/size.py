@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ray_deploy.model.network import Incidence
 from ray_deploy.model.problem import Problem
 
 TERMS_PER_SECOND = 50_000
@@ -16,4 +17,14 @@ def model_size(problem: Problem) -> int:
         np.isfinite(problem.aims.limits[: problem.aims.link_end]).sum()
     )
     each = options / len(problem.demand)
-    return int(options + pairs * (each + min(len(problem.no_route), each) ** 2))
+    safety, zones = network.safety, min(len(problem.no_route), each)
+    failures = np.bitwise_count(safety.must_survive.view(np.uint64)).sum(axis=1, dtype=int)
+    survival = int(failures @ np.diff(safety.first_pair[safety.first_channel]))
+    return int(options + pairs * (each + zones**2) + len(safety.labels_of.item) * each + survival)
+
+
+def without_traffic(problem: Problem) -> Problem:
+    """A relaxation with a far smaller model: the buses and chains carry nothing."""
+    network, nothing = problem.network, np.empty(0, np.int64)
+    none = Incidence.of(nothing, nothing, nothing, len(problem.demand))
+    return problem._replace(network=network._replace(flows=none, steps=none))
