@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from ray_deploy.api.arguments import Deployment, File, entries_of, note, paths_of, with_baseline
+from ray_deploy.api.arguments import Deployment, File, note, paths_of, with_baseline
 from ray_deploy.api.result import Result, stored_run
 from ray_deploy.api.transfer import convert_sources, export_copies
 from ray_deploy.errors import InputError
@@ -47,22 +47,43 @@ def convert(
     data_rate: float | None = None,
     delay: float | None = None,
     reliability: float | None = None,
+    timing: bool = False,
+    drop_priorities: bool = False,
 ) -> Imported:
     """Import DBC, Amalthea or AUTOSAR files, as `ray-deploy convert` does with the same flags.
 
     With `out` it also writes the instance there, and today's deployment beside it.
     """
     defaults = Defaults(
-        default_period, size, memory, data_size, data_rate, delay, reliability, level, ticks
+        default_period,
+        size,
+        memory,
+        data_size,
+        data_rate,
+        delay,
+        reliability,
+        level,
+        ticks,
+        timing,
+        drop_priorities,
     )
     target = None if out is None else Path(out)
     return convert_sources(paths_of(sources), target, defaults, encoding, note)[0]
 
 
-def export(deployment: Deployment, sources: File | Sequence[File], out: File) -> list[Path]:
-    """Write a deployment into copies of an Amalthea or AUTOSAR model, and return their paths."""
-    entries, label = entries_of(deployment, "deployment")
-    return export_copies(entries, label, paths_of(sources), Path(out), note)[0]
+def export(
+    deployment: Deployment,
+    sources: File | Sequence[File],
+    out: File,
+    *,
+    ticks: Literal["average", "upper"] | None = None,
+    drop_priorities: bool = False,
+) -> list[Path]:
+    """Write a deployment into copies of an Amalthea or AUTOSAR model, and return their paths.
+
+    If the model's deadlines are then not guaranteed, that is logged as a warning.
+    """
+    return export_copies(deployment, paths_of(sources), Path(out), note, ticks, drop_priorities)[0]
 
 
 def report(

@@ -1,20 +1,26 @@
 """Converting sources to an instance's files, and exporting a deployment into copies of a model."""
 
+import logging
 import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from ray_deploy.api.arguments import note
+from ray_deploy.api.arguments import Deployment, entries_of, note
 from ray_deploy.errors import InputError
-from ray_deploy.formats.deployments import Entry, checked, write_deployment
+from ray_deploy.formats.deployments import checked, read_priorities, write_deployment
 from ray_deploy.formats.files import Note, bad_file, read_bytes
 from ray_deploy.formats.imports.guesses import Defaults, Imported
-from ray_deploy.formats.imports.sources import distinct, import_sources, open_target
+from ray_deploy.formats.imports.sources import Target, distinct, import_sources, open_target
 from ray_deploy.formats.instances import write_instance
 from ray_deploy.formats.outputs import Output
+from ray_deploy.model.instance import Instance
 from ray_deploy.model.limits import MAX_ARXML_BYTES
+from ray_deploy.model.rules.deadlines import deadline_rules
+from ray_deploy.model.rules.task_deadline import assumed_priorities
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import violations_of
+
+_MAX_LATE = 10
 
 
 def convert_sources(
@@ -42,9 +48,16 @@ def _write_imported(imported: Imported, out: Path) -> Path | None:
 
 
 def export_copies(
-    entries: list[Entry], label: str, sources: Sequence[Path], out: Path, step: Note
+    deployment: Deployment,
+    sources: Sequence[Path],
+    out: Path,
+    step: Note,
+    ticks: str | None = None,
+    drop_priorities: bool = False,
 ) -> tuple[list[Path], int]:
     """Returns the copies, and how many components have another ECU in them."""
+    entries, label = entries_of(deployment, "deployment")
+    ticks = Defaults(ticks=ticks).ticks
     sources = distinct(sources)
     if out.is_file():
         raise bad_file(out, "is a file; expected a folder")
@@ -54,14 +67,53 @@ def export_copies(
         raise InputError(f"--out: {out} holds the sources, which are never changed")
     target = open_target(sources, {str(component): ecu for component, ecu, _ in entries}, step)
     vehicle = Vehicle(target.imported.instance)
-    deployment = checked(entries, vehicle, label)
+    placed, is_amalthea = checked(entries, vehicle, label), sources[0].suffix.lower() == ".amxmi"
+    if (ticks or drop_priorities) and not is_amalthea:
+        raise InputError("--ticks and --drop-priorities are only for .amxmi files")
+    priorities = (
+        read_priorities(Path(deployment)) if isinstance(deployment, str | os.PathLike) else {}
+    )
+    if drop_priorities:
+        priorities = _default_priorities(target.timed(ticks).instance)
     step("Writing the mapping")
-    changed, output = target.mapped_files(deployment), Output("export", note)
+    changed, output = target.mapped_files(placed, priorities), Output("export", note)
     stated = [rule for rule in vehicle.rules if rule.kind in ("together", "apart", "location")]
-    for rule in violations_of(stated, vehicle.hosts(deployment)):
+    for rule in violations_of(stated, vehicle.hosts(placed)):
         note(f"warning: this breaks a rule of the model: {rule}")
+    if priorities and is_amalthea:
+        note("The tasks get the priorities that the analysis has assumed, the larger first.")
+    step("Checking the deadlines")
+    for warning in _late(target, [ticks] if ticks or not is_amalthea else ["average", "upper"]):
+        logging.getLogger("ray_deploy").warning("warning: %s", warning)
     for source, copy in copies.items():
         if source in changed and (warnings := target.warnings.get(source)):
             note(f"warning: {copy} may lack what does not conform to the schema: {warnings[0]}")
         output.write(copy, changed.get(source) or read_bytes(source, MAX_ARXML_BYTES))
-    return list(copies.values()), len(deployment.items() - target.imported.deployment.items())
+    return list(copies.values()), len(placed.items() - target.imported.deployment.items())
+
+
+def _default_priorities(instance: Instance) -> dict[str, int]:
+    components = tuple(x.model_copy(update={"priority": None}) for x in instance.components)
+    return assumed_priorities(Vehicle(instance.model_copy(update={"components": components})))
+
+
+def _late(target: Target, all_ticks: Sequence[str | None]) -> list[str]:
+    """The deadlines of the model as it has been mapped, with the first ticks that miss any."""
+    for ticks in all_ticks:
+        try:
+            instance, today = target.timed(ticks)
+            vehicle = Vehicle(instance)
+            hosts = vehicle.hosts(checked(((*entry, "") for entry in today.items()), vehicle, ""))
+        except InputError as error:
+            return [f"the model's deadlines could not be checked: {error.faults[0]}"]
+        if late := list(violations_of(deadline_rules(vehicle), hosts)):
+            which = {
+                None: "",
+                "average": " with the average ticks",
+                "upper": " with the upper ticks",
+            }
+            kept = "; with the average ticks all are" if ticks != all_ticks[0] else ""
+            head = f"the model's deadlines are not all guaranteed{which[ticks]}{kept}"
+            more = [f"and {len(late) - _MAX_LATE} more"] * (len(late) > _MAX_LATE)
+            return [head, *late[:_MAX_LATE], *more]
+    return []

@@ -26,7 +26,8 @@ def convert(
         Option(metavar="tasks|runnables", help="Amalthea's components; by default tasks."),
     ] = None,
     ticks: Annotated[
-        str | None, Option(metavar="average|upper", help="Amalthea's loads; by default average.")
+        str | None,
+        Option(metavar="average|upper", help="By default average, and with --timing upper."),
     ] = None,
     default_period: Annotated[
         float | None, _assumed("A missing period, in ms; by default 100.")
@@ -37,6 +38,12 @@ def convert(
     data_rate: Annotated[float | None, _assumed("A bus's missing rate, in bytes a second.")] = None,
     delay: Annotated[float | None, _assumed("Each bus's delay, in seconds.")] = None,
     reliability: Annotated[float | None, _assumed("Each bus's reliability.")] = None,
+    timing: Annotated[
+        bool, Option("--timing", help="Import tasks, deadlines, chains and CAN arbitration.")
+    ] = False,
+    drop_priorities: Annotated[
+        bool, Option("--drop-priorities", help="Put the shorter deadline first instead.")
+    ] = False,
 ) -> None:
     """Import DBC, Amalthea or AUTOSAR, or change an instance's form.
 
@@ -48,7 +55,17 @@ def convert(
     from ray_deploy.ui.terminal import show, steps
 
     defaults = Defaults(
-        default_period, size, memory, data_size, data_rate, delay, reliability, level, ticks
+        default_period,
+        size,
+        memory,
+        data_size,
+        data_rate,
+        delay,
+        reliability,
+        level,
+        ticks,
+        timing,
+        drop_priorities,
     )
     with steps() as step:
         imported, today = convert_sources(sources, out, defaults, encoding, step)

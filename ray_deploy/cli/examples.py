@@ -13,6 +13,7 @@ EXAMPLES = {
     "convert": (
         "body.dbc chassis.dbc --out car.xlsx",
         "model.amxmi --level runnables --out model.json",
+        "model.amxmi --timing --drop-priorities --out model.json",
     ),
     "generate": ("--ecus 35 --components 60 --colocation --out synthetic.json",),
     "pick": (

@@ -12,15 +12,22 @@ def export(
         list[Path], Argument(metavar="SOURCE...", help="All .amxmi or .arxml files of the model.")
     ],
     out: Annotated[Path, Option(metavar="DIR", help="For the copies.")],
+    ticks: Annotated[
+        str | None, Option(metavar="average|upper", help="For the deadlines; by default both.")
+    ] = None,
+    drop_priorities: Annotated[
+        bool, Option("--drop-priorities", help="Write priorities with the shorter deadline first.")
+    ] = False,
 ) -> None:
-    """Write a deployment into copies of an Amalthea or AUTOSAR model."""
+    """Write a deployment into copies of an Amalthea or AUTOSAR model.
+
+    It warns if the model's own deadlines are then not guaranteed.
+    """
     from ray_deploy.api.transfer import export_copies
-    from ray_deploy.formats.deployments import read_entries
-    from ray_deploy.ui.terminal import counted, note, show, steps
+    from ray_deploy.ui.terminal import counted, show, steps
 
     with steps() as step:
-        entries = read_entries(deployment, note)
-        copies, moved = export_copies(entries, str(deployment), sources, out, step)
+        copies, moved = export_copies(deployment, sources, out, step, ticks, drop_priorities)
     show(
         f"Wrote {counted(len(copies), 'file')} to {out}: {counted(moved, 'component')} mapped anew"
     )

@@ -43,6 +43,7 @@ def pick(
     from ray_deploy.formats.deployments import read_baseline, write_deployment
     from ray_deploy.formats.outputs import Output
     from ray_deploy.formats.run_folder import RunFolder
+    from ray_deploy.model.rules.task_deadline import assumed_priorities
     from ray_deploy.ui import summaries
     from ray_deploy.ui.sheets import decision_sheets
     from ray_deploy.ui.terminal import note, show
@@ -57,7 +58,10 @@ def pick(
     chosen = decision.chosen
     if out:
         folder.protect(out)
-        figures, sheets = chosen.measures, decision_sheets(vehicle, decision, run)
+        figures: dict[str, object] = dict(chosen.notable(vehicle, front.goal))
+        if priorities := assumed_priorities(vehicle):
+            figures["priorities"] = priorities
+        sheets = decision_sheets(vehicle, decision, run) if out.suffix.lower() == ".xlsx" else {}
         write = Output("pick", note).write
         write_deployment(vehicle.named(chosen.hosts), out, write, figures, sheets)
     show(f"Deployment {decision.number} of {decision.among}: {decision.reason}", "bold")

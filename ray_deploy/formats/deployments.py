@@ -20,6 +20,8 @@ from ray_deploy.model.arrays import Indices
 from ray_deploy.model.phrases import abridged
 from ray_deploy.model.vehicle import Vehicle
 
+_TABLES = ".csv", ".tsv", ".txt", ".xlsx", ".xlsm"
+
 Entry = tuple[Any, Any, str]
 """A component, its ECU, and where the file says so."""
 
@@ -66,7 +68,7 @@ def write_deployment(
     deployment: Mapping[str, str],
     path: Path,
     write: Write,
-    figures: Mapping[str, float] = {},
+    figures: Mapping[str, Any] = {},
     sheets: Mapping[str, Page] = {},
 ) -> None:
     """A JSON file also gets the `figures`, and a workbook the further `sheets`."""
@@ -84,12 +86,20 @@ def write_deployment(
 
 
 def read_entries(path: Path, note: Note) -> list[Entry]:
-    if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm"):
+    if path.suffix.lower() in _TABLES:
         return _table_entries(path, note)
     deployment = read_json(path, note).get("deployment")
     if not isinstance(deployment, dict):
         raise bad_file(path, 'expected {"deployment": {"component": "ecu", ...}}')
     return [(name, ecu, f"{path}: deployment.{name}") for name, ecu in deployment.items()]
+
+
+def read_priorities(path: Path) -> dict[str, int]:
+    """Those that `pick` has written beside a deployment in JSON."""
+    found = {} if path.suffix.lower() in _TABLES else read_json(path, unheard).get("priorities", {})
+    if not isinstance(found, dict) or not all(type(value) is int for value in found.values()):
+        raise bad_file(path, "priorities: expected a whole number for each task")
+    return found
 
 
 def _table_entries(path: Path, note: Note) -> list[Entry]:

@@ -20,6 +20,7 @@ from ray_deploy.model.phrases import listed
 from ray_deploy.model.rules.latency import LatencyRule
 from ray_deploy.model.rules.rule import Rule
 from ray_deploy.model.rules.survival import SurvivalRule
+from ray_deploy.model.rules.task_deadline import assumed_priorities
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.ui.listings import listing_data
 from ray_deploy.ui.measures import as_limits
@@ -41,6 +42,7 @@ def model_data(vehicle: Vehicle) -> dict[str, Any]:
         ],
         "chains": [{"name": chain.name, "most": chain.max_latency} for chain in instance.chains],
         "apart": vehicle.apart,
+        "priorities": assumed_priorities(vehicle),
         "gateways": np.flatnonzero(routes.is_gateway).tolist(),
         **_failures(vehicle.rule(SurvivalRule)),
         "unjudged": listed(unjudged) if unjudged else "",

@@ -2,20 +2,23 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from ray_deploy.errors import InputError
 from ray_deploy.formats.files import Note, bad_file
 from ray_deploy.formats.imports.dbc import Message, read_dbc
-from ray_deploy.formats.imports.frames import Framing, can_fd, classic_can
+from ray_deploy.formats.imports.frames import CanFrame, Framing, can_fd, classic_can, covering
 from ray_deploy.formats.imports.guesses import Guesses, Imported
 from ray_deploy.model.limits import check_rows
 
 _SIZE, _MEMORY = 64.0, 192.0
 _DATA_RATE = 62_500.0
-_EXTENDED = 1 << 31  # in an identifier
+_EXTENDED, _IDENTIFIER = 1 << 31, (1 << 29) - 1  # the bits of a message's number
+_STANDARD, _EXTENSION_BITS = 0x7FF, 18
+
+CanId = Callable[[Message], dict[str, int]]
 
 
 def import_dbc(paths: Sequence[Path], guesses: Guesses, step: Note) -> Imported:
@@ -23,14 +26,17 @@ def import_dbc(paths: Sequence[Path], guesses: Guesses, step: Note) -> Imported:
     if memory < size:
         raise InputError("--memory is less than --size, so today's deployment would not fit")
     medium, buses, links = guesses.medium(0.001, 0.999), list[dict[str, Any]](), []
+    files = []
     for number, path in enumerate(paths):
         if path.stem in (earlier.stem for earlier in paths[:number]):
             raise bad_file(path, "an earlier file has the same name, which is the name of its bus")
         step(f"Reading {path}")
-        bus = _Bus(path, guesses)
+        files.append(bus := _Bus(path, guesses))
         buses.append(bus.record() | medium)
-        links += bus.links(prefix=f"{path.stem}/" if len(paths) > 1 else "")
-        check_rows("links", len(links))
+        check_rows("links", sum(len(_receivers(x)) for each in files for x in each.messages))
+    can_id = _can_ids([message for bus in files for message in bus.messages], guesses)
+    for path, bus in zip(paths, files, strict=True):
+        links += bus.links(f"{path.stem}/" if len(paths) > 1 else "", can_id)
     if not links:
         cause = "no message goes from one named node to another"
         raise bad_file(", ".join(map(str, paths)), f"has no traffic between named nodes: {cause}")
@@ -47,8 +53,25 @@ def import_dbc(paths: Sequence[Path], guesses: Guesses, step: Note) -> Imported:
         buses=buses,
         components=[{"name": node, "size": size} for node in nodes],
         links=links,
+        traffic=[row for bus in files for row in bus.traffic(can_id)],
     )
     return Imported(instance, {node: node for node in nodes})
+
+
+def _can_ids(messages: list[Message], guesses: Guesses) -> CanId:
+    """Arbitration begins with a standard identifier's 11 bits, and an extended one's first 11."""
+    if not guesses.defaults.timing:
+        guesses.offer_timing({"CAN identifiers": len(messages)})
+        return lambda message: {}
+    shift = _EXTENSION_BITS if any(map(_is_wide, messages)) else 0
+    if shift and not all(map(_is_wide, messages)):
+        guesses.say(
+            f"Multiplied each standard identifier by 2^{shift}, so that it compares with the "
+            "extended ones as it does in arbitration."
+        )
+    guesses.say("Assumed that each message is sent by its period, with no jitter and no errors.")
+
+    return lambda x: {"can_id": (x.identifier & _IDENTIFIER) << (0 if _is_wide(x) else shift)}
 
 
 class _Bus:
@@ -57,6 +80,7 @@ class _Bus:
         self._database = database = read_dbc(path)
         if not database.messages:
             raise bad_file(path, "has no traffic between named nodes: it holds no message")
+        self.messages = database.messages
         self._linked = [message for message in database.messages if _receivers(message)]
         stated = database.number("Baudrate") / 8
         slow, fast = (
@@ -78,7 +102,7 @@ class _Bus:
         """What no link accounts for goes into the base load, so that today's load is exact."""
         database, guesses, name = self._database, self._guesses, self._name
         base, unlinked, longer = 0.0, [], []
-        for message in database.messages:
+        for message in () if guesses.defaults.timing else database.messages:
             extra = self._bytes(message)
             if not _receivers(message):
                 unlinked.append(message.name)
@@ -100,10 +124,39 @@ class _Bus:
             "data_rate": self._rate,
             "ecus": list(dict.fromkeys(map(self._node, database.nodes))),
             "base_load": base,
-            **self._framing._asdict(),
+            **(self._for_timing() if guesses.defaults.timing else self._framing._asdict()),
         }
 
-    def links(self, prefix: str) -> list[dict[str, Any]]:
+    def _for_timing(self) -> dict[str, Any]:
+        """A bus has one kind of frame, which must be as long as any that it really carries."""
+        frames = []
+        for message in self.messages:
+            is_fd, switch = (
+                self._is_fd(message),
+                self._database.attribute("CANFD_BRS", message.identifier),
+            )
+            length = min(message.size, 64 if is_fd else 8)
+            frames.append(CanFrame(length, _is_wide(message), is_fd, switch != "0"))
+        framing = covering(self._framing, frames, self._speed_up)
+        if framing != self._framing:
+            self._guesses.say(
+                f"Gave all frames of {self._name} an overhead of {framing.frame_overhead:g} bytes, "
+                "so that its slowest kind is not underestimated. That overstates its load."
+            )
+        return {"arbitration": "can", **framing._asdict()}
+
+    def traffic(self, can_id: CanId) -> list[dict[str, Any]]:
+        """With timing, the messages that give no link."""
+        unlinked = [x for x in self.messages if self._guesses.defaults.timing and not _receivers(x)]
+        what = f"Listed as traffic of {self._name}: messages with no sender or receiver"
+        self._guesses.about([message.name for message in unlinked], what)
+        return [
+            {"bus": self._name, "name": message.name or None, "data_size": message.size}
+            | {"frequency": self._frequency(message), **can_id(message)}
+            for message in unlinked
+        ]
+
+    def links(self, prefix: str, can_id: CanId) -> list[dict[str, Any]]:
         links, seen = [], Counter[str]()
         for message in self._linked:
             name = self._database.attribute("SystemMessageLongSymbol", message.identifier)
@@ -114,6 +167,7 @@ class _Bus:
                 "frequency": self._frequency(message),
                 "data_size": message.size,
                 "message": prefix + name + (f" ({seen[name]})" if seen[name] > 1 else ""),
+                **can_id(message),
             }
             links += [link | {"to": self._node(node)} for node in _receivers(message)]
         return links
@@ -153,6 +207,11 @@ def _receivers(message: Message) -> list[str]:
 
 def _is_extended(message: Message) -> bool:
     return bool(message.identifier & _EXTENDED)
+
+
+def _is_wide(message: Message) -> bool:
+    """Whether it needs an extended identifier. Some files do not mark those that do."""
+    return message.identifier > _STANDARD
 
 
 def _framed(size: int, framing: Framing) -> float:

@@ -1,16 +1,17 @@
 """What an import is told to assume, and its record of what it has assumed or left out."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ray_deploy.errors import InputError, quoted
 from ray_deploy.model.instance import Instance
-from ray_deploy.model.phrases import abridged
+from ray_deploy.model.phrases import abridged, listed
 
 _CHOICES = {"level": ("tasks", "runnables"), "ticks": ("average", "upper")}
+_SWITCHES = "timing", "drop_priorities"
 _MAY_BE_ZERO = "size", "memory", "delay", "data_size"
 _NAMED = 5  # in a sentence
 
@@ -28,10 +29,16 @@ class Defaults:
     reliability: float | None = None
     level: str | None = None
     ticks: str | None = None
+    timing: bool = False
+    drop_priorities: bool = False
 
     def __post_init__(self) -> None:
+        if self.drop_priorities and not self.timing:
+            raise InputError("--drop-priorities needs --timing")
         for name, value in self.given().items():
-            if name in _CHOICES:
+            if name in _SWITCHES:
+                is_valid, expected = value is True, "True or False"
+            elif name in _CHOICES:
                 is_valid, expected = value in _CHOICES[name], " or ".join(_CHOICES[name])
             else:
                 is_valid, expected = _judged(name, value)
@@ -40,7 +47,11 @@ class Defaults:
 
     def given(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {name: value for name, value in values.items() if value is not None}
+        return {name: x for name, x in values.items() if x is not None and x is not False}
+
+    @property
+    def takes_upper_ticks(self) -> bool:
+        return self.ticks == "upper" or (self.timing and not self.ticks)
 
 
 def _judged(name: str, value: Any) -> tuple[bool, str]:
@@ -70,6 +81,7 @@ class Guesses:
     def __init__(self, defaults: Defaults) -> None:
         self.defaults = defaults
         self.sentences: list[str] = []
+        self.remarks: list[str] = []  # which are said, but not kept
 
     def value(self, name: str, otherwise: float) -> float:
         given: float | None = getattr(self.defaults, name)
@@ -82,6 +94,11 @@ class Guesses:
         """Say something of some things, with their number and the first names, if there are any."""
         if names:
             self.say(f"{what} ({len(names):,}): {abridged(list(names), _NAMED)}.")
+
+    def offer_timing(self, counts: Mapping[str, int]) -> None:
+        """Say what the source has that only the flag brings in."""
+        if found := [f"{things} ({count:,})" for things, count in counts.items() if count]:
+            self.remarks.append(f"The source has timing, which --timing imports: {listed(found)}.")
 
     def rate(self) -> float:
         """Of what has no period."""

@@ -10,11 +10,11 @@ from ray_deploy.formats.files import Note, bad_file, unheard
 from ray_deploy.formats.imports.guesses import Defaults, Guesses, Imported, flag
 from ray_deploy.formats.instances import read_instance
 
-_COMMON = "default_period", "size", "memory", "data_rate", "delay", "reliability"
+_COMMON = "default_period", "size", "memory", "data_rate", "delay", "reliability", "timing"
 _FLAGS = {
     ".dbc": _COMMON,
     ".arxml": (*_COMMON, "data_size"),
-    ".amxmi": (*_COMMON, "data_size", "level", "ticks"),
+    ".amxmi": (*_COMMON, "data_size", "level", "ticks", "drop_priorities"),
 }
 
 
@@ -22,7 +22,9 @@ class Target(NamedTuple):
     """A model that a deployment can be written into."""
 
     imported: Imported
-    mapped_files: Callable[[Mapping[str, str]], dict[Path, bytes]]  # those that change
+    mapped_files: Callable[[Mapping[str, str], Mapping[str, int]], dict[Path, bytes]]
+    """The files that change, for a deployment and the priorities of some tasks."""
+    timed: Callable[[str | None], Imported]  # the model as it now is, with timing from such ticks
     warnings: Mapping[Path, list[str]]  # on what would be lost if a file were written
 
 
@@ -50,9 +52,12 @@ def import_sources(
     else:
         from ray_deploy.formats.imports.autosar.importing import import_autosar as read
     try:
-        return read(paths, Guesses(defaults), step)
+        imported = read(paths, guesses := Guesses(defaults), step)
     except LimitError as error:
         raise error.within(", ".join(map(str, paths))) from error
+    for remark in guesses.remarks:
+        note(remark)
+    return imported
 
 
 def open_target(paths: Sequence[Path], deployment: Mapping[str, str], step: Note) -> Target:
@@ -63,7 +68,12 @@ def open_target(paths: Sequence[Path], deployment: Mapping[str, str], step: Note
         files = model.Model(paths, step)
         guesses = Guesses(Defaults(level=exporting.level_of(files, deployment)))
         found = importing.imported(files, guesses, step)
-        return Target(found, partial(exporting.mapped_files, files), {})
+        return Target(
+            found,
+            partial(exporting.mapped_files, files),
+            lambda ticks: importing.imported(files, _with_timing(ticks), unheard),
+            {},
+        )
     if _suffix(paths) == ".arxml":
         from ray_deploy.formats.imports.autosar.exporting import mapped_files
         from ray_deploy.formats.imports.autosar.importing import imported
@@ -71,8 +81,17 @@ def open_target(paths: Sequence[Path], deployment: Mapping[str, str], step: Note
 
         system = Model(paths, step)
         found = imported(system, Guesses(Defaults()), step)
-        return Target(found, partial(mapped_files, system), system.warnings)
+        return Target(
+            found,
+            lambda deployment, _: mapped_files(system, deployment),
+            lambda _: imported(system, _with_timing(None), unheard),
+            system.warnings,
+        )
     raise bad_file(paths[0], "a deployment can be written only into .amxmi and .arxml files")
+
+
+def _with_timing(ticks: str | None) -> Guesses:
+    return Guesses(Defaults(timing=True, ticks=ticks))
 
 
 def distinct(paths: Sequence[Path]) -> list[Path]:

@@ -17,6 +17,7 @@ _MEMORY = "memory and size"
 _QUANTITIES = {
     **dict.fromkeys((_MEMORY, "data_size", "frame_payload", "frame_overhead"), "data"),
     **dict.fromkeys(("delay", "max_latency", "period"), "time"),
+    **dict.fromkeys(("wcet", "deadline", "max_reaction"), "time"),
     **dict.fromkeys(("reliability", "failure_rate", "base_load", "max_load"), "share"),
     "data_rate": "data rate",
     "frequency": "frequency",
@@ -32,6 +33,7 @@ class Number(NamedTuple):
     unit: Unit | None
     is_shown_only: bool  # whether the unit is in its cell's number format
     place: str
+    is_tentative: bool  # such a column says nothing of the units of the others
 
 
 def convert(numbers: Iterable[Number], note: Note) -> list[Fault]:
@@ -40,9 +42,10 @@ def convert(numbers: Iterable[Number], note: Note) -> list[Fault]:
     for number in numbers:
         is_memory = number.key in (("memory",), ("size",))
         name = f"resource:{number.key[-1]}" if number.key[1:] else number.key[0]
-        kinds[_MEMORY if is_memory else name].append(number)
+        name = "wcet" if number.key[0] == "wcet_on" else name
+        kinds[_MEMORY if is_memory else name, number.is_tentative].append(number)
     faults = []
-    for name, alike in kinds.items():
+    for (name, _), alike in kinds.items():
         faults += (found := list(_faults(name, alike)))
         if not found and any(number.unit for number in alike):
             _convert(name, alike, note)
@@ -60,7 +63,7 @@ def _faults(name: str, numbers: list[Number]) -> Iterator[Fault]:
     quantity, factors = _QUANTITIES.get(name, units[0].quantity), Counter(u.factor for u in units)
     usual = next(unit for unit in units if unit.factor == factors.most_common(1)[0][0])
     is_plain = len(factors) == 1 and (_is_relative(name) or usual.factor == 1)
-    for _, _, unit, is_shown_only, place in numbers:
+    for _, _, unit, is_shown_only, place, _ in numbers:
         if unit and unit.quantity != quantity:
             yield Fault(f"expected a unit of {quantity}, got {unit.symbol}", source=place)
         elif unit and is_shown_only and unit.factor != usual.factor:
@@ -77,7 +80,7 @@ def _convert(name: str, numbers: list[Number], note: Note) -> None:
     units = list(dict.fromkeys(number.unit for number in numbers if number.unit))
     is_relative = _is_relative(name) and units[0].quantity != "share"
     common = units[0].factor if is_relative else Fraction(1)
-    for holder, key, unit, _, _ in numbers:
+    for holder, key, unit, *_ in numbers:
         if unit and unit.factor != common and abs(holder[key[-1]]) < float("inf"):
             holder[key[-1]] = float(Fraction(repr(holder[key[-1]])) * unit.factor / common)
     target = units[0].symbol if is_relative else _BASE.get(units[0].quantity, "shares")

@@ -1,53 +1,58 @@
 """The rows of a table as dicts, each value traceable to its cell."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 from ray_deploy.errors import MAX_FAULTS, Fault, nearest, quoted
 from ray_deploy.formats.files import Note
+from ray_deploy.formats.tables.cells import value_of
 from ray_deploy.formats.tables.conversion import Number
-from ray_deploy.formats.tables.layout import Kind, Layout
-from ray_deploy.formats.tables.names import LITERAL, parse_list, parse_name
+from ray_deploy.formats.tables.headers import keys_of
+from ray_deploy.formats.tables.layout import Key, Layout
+from ray_deploy.formats.tables.names import parse_list
 from ray_deploy.formats.tables.numerals import Numerals
 from ray_deploy.formats.tables.sheet import (
-    PERIODS,
     Cell,
+    Row,
     Shown,
     Table,
     cell_text,
     column_letters,
-    folded,
     is_blank,
 )
 from ray_deploy.formats.tables.totals import total_rows
-from ray_deploy.formats.tables.units import Unit, split_cell, split_header
+from ray_deploy.formats.tables.units import Unit, split_cell
 from ray_deploy.model.phrases import abridged
-
-Key = tuple[str, ...]
-"""`("size",)`, `("resources", "cpu")` or `("resources_on", "m7", "cpu")`."""
 
 TYPO = 0.85
 """How like a missing column or sheet an unknown one must be to count as a typo, not as a note."""
 
-_RESOURCE = re.compile(r"\s*(resources?)\s*:(.+)", re.IGNORECASE | re.DOTALL)
-_FOR_A_TYPE = re.compile(rf'\s*({LITERAL}|[^"@]+)\s*@(.+)', re.DOTALL)
 _COMMENT = re.compile(r"\s*#(?!\d|N/A$|[A-Z/0]+[!?]$)")  # but not a number, or an error
-_EVERYDAY_WORDS = "type", "cost", "message"
+_EVERYDAY_WORDS = "type", "cost", "message", "never_notes"
 """Columns of notes are often named like these, so a near miss is not taken for a typo."""
 
 
 class Records:
-    """`spellings` is shared between tables, so that `CPU` in one is `cpu` in the other."""
+    """The columns whose numbers are in `notes` are not read, whatever their headers say."""
 
-    def __init__(self, table: Table, layout: Layout, spellings: dict[str, str], note: Note) -> None:
+    def __init__(
+        self,
+        table: Table,
+        layout: Layout,
+        spellings: dict[str, str],
+        note: Note,
+        notes: Collection[int] = (),
+    ) -> None:
         self.table, self._layout = table, layout
+        self.tentative: dict[int, Key] = {}  # the columns that may turn out to be notes
+        self.spread_rows: list[list[Row]] = []  # of each record that has several
         self.faults: list[Fault] = []
         self.columns: dict[Key, int] = {}
         self.numbers: list[Number] = []  # of the columns in which some unit is stated
         self._units: dict[Key, Unit | None] = {}  # of the headers
         self._note, self._is_group = note, list(layout.columns) == ["components"]
-        self._ignore(self._claim_columns(spellings), note)
+        self._ignore(self._claim_columns(spellings, notes), note)
         self._drop_comments()
         if not table.header_row:
             note(f"{table.source} is empty")
@@ -64,14 +69,14 @@ class Records:
 
         If any table has units, `numbers` is filled, and the records still have to be converted.
         """
-        columns = [(key, column, self._kind(key)) for key, column in self.columns.items()]
+        columns = [(key, column, self._layout.kind(key)) for key, column in self.columns.items()]
         records = []
         for number, row in self.table.rows:
             record: dict[str, Any] = {}
             for key, column, kind in columns:
                 if column < len(row) and not is_blank(cell := row[column]):
                     try:
-                        value = self._value(cell, kind, numerals)
+                        value = value_of(cell, kind, numerals, self.table.delimiter)
                         holder = record
                         for part in key[:-1]:
                             holder = holder.setdefault(part, {})
@@ -89,38 +94,27 @@ class Records:
         """The cell of a value of a record, or else its row."""
         place = ["period"] if [*place] == ["frequency"] and ("period",) in self.columns else place
         keys = (key for key in self.columns if tuple(place[: len(key)]) == key or self._is_group)
-        return self.table.where(self.table.rows[index][0], self.columns.get(next(keys, ())))
-
-    def _kind(self, key: Key) -> Kind:
-        return "number" if len(key) > 1 or key == ("period",) else self._layout.columns[key[0]].kind
-
-    def _value(self, cell: Cell, kind: Kind, numerals: Numerals) -> Any:
-        if kind == "name":
-            return parse_name(cell_text(cell))
-        if kind == "list":
-            return parse_list(cell_text(cell))
-        if isinstance(cell, int | float):
-            return cell
-        if isinstance(cell, Shown):
-            return cell.number
-        text, unit = split_cell(cell_text(cell))
-        if unit and unit.quantity == "share" and kind == "share":
-            text = f"{text}%"
-        return numerals.parse(text, kind == "share", self.table.delimiter)
+        row = self.table.rows[index]
+        if self.spread_rows and len(place) > 1 and place[0] == self._layout.spread:
+            row = self.spread_rows[index][int(place[1])]
+        return self.table.where(row[0], self.columns.get(next(keys, ())))
 
     def _number_cells(self, keys: Iterable[Key]) -> set[Cell]:
-        numeric = [self.columns[key] for key in keys if self._kind(key) in ("number", "share")]
+        numeric = [
+            self.columns[key] for key in keys if self._layout.kind(key) in ("number", "share")
+        ]
         return {row[c] for _, row in self.table.rows for c in numeric if c < len(row)}
 
     def _add_number(self, holder: dict[str, Any], key: Key, cell: Cell, place: str) -> None:
         own, header, is_shown = _unit_of(cell), self._units[key], isinstance(cell, Shown)
-        if own and own.quantity == "share" and self._kind(key) == "share":
+        if own and own.quantity == "share" and self._layout.kind(key) == "share":
             return  # a percentage, which has been worked out
         if is_shown and own and header and own.factor != header.factor:
             cause = f"its number format shows {own.symbol}, but its header says {header.symbol}"
             self.faults.append(Fault(cause, source=place))
         unit = own if own or is_shown else header
-        self.numbers.append(Number(holder, key, unit, is_shown, place))
+        is_tentative = self._layout.is_tentative or key[0] in self._layout.tentative
+        self.numbers.append(Number(holder, key, unit, is_shown, place, is_tentative))
 
     def _read_spill(self, record: dict[str, Any], number: int, row: Sequence[Cell]) -> None:
         """Cells under no header: more members of a group, or a row that a stray comma shifted."""
@@ -160,30 +154,19 @@ class Records:
             )
             rows[:] = [row for row in rows if row[0] not in comments]
 
-    def _claim_columns(self, spellings: dict[str, str]) -> list[int]:
-        """Returns the others. A plain label goes before the same with a unit, or a period."""
-        layout, header = self._layout, self.table.header
-        known, others = {folded(key): key for key in layout.columns}, []
-        plain = {*map(folded, header)} & known.keys()
-        named = {folded(split_header(label)[0]) for label in header if isinstance(label, str)}
-        for column, label in enumerate(header):
-            text = label if isinstance(label, str) else ""
-            is_resource = layout.has_resources and _RESOURCE.match(text)
-            stem, unit = split_header(text, needs_brackets=bool(is_resource))
-            if is_resource and (resource := _RESOURCE.match(stem)):
-                key = _resource_key(resource, spellings, layout.has_types)
-            elif folded(text) in known:
-                key, unit = (known[folded(text)],), None
-            elif folded(stem) in known.keys() - plain:
-                key = (known[folded(stem)],)
-            elif folded(stem) in PERIODS and "frequency" in known.keys() - named:
-                key = ("period",)
-            else:
+    def _claim_columns(self, spellings: dict[str, str], notes: Collection[int]) -> list[int]:
+        """Returns those that are unknown."""
+        others = []
+        for column, (key, unit) in enumerate(keys_of(self.table.header, self._layout, spellings)):
+            if key is None:
                 others.append(column)
-                continue
-            self._claim(key, column)
-            self._units[key] = unit
-        if ("period",) in self.columns and not self._units["period",]:
+            elif column not in notes:
+                self._claim(key, column)
+                self._units[key] = unit
+                if key[0] in self._layout.tentative:
+                    self.tentative[column] = key
+        is_for_frequency = ("period",) in self.columns and "period" not in self._layout.columns
+        if is_for_frequency and not self._units["period",]:
             cells = self._number_cells([("period",)])
             if not all(_unit_of(cell) for cell in cells if not is_blank(cell)):
                 cause = "a period needs its unit, as in 'period [ms]'"
@@ -209,7 +192,10 @@ class Records:
                     names.append(column_letters(column))
             elif meant := nearest(re.sub(r"\s*[(\[].*", "", str(label)), absent, TYPO):
                 cause = f"unknown column {quoted(label)}; did you mean {quoted(meant)}?"
-                self._fault(f"{cause} If it holds notes, rename it", table.header_row, column)
+                if meant in self._layout.tentative:
+                    note(f"{table.source}: warning: ignored the {cause}")
+                else:
+                    self._fault(f"{cause} If it holds notes, rename it", table.header_row, column)
             else:
                 names.append(quoted(label))
         if names:
@@ -224,20 +210,3 @@ def _unit_of(cell: Cell) -> Unit | None:
     if isinstance(cell, str):
         return split_cell(cell)[1]
     return cell.unit if isinstance(cell, Shown) else None
-
-
-def _resource_key(header: re.Match[str], spellings: dict[str, str], has_types: bool) -> Key:
-    """`NAME@TYPE` is for a type of ECU, unless the ECUs have a resource of that whole name."""
-    typed, is_lower = header[2].strip(), header[1].islower()
-    parts = _FOR_A_TYPE.fullmatch(typed)
-    if has_types and parts and typed.casefold() not in spellings:
-        name = _resource_name(parts[1].strip(), is_lower, spellings)
-        return "resources_on", parse_name(parts[2]), name
-    return "resources", _resource_name(typed, is_lower, spellings)
-
-
-def _resource_name(typed: str, is_lower: bool, spellings: dict[str, str]) -> str:
-    """In quotes a name is exact. A header with a changed case gives a lower-case one."""
-    if (name := parse_name(typed)) != typed:
-        return name
-    return spellings.setdefault(name.casefold(), name if is_lower else name.lower())

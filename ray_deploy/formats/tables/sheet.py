@@ -100,7 +100,8 @@ class Table:
         top = list(islice(filled, MAX_TITLE_ROWS))
         if not top:
             return cls(sheet.source, sheet.delimiter, list(required), 0, [])
-        headers = [_header(top, index, layout) for index in range(len(top))]
+        found = (_header(top, index, layout) for index in range(len(top)))
+        headers = [(start, _without_aliases(labels, layout)) for start, labels in found]
         start, header = max(headers, key=lambda found: matches(found[1], required))
         number = top[start][0]
         labels = [cell for cell in header if isinstance(cell, str)]
@@ -132,7 +133,7 @@ def _header(rows: list[Row], index: int, layout: Layout) -> tuple[int, Sequence[
     """
     upper, lower = rows[index][1], rows[index + 1][1] if index + 1 < len(rows) else ()
     pairs = list(islice(zip_longest(upper, lower), 16_384))
-    known = {*map(folded, layout.columns)}
+    known = {*map(folded, layout.columns.keys() - layout.tentative)}
     under_first = next((b == a or is_blank(b) for a, b in pairs if column_name(a) in known), False)
     texts = [cell for cell in lower if not is_blank(cell)]
     if not under_first or not all(isinstance(cell, str) for cell in texts):
@@ -153,6 +154,14 @@ def _header(rows: list[Row], index: int, layout: Layout) -> tuple[int, Sequence[
         labels.append(label)
         is_header = True
     return (index + 1, labels) if is_header else (index, upper)
+
+
+def _without_aliases(labels: Sequence[Cell], layout: Layout) -> Sequence[Cell]:
+    for key, aliases in layout.aliases.items():
+        names = [*map(folded, labels)]
+        if name := next((name for name in (key, *aliases) if name in names), None):
+            labels = [key if folded(label) == name else label for label in labels]
+    return labels
 
 
 def column_letters(column: int) -> str:

@@ -22,7 +22,7 @@ from ray_deploy.model.rules.deadlines import (
 from ray_deploy.model.timing.analysis import TASK_LEAD, Times, milliseconds
 from ray_deploy.model.timing.response import delays
 from ray_deploy.model.timing.workload import NO_WCET
-from ray_deploy.model.vehicle import PROCESSOR_TIME
+from ray_deploy.model.vehicle import PROCESSOR_TIME, Vehicle
 
 _LONG_PERIOD = 5.0  # seconds
 _MANY_MESSAGES = 500  # that a task sends on one link in one period
@@ -136,6 +136,17 @@ class TaskDeadlineRule(DeadlineRule):
             lambda ecu: [self.vehicle.ecus[ecu], priority_order(times.jobs[ecu], names)],
         )
         yield Listing("task priorities", ("ECU", "order of its tasks"), orders, EQUALS)
+
+
+def assumed_priorities(vehicle: Vehicle) -> dict[str, int]:
+    """The order of all tasks as numbers, if the instance leaves any task's priority open."""
+    tasks, components = vehicle.timing.tasks, vehicle.instance.components
+    if all(components[number].priority is not None for number in tasks.component):
+        return {}
+    priorities = (tasks.rank.max() + 1 - tasks.rank).tolist()
+    return {
+        components[number].name: x for number, x in zip(tasks.component, priorities, strict=True)
+    }
 
 
 RULE = TaskDeadlineRule

@@ -135,6 +135,16 @@ def _times_on(bus: Bus, sizes: Floats) -> Ints:
 
 
 def _frame_time(bus: Bus, payload: Floats) -> Ints:
-    """Padded to a length that CAN FD has, and with the most stuff bits."""
-    bits = 8 * (_FD_LENGTHS[np.searchsorted(_FD_LENGTHS, payload)] + bus.frame_overhead)
-    return nanoseconds((bits + (bits - 14) // 4) / (8 * bus.data_rate))
+    return nanoseconds(frame_bits(padded_length(payload), bus.frame_overhead) / (8 * bus.data_rate))
+
+
+def padded_length(payload: Floats) -> Ints:
+    """The next that a frame of CAN FD can have."""
+    length: Ints = _FD_LENGTHS[np.searchsorted(_FD_LENGTHS, payload)]
+    return length
+
+
+def frame_bits(length: Ints, overhead: float) -> Floats:
+    """With the most stuff bits."""
+    bits: Floats = 8.0 * (length + overhead)
+    return bits + (bits - 14) // 4

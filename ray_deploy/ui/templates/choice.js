@@ -102,6 +102,7 @@ function csvCell(name) {
 function download(point, extension) {
   const rows = Array.from(unpack(point.hosts), (ecu, component) => [model.components[component], model.ecus[ecu]]);
   const values = data.measures.map(({ name }) => [name, point.values[name]]);
+  if (Object.keys(model.priorities).length) values.push(["priorities", model.priorities]);
   const content = extension === "json"
     ? `${JSON.stringify({ version: 1, ...Object.fromEntries(values), deployment: Object.fromEntries(rows) }, null, 2)}\n`
     : `\ufeffcomponent,ecu\r\n${rows.map((row) => `${row.map(csvCell)}\r\n`).join("")}`;

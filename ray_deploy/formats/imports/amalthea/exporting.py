@@ -13,6 +13,7 @@ from ray_deploy.formats.files import read_bytes
 from ray_deploy.formats.imports.amalthea.hardware import processing_units
 from ray_deploy.formats.imports.amalthea.model import XMI_ID, XSI_TYPE, Element, Model, kind, name
 from ray_deploy.formats.imports.amalthea.software import Software
+from ray_deploy.formats.imports.amalthea.timing import priority_holder
 from ray_deploy.formats.imports.guesses import Defaults, Guesses
 from ray_deploy.formats.imports.xml_files import DECLARATION
 from ray_deploy.model.phrases import abridged
@@ -29,7 +30,9 @@ def level_of(model: Model, deployment: Mapping[str, str]) -> str:
     return "runnables" if runnables > tasks else "tasks"
 
 
-def mapped_files(model: Model, deployment: Mapping[str, str]) -> dict[Path, bytes]:
+def mapped_files(
+    model: Model, deployment: Mapping[str, str], priorities: Mapping[str, int]
+) -> dict[Path, bytes]:
     """The files that change. A task that moves also gets a scheduler of its new unit."""
     units = {name(unit): unit for unit in processing_units(model)}
     schedulers: dict[Element, list[Element]] = defaultdict(list)
@@ -57,7 +60,28 @@ def mapped_files(model: Model, deployment: Mapping[str, str]) -> dict[Path, byte
                     _refer(allocation, "scheduler", schedulers[unit][0])
                 _refer(allocation, "affinity", unit)
                 changed.append(model.file_of(allocation))
+            if name(task) in priorities:
+                _set_priority(model, allocation, priorities[name(task)])
+                changed.append(model.file_of(allocation))
     return {path: _content(path, root) for path, root in dict.fromkeys(changed)}
+
+
+def _set_priority(model: Model, allocation: Element, priority: int) -> None:
+    element, attribute = priority_holder(model, allocation) or _new_priority(model, allocation)
+    element.set(attribute, str(priority))
+
+
+def _new_priority(model: Model, allocation: Element) -> tuple[Element, str]:
+    root, parameter = model.file_of(allocation).root, _appended(allocation, "schedulingParameters")
+    if re.search(r"amalthea/[01]\.", root.tag):
+        return parameter, "priority"
+    definitions = model.all("osModel/schedulingParameterDefinitions")
+    if (key := next((each for each in definitions if name(each) == "priority"), None)) is None:
+        raise model.fault(allocation, "no priority can be written: no parameter has that name")
+    _refer(parameter, "key", key)
+    value = _appended(parameter, "value")
+    value.set(XSI_TYPE, f"{root.prefix}:IntegerObject")
+    return value, "value"
 
 
 def _task_hosts(model: Model, deployment: Mapping[str, str]) -> dict[Element, str]:

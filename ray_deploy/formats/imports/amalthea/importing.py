@@ -11,7 +11,9 @@ from ray_deploy.formats.imports.amalthea.hardware import CoreType
 from ray_deploy.formats.imports.amalthea.model import BYTES, Element, Model, name
 from ray_deploy.formats.imports.amalthea.rules import Rules
 from ray_deploy.formats.imports.amalthea.software import Software
-from ray_deploy.formats.imports.amalthea.ticks import ticks_on
+from ray_deploy.formats.imports.amalthea.ticks import is_unbounded, ticks_on
+from ray_deploy.formats.imports.amalthea.timing import Timing
+from ray_deploy.formats.imports.chains import chain_records
 from ray_deploy.formats.imports.guesses import Guesses, Imported
 from ray_deploy.model.limits import check_rows
 
@@ -43,15 +45,17 @@ def imported(model: Model, guesses: Guesses, step: Note) -> Imported:
     for owner, part in parts.items():
         for each in dict.fromkeys([*part.runs, *part.tasks]):
             holders[each].append(name(owner))
-    rules = Rules(model, holders, [name(unit) for unit in units], guesses)
+    timing = Timing(model, guesses)
+    chains = list(timing.chains(holders))
+    rules = Rules(model, holders, [name(unit) for unit in units], guesses, timing.read)
     sizes = _sizes(model, parts, guesses)
     memory = guesses.value("memory", _SPARE_MEMORY * sum(sizes.values()) or _MEMORY)
     guesses.say(f"Assumed a memory of {memory:g} (--memory) for each of the {len(units)} ECUs.")
-    which = "upper bounds" if guesses.defaults.ticks == "upper" else "averages"
-    guesses.say(
-        f"The cpu loads are from the {which} of the ticks (--ticks), without memory access."
-    )
+    which = "upper bounds" if guesses.defaults.takes_upper_ticks else "averages"
+    what = "cpu loads and execution times" if guesses.defaults.timing else "cpu loads"
+    guesses.say(f"The {what} are from the {which} of the ticks (--ticks), without memory access.")
     today = _today(model, parts, guesses)
+    _say_what_timing_lacks(software, guesses)
     instance = guesses.instance(
         paths,
         name=paths[0].stem if len(paths) == 1 else " + ".join(path.stem for path in paths[:6]),
@@ -63,13 +67,29 @@ def imported(model: Model, guesses: Guesses, step: Note) -> Imported:
         components=[
             {"name": name(owner), "size": sizes[owner]}
             | _needs(model, software, part, types, rules.forbidden[name(owner)], guesses)
+            | (timing.of(part.tasks) if guesses.defaults.timing else {})
             for owner, part in parts.items()
         ],
-        links=_links(model, software, parts, guesses),
+        links=(links := _links(model, software, parts, guesses)),
+        chains=chain_records(chains, links, guesses),
         together=rules.together,
         apart=rules.apart,
     )
     return Imported(instance, today)
+
+
+def _say_what_timing_lacks(software: Software, guesses: Guesses) -> None:
+    if guesses.defaults.timing and guesses.defaults.takes_upper_ticks:
+        owners = (
+            x for x, activity in software.activity.items() if any(map(is_unbounded, activity.ticks))
+        )
+        guesses.about(
+            [*map(name, owners)], "Took the average for ticks that have no upper bound, in"
+        )
+    if guesses.defaults.timing and guesses.defaults.level == "runnables":
+        guesses.say(
+            "Took each runnable for a task of its own, with its task's priority and deadline."
+        )
 
 
 def _parts(software: Software, guesses: Guesses) -> dict[Element, _Part]:
@@ -113,15 +133,18 @@ def _needs(
     guesses: Guesses,
 ) -> dict[str, Any]:
     items = [(item, n) for each, n in part.runs.items() for item in software.activity[each].ticks]
-    loads, is_upper = {}, guesses.defaults.ticks == "upper"
+    loads, times, is_upper = {}, {}, guesses.defaults.takes_upper_ticks
     for core in dict.fromkeys(types.values()):
         if (ticks := ticks_on(model, items, core, is_upper)) is not None:
             loads[core.label] = part.rate * ticks / core.clock
+            times[core.label] = ticks / core.clock
     usual = max(loads.values(), default=0.0)
     barred = (
         name(u) for u, core in types.items() if core.label not in loads or name(u) in forbidden
     )
+    task = {"period": 1 / part.rate, "wcet_on": times, "wcet": None if times else 0.0}
     return {
+        **(task if guesses.defaults.timing else {}),
         "resources": {"cpu": usual},
         "resources_on": {label: {"cpu": load} for label, load in loads.items() if load != usual},
         "forbidden_ecus": list(barred),

@@ -22,6 +22,8 @@ _OLDEST, _NEWEST_MAJOR = (0, 9, 3), 3  # before that, there are no ticks
 _MAX_ELEMENTS = 1_500_000
 _KINDS = {"tasks": "Task", "runnables": "Runnable", "labels": "Label", "tags": "Tag", "isrs": "ISR"}
 _KINDS |= {"taskSchedulers": "TaskScheduler", "structures": "HwStructure"}
+_KINDS |= {"eventChains": "EventChain", "schedulerDefinitions": "SchedulerDefinition"}
+_KINDS |= {"schedulingParameterDefinitions": "SchedulingParameterDefinition"}
 _UNIQUE = "Task", "Runnable", "Label", "ProcessingUnit"
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}

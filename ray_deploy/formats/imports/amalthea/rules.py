@@ -1,7 +1,7 @@
 """The pairing and separation constraints of an Amalthea model, as rules on components."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import combinations, product
 
 from ray_deploy.formats.imports.amalthea.model import Element, Model, kind, name
@@ -21,6 +21,7 @@ class Rules:
         components: Mapping[Element, list[str]],
         units: list[str],
         guesses: Guesses,
+        read_elsewhere: Collection[Element],
     ) -> None:
         self._model, self._components = model, components
         self.together: list[list[str]] = []
@@ -43,7 +44,7 @@ class Rules:
                 self._separate(constraint, groups if groups[1:] else [[m] for m in groups[0]])
             else:
                 unread.append(_label(constraint))
-        others = model.all("constraintsModel/*")
+        others = (each for each in model.all("constraintsModel/*") if each not in read_elsewhere)
         unread += [_label(other) for other in others if other.tag != "affinityConstraints"]
         guesses.about(unread, "Left out constraints and requirements of other kinds")
         guesses.about(self._within_one, "Left out separations within one component, in")

@@ -21,6 +21,12 @@ def ticks_on(
     return total if core.is_cpu or is_named else None
 
 
+def is_unbounded(item: Element) -> bool:
+    """Whether some ticks have a distribution without an upper bound."""
+    values = (x for x in item.iter("default", "value") if kind(x) != "DiscreteValueConstant")
+    return any(x.get("upperBound") is None and x.find("entries") is None for x in values)
+
+
 def _ticks(model: Model, value: Element, is_upper: bool) -> float:
     """The average, or else the middle of the bounds. An absent bound is 0, as Amalthea has it."""
     if kind(value) == "DiscreteValueConstant":

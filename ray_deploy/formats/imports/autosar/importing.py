@@ -9,10 +9,12 @@ from statistics import median
 from typing import Any
 
 from ray_deploy.formats.files import Note, bad_file
+from ray_deploy.formats.imports.autosar import timing
 from ray_deploy.formats.imports.autosar.composition import Composition
 from ray_deploy.formats.imports.autosar.messages import Messages
 from ray_deploy.formats.imports.autosar.model import Element, Model, children, content
-from ray_deploy.formats.imports.autosar.network import buses, unique_names
+from ray_deploy.formats.imports.autosar.network import buses, can_clusters, unique_names
+from ray_deploy.formats.imports.chains import chain_records
 from ray_deploy.formats.imports.guesses import Guesses, Imported
 from ray_deploy.model.limits import check_rows
 
@@ -35,7 +37,8 @@ def imported(model: Model, guesses: Guesses, step: Note) -> Imported:
         if not found:
             cause = f"the system has no {what}; give all of its files together"
             raise bad_file(", ".join(map(str, model.paths)), cause)
-    sizes = _sizes(model, system, composition, guesses)
+    implementations = _implementations(model, system, composition)
+    sizes = _sizes(model, implementations, guesses)
     today = todays_deployment(model, system, composition, ecus)
     unmapped = [name for name in sizes if today and name not in today]
     guesses.about(unmapped, "Left out of today's deployment, since they are mapped to no ECU")
@@ -43,16 +46,28 @@ def imported(model: Model, guesses: Guesses, step: Note) -> Imported:
     locations = _locations(model, system, composition, ecus)
     warnings = [warning for warnings in model.warnings.values() for warning in warnings]
     guesses.about(warnings, "Passed over what does not conform to the AUTOSAR schema")
-    guesses.say(
-        "Left out processor load, and the pins that tie sensors and actuators to their ECUs."
-    )
+    pins = "the pins that tie sensors and actuators to their ECUs"
+    if guesses.defaults.timing:
+        guesses.say(f"Left out {pins}.")
+        tasks = timing.tasks(model, composition, implementations, guesses)
+        chains = list(timing.chains(model, composition, guesses))
+    else:
+        guesses.say(f"Left out processor load, and {pins}.")
+        tasks, chains = defaultdict(dict), []
+        stated = timing.tasks(model, composition, implementations, Guesses(guesses.defaults))
+        counts = {"CAN clusters": len(can_clusters(model)), "execution times": len(stated)}
+        guesses.offer_timing(counts | {"timing requirements": len(timing.constraints(model))})
     instance = guesses.instance(
         model.paths,
         name=system.item_name,
         ecus=[{"name": name, "memory": memory} for name in ecus.values()],
         buses=buses(model, ecus, guesses),
-        components=[{"name": name, "size": size} | locations[name] for name, size in sizes.items()],
-        links=Messages(model, composition, guesses).links(),
+        components=[
+            {"name": name, "size": size} | locations[name] | tasks[name]
+            for name, size in sizes.items()
+        ],
+        links=(links := Messages(model, composition, guesses).links()),
+        chains=chain_records(chains, links, guesses),
         together=_together(system, composition),
         apart=_apart(system, composition, guesses),
     )
@@ -84,10 +99,10 @@ def _names(composition: Composition, *references: Element) -> list[str]:
     return list(dict.fromkeys(map("/".join, paths)))
 
 
-def _sizes(
-    model: Model, system: Element, composition: Composition, guesses: Guesses
-) -> dict[str, float]:
-    """By the implementation that the system chooses, or else the largest of the type."""
+def _implementations(
+    model: Model, system: Element, composition: Composition
+) -> dict[str, list[Element]]:
+    """For each component, that which the system chooses, or else all of its type."""
     of_type, chosen = defaultdict(list), dict[str, list[Element]]()
     for implementation in model.all("SWC-IMPLEMENTATION"):
         if behaviour := model.target(implementation, "BEHAVIOR-REF"):
@@ -96,15 +111,22 @@ def _sizes(
         implementations = model.targets(mapping, "COMPONENT-IMPLEMENTATION-REF")
         names = _names(composition, *children(mapping, "COMPONENT-IREFS/*"))
         chosen |= dict.fromkeys(names, implementations)
+    types = {"/".join(path): atom.type for path, atom in composition.atoms.items()}
+    return {name: chosen.get(name) or of_type[kind] for name, kind in types.items()}
+
+
+def _sizes(
+    model: Model, implementations: dict[str, list[Element]], guesses: Guesses
+) -> dict[str, float]:
+    """By the largest implementation."""
     stated, several = {}, []
-    for path, atom in composition.atoms.items():
-        candidates = chosen.get(name := "/".join(path)) or of_type[atom.type]
+    for name, candidates in implementations.items():
         if totals := [total for each in candidates if (total := _size(model, each)) is not None]:
             stated[name] = max(totals)
         if len(set(totals)) > 1:
             several.append(name)
     default = guesses.value("size", median(stated.values()) if stated else _SIZE)
-    sizes = {name: stated.get(name, default) for name in map("/".join, composition.atoms)}
+    sizes = {name: stated.get(name, default) for name in implementations}
     unstated = [name for name in sizes if name not in stated]
     guesses.about(
         unstated, f"Assumed a size of {default:g} (--size) for components that state none"

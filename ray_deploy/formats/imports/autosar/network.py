@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from ray_deploy.formats.imports import frames
-from ray_deploy.formats.imports.autosar.model import Element, Model, child
+from ray_deploy.formats.imports.autosar.model import Element, Model, child, children, content
 from ray_deploy.formats.imports.guesses import Guesses
 
 _CAN = "CAN-CLUSTER", "TTCAN-CLUSTER", "J-1939-CLUSTER"
@@ -43,9 +43,39 @@ def buses(model: Model, ecus: dict[Element, str], guesses: Guesses) -> list[dict
             bus |= {"data_rate": fast / 8, **frames.can_fd(fast / 8 / rate)._asdict()}
         elif kind in _FRAMINGS:
             bus |= _FRAMINGS[kind]._asdict()
+        if guesses.defaults.timing and cluster in can_clusters(model):
+            framing = _for_timing(
+                cluster, variant, fast / 8 / rate if fast else 1.0, is_fd=bool(fast)
+            )
+            bus |= {"arbitration": "can", **framing._asdict()}
         found.append(bus)
     guesses.about(unstated, "Assumed a data rate (--data-rate) for the clusters that state none")
     guesses.say(
         "Assumed frames of its own for each message; the model's PDUs and frames are left out."
     )
+    if guesses.defaults.timing and can_clusters(model):
+        guesses.say(
+            "Assumed that on CAN the more frequent message wins, with its bus's longest frames."
+        )
     return found
+
+
+def can_clusters(model: Model) -> list[Element]:
+    """Those that arbitrate by identifiers alone."""
+    return [*model.all("CAN-CLUSTER"), *model.all("J-1939-CLUSTER")]
+
+
+def _for_timing(cluster: Element, variant: Element, speed_up: float, is_fd: bool) -> frames.Framing:
+    """No message may be underestimated, whichever of the cluster's kinds of frame it gets."""
+    stated = list(children(variant, "PHYSICAL-CHANNELS/*/FRAME-TRIGGERINGS/*"))
+    is_extended = cluster.element_name == "J-1939-CLUSTER"
+    is_extended |= any(content(each, "CAN-ADDRESSING-MODE") == "EXTENDED" for each in stated)
+    kinds = {content(each, "CAN-FRAME-TX-BEHAVIOR") for each in stated}
+    is_fd |= "CAN-FD" in kinds or any(
+        content(x, "CAN-FD-FRAME-SUPPORT") in (True, "true", "1") for x in stated
+    )
+    possible = [frames.CanFrame(length, is_extended, True) for length in range(65 if is_fd else 0)]
+    if not is_fd or "CAN-20" in kinds:
+        possible += [frames.CanFrame(length, is_extended, False) for length in range(9)]
+    usual = frames.can_fd(speed_up, is_extended) if is_fd else frames.classic_can(is_extended)
+    return frames.covering(usual, possible, speed_up)
