@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from ray_deploy.cli.main import main
-from ray_deploy.search.warmup import warm_up
+from ray_deploy.search.warmup import tiny_problem, warm_up
 
 settings.register_profile(
     "seeded",
@@ -31,6 +31,7 @@ def _compiled_and_apart_from_any_cluster():
     for name in ("RAY_ADDRESS", "RAY_API_SERVER_ADDRESS", "FORCE_COLOR"):
         os.environ.pop(name, None)
     warm_up()
+    warm_up(tiny_problem(is_timed=True))
 
 
 @pytest.fixture

@@ -160,8 +160,12 @@ class Vehicle:
 
     @property
     def least_demand(self) -> Floats:
-        """[component, resource]: on the type of ECU where it needs the least of it."""
-        least: Floats = self.demand.min(axis=1)
+        """[component, resource]: on the type of ECU where it can run, and needs the least."""
+        demand = self.demand.copy()
+        if len((tasks := self.timing.tasks).component):
+            cells = tasks.component, slice(None), self.resources.index(PROCESSOR_TIME)
+            demand[cells] = np.where(tasks.wcet < 0, demand[cells].max(1)[:, None], demand[cells])
+        least: Floats = demand.min(axis=1)
         return least
 
     def hosts(self, deployment: Mapping[str, str]) -> Indices:

@@ -1,18 +1,33 @@
 import json
+from functools import cache
 
 import pytest
 
 from ray_deploy.analysis.regions import chart
 from tests.support.instances import PAPER, SCATTERED, U35, prepared, simple, small, written
 from tests.support.plain import Plain
+from tests.support.planted import packed
 
 LOCAL = "--backend", "local", "--out", "run"
 
 
+@cache
+def case(seed):
+    content = packed(seed).content if seed % 5 else small(seed, room=(7, 13))
+    return content, Plain(content).region_sizes()
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_regions_are_those_of_a_plain_flood_fill(seed):
-    content = small(seed, room=(7, 13))
-    assert chart(prepared(content)[1]).sizes.tolist() == Plain(content).region_sizes()
+    content, sizes = case(seed)
+    assert chart(prepared(content)[1]).sizes.tolist() == sizes
+
+
+def test_many_of_those_cases_have_several_regions():
+    sizes = [case(seed)[1] for seed in range(30)]
+    assert sum(len(each) > 1 for each in sizes) >= 10
+    assert any(len(each) > 1 and each[1] > 1 for each in sizes)
+    assert [] in sizes
 
 
 def test_a_run_reaches_the_regions_of_the_scattered_instance(cli):

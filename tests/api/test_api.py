@@ -2,6 +2,7 @@ import os
 import re
 import signal
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -13,14 +14,27 @@ from ray_deploy.archipelago.on_ray.loopback import loopback_settings, private_fo
 from ray_deploy.parts import STRATEGIES
 from tests.support.instances import CAR, ROOT, U35, link, simple, small
 from tests.support.plain import Plain, front_of
+from tests.support.planted import planted
 from tests.support.processes import finished
 
 LOCAL = {"backend": "local", "islands": 2}
 
 
+@cache
+def case(seed):
+    """Each fifth is drawn with no planted deployment, and may have none."""
+    return Plain(planted(seed, small).content if seed % 5 else small(seed))
+
+
+def test_the_cases_have_fronts_to_find():
+    sizes = [len(case(seed).true_front()) for seed in range(25)]
+    assert 2 <= sizes.count(0) <= 5
+    assert sum(size > 1 for size in sizes) >= 8
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_the_default_search_finds_the_true_front(seed):
-    plain, instance = Plain(small(seed)), Instance(**small(seed))
+    plain, instance = case(seed), Instance(**case(seed).instance)
     if plain.true_front():
         result = ray_deploy.solve(instance, generations=30, **LOCAL)
         assert (

@@ -84,3 +84,11 @@ def test_a_front_goes_into_pandas(result):
     frame, knee = result.to_pandas(), result.pick()
     assert frame[["dtr", "co"]].to_numpy().tolist() == result.objectives.tolist()
     assert frame.loc[knee.number].to_dict() == knee.measures | {"deployment": knee.deployment}
+
+
+def test_a_command_and_its_function_read_objectives_alike(cli):
+    flags = "--generations", 5, "--islands", 2, "--backend", "local", "--out", "run"
+    assert cli("run", CAR, "--objectives", "cost, co", *flags).status == 0
+    result = ray_deploy.solve(CAR, objectives="cost, co", generations=5, islands=2, backend="local")
+    assert result.solutions == ray_deploy.load("run").solutions
+    assert result.config.objectives == ("cost", "co")

@@ -2,72 +2,70 @@
 
 import shutil
 import sys
+from functools import cache
 from itertools import combinations
 from pathlib import Path
 
 import pytest
 
 import ray_deploy
-from ray_deploy import InfeasibleError, Instance
+from ray_deploy import Instance
 from ray_deploy.model.measures import MEASURES
 from ray_deploy.parts import REPRESENTATIONS, STRATEGIES
+from tests.support.fronts import assert_true_front, nsga2_alone
 from tests.support.instances import (
     CAR,
     ROOT,
     TODAY,
     link,
-    networked,
     simple,
-    some_baseline,
     stored,
     written,
 )
 from tests.support.plain import Plain
+from tests.support.planted import planted
 from tests.support.processes import finished
 
 LOCAL = {"backend": "local", "islands": 2}
 FLAGS = "--backend", "local", "--islands", 2
-CHOICES = [names for count in range(1, 5) for names in combinations(MEASURES, count)]
-LIMITS = [
-    {},
-    {"changes": 3},
-    {},
-    {"cost": 14, "dtr": 200},
-    {},
-    {"bus_load": 0.6},
-    {"ecu_load": 0.8},
-]
+UNTIMED = [name for name in MEASURES if name != "timing"]
+CHOICES = [names for count in range(1, 5) for names in combinations(UNTIMED, count)]
+LIMITED = [(), ("changes",), (), ("cost", "dtr"), (), ("bus_load",), ("ecu_load",)]
+IMPOSSIBLE = {"cost": 0, "bus_load": 0}
 
 
-def assert_true_front(seed, objectives, limits, config=None, generations=30):
-    content = networked(seed)
-    plain = Plain(content, some_baseline(content, seed), limits)
-    options = {"objectives": objectives, "limits": limits, "baseline": plain.baseline} | LOCAL
-    if not (feasible := plain.feasible()):
-        with pytest.raises(InfeasibleError, match="No feasible deployment exists"):
-            ray_deploy.solve(Instance(**content), config, generations=generations, **options)
-        return
-    result = ray_deploy.solve(Instance(**content), config, generations=generations, **options)
-    found = [solution.deployment for solution in result.solutions]
-    expected = plain.fewest_changes(feasible, objectives)
-    assert all(deployment in feasible for deployment in found)
-    assert [plain.point(deployment, objectives) for deployment in found] == list(expected)
-    assert [solution.measures["changes"] for solution in result.solutions] == [*expected.values()]
+@cache
+def case(seed):
+    """Each eleventh has limits that leave nothing feasible, unless an ECU costs nothing."""
+    found = planted(seed)
+    baseline, limits = found.question(seed, *LIMITED[seed % len(LIMITED)])
+    return Plain(found.content, baseline, IMPOSSIBLE if seed % 11 == 10 else limits)
 
 
 @pytest.mark.parametrize("seed", range(len(CHOICES)))
 def test_the_true_front_with_the_fewest_changes_for_each_choice_of_objectives(seed):
-    assert_true_front(seed, CHOICES[seed][:: (-1) ** seed], LIMITS[seed % len(LIMITS)])
+    assert_true_front(case(seed), CHOICES[seed][:: (-1) ** seed])
+
+
+def test_those_cases_have_fronts_to_find_and_bounds_that_matter():
+    solvable = [seed for seed in range(len(CHOICES)) if len(case(seed).feasible()) > 5]
+    sizes = [len(case(n).fewest_changes(case(n).feasible(), CHOICES[n])) for n in solvable]
+    assert 3 <= sum(not case(seed).feasible() for seed in range(len(CHOICES))) <= 6
+    assert len(solvable) >= 45
+    assert {*range(len(UNTIMED) + 1)} <= {*solvable}, "each single objective, and dtr with co"
+    assert sum(size >= 3 for size in sizes) >= 25
+    for seed in solvable[:7]:
+        if case(seed).limits:
+            assert len(Plain(case(seed).instance).feasible()) > len(case(seed).feasible())
 
 
 @pytest.mark.parametrize("representation", REPRESENTATIONS.names)
 @pytest.mark.parametrize("constraints", STRATEGIES.names)
 def test_nsga2_serves_them_on_its_own(representation, constraints):
-    bare = {"local_search": False, "cp_sat": False, "population": 200}
-    config = ray_deploy.Config().overridden(
-        representation=representation, constraints=constraints, **bare
-    )
-    assert_true_front(2, ("cost", "bus_load", "ecu_load"), {"changes": 4}, config)
+    plain, objectives = case(1), ("cost", "bus_load", "ecu_load")
+    result = assert_true_front(plain, objectives, nsga2_alone(representation, constraints))
+    assert len(result.solutions) > 2
+    assert result.progress.moves == 0
 
 
 def test_alike_ecus_are_labelled_as_today():

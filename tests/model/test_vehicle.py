@@ -12,16 +12,24 @@ from ray_deploy.model.rules.latency import LatencyRule
 from ray_deploy.model.rules.together import TogetherRule
 from ray_deploy.model.violations import is_feasible, violations
 from ray_deploy.search.evaluation.admission import scored
-from tests.support.instances import link, networked, posed, prepared, simple, small, some_baseline
+from tests.support.instances import link, networked, posed, prepared, simple, small
 from tests.support.plain import Plain
+from tests.support.planted import planted
 
 
 def test_a_worked_example():
     vehicle, _ = prepared(simple([1, 1], [1, 1], links=[link("c0", "c1"), link("c0", "c0")]))
     apart, together = (all_measures(vehicle, np.array(hosts)) for hosts in ([0, 1], [1, 1]))
     co = 10 * (0.5 + 5 / (100 * 0.5))
-    assert apart == {"dtr": 10 * 0.5 + 10, "co": co, "cost": 2, "bus_load": 0.5, "ecu_load": 1}
-    assert together == {"dtr": 20, "co": 0, "cost": 1, "bus_load": 0, "ecu_load": 2}
+    assert apart == {
+        "dtr": 10 * 0.5 + 10,
+        "co": co,
+        "cost": 2,
+        "bus_load": 0.5,
+        "ecu_load": 1,
+        "timing": 0,
+    }
+    assert together == {"dtr": 20, "co": 0, "cost": 1, "bus_load": 0, "ecu_load": 2, "timing": 0}
 
 
 def test_a_bus_carries_a_message_once_in_whole_frames():
@@ -33,13 +41,14 @@ def test_a_bus_carries_a_message_once_in_whole_frames():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_model_and_the_kernel_agree_with_the_plain_twin(seed):
-    content = networked(seed) if seed % 4 else small(seed, room=(12, 30))
-    baseline, limits = some_baseline(content, seed), {"changes": 4, "co": 300, "ecu_load": 0.95}
-    objectives = "dtr", "cost", "bus_load", "ecu_load"
-    plain = Plain(content, baseline, limits)
+    found = planted(seed, networked if seed % 4 else small)
+    (baseline, limits), content = found.question(seed, "changes", "co"), found.content
+    objectives, verdicts = ("dtr", "cost", "bus_load", "ecu_load"), set()
+    plain = Plain(content, baseline, limits := limits | {"ecu_load": 0.95})
     vehicle, goal, problem = posed(content, baseline, objectives=objectives, limits=limits)
     for deployment in filter(
-        plain.keeps_rules, random.Random(seed).sample([*plain.deployments()], 900)
+        plain.keeps_rules,
+        [found.deployment, *random.Random(seed).sample([*plain.deployments()], 300)],
     ):
         hosts, expected = vehicle.hosts(deployment), plain.is_feasible(deployment)
         scores = scored(problem, vehicle.placed(hosts)[None])[0]
@@ -49,12 +58,14 @@ def test_the_model_and_the_kernel_agree_with_the_plain_twin(seed):
         assert vehicle.rule(LatencyRule).values(hosts) == pytest.approx(
             [*plain.latencies(deployment).values()]
         )
+        verdicts.add(expected)
         if expected:
             values = {
                 m.name: m.from_score(vehicle, scores[columns_of(vehicle)[m.name]])
                 for m in vehicle.measures.values()
             }
             assert values == pytest.approx(plain.measures(deployment))
+    assert verdicts == {True, False}
 
 
 @pytest.mark.parametrize(("memory", "fits"), [(0.3, True), (0.2999999, False)])

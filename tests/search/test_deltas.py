@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from ray_deploy.model.columns import VIOLATION, columns_of
 from ray_deploy.search.local.annealing import cost_tables
-from ray_deploy.search.local.annealing.penalties import penalty_delta
+from ray_deploy.search.local.annealing.penalties import bound_penalties, penalty_delta
 from ray_deploy.search.local.annealing.search_state import SearchState, initialise, update_scores
 from ray_deploy.search.local.moves.cluster import try_cluster_move
 from ray_deploy.search.local.moves.compound_move import (
@@ -154,6 +154,19 @@ def test_a_move_is_accepted_only_within_its_threshold(
         assert move.delta.tolist() == twin.delta(steps)
         assert is_taken == (bool(steps) and move.delta.sum() <= 2.0)
         call(undo)(problem, state, move)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_penalties_of_a_trial(callable_from_python, seed):
+    twin = Twin(seed, callable_from_python)
+    network, state, hosts = twin.problem.network, twin.state, twin.vehicle.named(twin.placed)
+    loads = [*twin.plain.bus_loads(hosts).values(), *twin.plain.latencies(hosts).values()]
+    network.bound[:] = np.array(loads) * np.where(np.arange(len(loads)) % 3 == 1, 2, 0.5) - 0.01
+    state.row_weights[:] = np.arange(1, len(loads) + 1)
+    excess = (np.array(loads) - network.bound) * network.scale
+    expected = state.row_weights @ np.where(excess > 0, excess + 0.25, 0)
+    assert callable_from_python(bound_penalties)(twin.problem, state) == pytest.approx(expected)
+    assert expected > 0
 
 
 @pytest.mark.skipif(

@@ -1,4 +1,6 @@
 import pickle
+from collections import Counter
+from functools import cache
 
 import numpy as np
 import pytest
@@ -13,8 +15,9 @@ from ray_deploy.search.exact.cpsat.model import TACTICS, Model
 from ray_deploy.search.island import Island
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
-from tests.support.instances import U35, networked, prepared, simple, small, some_baseline
+from tests.support.instances import U35, prepared, simple, some_baseline
 from tests.support.plain import Plain, nondominated
+from tests.support.planted import planted, safe
 
 BARE = {"local_search": False, "cp_sat": False, "restarts": False}
 KINDS = [
@@ -22,7 +25,7 @@ KINDS = [
     for representation in REPRESENTATIONS.names
     for strategy in STRATEGIES.names
 ]
-LIMITS = {"dtr": 300, "co": 40, "cost": 9, "bus_load": 0.4, "ecu_load": 0.7, "changes": 2}
+LIMITED = "dtr", "co", "cost", "bus_load", "ecu_load", "changes"
 REPAIR = IslandSettings(representation="ecu", constraints="repair", **BARE)
 
 
@@ -106,12 +109,32 @@ def test_cp_sat_tells_an_island_that_nothing_is_feasible():
     assert epochs[-1].statistics.impossible
 
 
+@cache
+def cp_sat_case(seed):
+    """The limit is the best value that can be had, or for each third a little better."""
+    found, name = (safe if seed % 2 else planted)(seed, components=5), LIMITED[seed // 3 % 6]
+    plain = Plain(found.content, some_baseline(found.content, seed))
+    values = [plain.measures(deployment)[name] for deployment in plain.feasible()]
+    best, step = (max(values), 1.001) if name == "dtr" else (min(values), 0.999)
+    return Plain(found.content, plain.baseline, {name: best * (step if seed % 3 == 0 else 1)})
+
+
+def test_the_cases_of_cp_sat_get_both_answers_from_it():
+    answers = Counter()
+    for plain in map(cp_sat_case, range(42)):
+        if not is_plainly_impossible(
+            prepared(plain.instance, plain.baseline, limits=plain.limits)[1]
+        ):
+            answers[bool(plain.feasible())] += 1
+    assert answers[True] >= 28
+    assert answers[False] >= 8
+
+
 @pytest.mark.parametrize("seed", range(42))
 def test_cp_sat_agrees_with_brute_force(seed):
-    content, name = networked(seed) if seed % 4 else small(seed), list(LIMITS)[seed % 7 - 1]
-    baseline, limits = some_baseline(content, seed), {name: LIMITS[name]}
-    feasible = Plain(content, baseline, limits).feasible()
-    vehicle, problem = prepared(content, baseline, limits=limits)
+    plain = cp_sat_case(seed)
+    feasible = plain.feasible()
+    vehicle, problem = prepared(plain.instance, plain.baseline, limits=plain.limits)
     if is_plainly_impossible(problem):
         assert not feasible
         return

@@ -15,11 +15,13 @@ from ray_deploy.search.local.annealing.anneal import anneal
 from ray_deploy.search.local.annealing.search_state import SearchState, update_scores
 from ray_deploy.search.local.moves.compound_move import CompoundMove
 from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
+from ray_deploy.search.local.restoration import restore_feasibility
 from ray_deploy.search.local.ruin_recreate import Recreation, ruin_and_recreate
 from ray_deploy.search.local.shape import Shape
 from ray_deploy.search.local.subproblems import draw_subproblem
 from tests.support.instances import link, networked, prepared, simple, small, some_baseline
 from tests.support.plain import Plain, nondominated
+from tests.support.planted import planted, safe
 
 GOALS = [
     {},
@@ -29,12 +31,16 @@ GOALS = [
 
 
 def problem_of(seed):
-    content = networked(seed) if seed % 3 else small(seed)
+    content = planted(seed, networked if seed % 3 else small).content
     baseline = some_baseline(content, seed) if seed % 3 else None
     return narrowed(prepared(content, baseline, **GOALS[seed % 3])[1])
 
 
-SOLVABLE = [seed for seed in range(30) if len(list_feasible(problem_of(seed), 9, 1e6)[0]) > 3]
+SOLVABLE = [seed for seed in range(21) if seed not in (14, 20)]
+
+
+def test_the_walks_have_deployments_to_choose_from():
+    assert all(len(list_feasible(problem_of(seed), 9, 1e6)[0]) > 3 for seed in SOLVABLE)
 
 
 def empty_archive(problem):
@@ -65,11 +71,12 @@ def test_the_archive_keeps_what_is_nondominated_with_the_fewest_changes(seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_enumeration_finds_what_brute_force_finds(seed):
-    content = networked(seed) if seed % 2 else small(seed)
+    content = (safe(seed) if seed % 2 else planted(seed)).content if seed % 5 else small(seed)
     vehicle, problem = prepared(content)
     placed, is_complete = list_feasible(problem, 10_000, 1e9)
     expected = [tuple(vehicle.hosts(found)) for found in Plain(content).feasible()]
     assert is_complete
+    assert expected or seed % 5 == 0
     assert sorted(map(tuple, placed[:, vehicle.unit_of])) == expected
     assert not (expected and is_plainly_impossible(problem))
 
@@ -156,3 +163,22 @@ def test_uneven_traffic_calls_for_a_colder_walk():
 
     assert of(5, 5, 5, 5) == of() == of(0, 0) == 1
     assert of(1, 1, 999, 999) == pytest.approx(0.01)
+
+
+@pytest.mark.parametrize("bound", ["max_load", "max_latency", "changes"])
+def test_penalties_lead_a_walk_to_what_only_one_deployment_in_a_billion_keeps(bound):
+    """Thirty pairs each share an ECU. The objective pulls the other way, or nowhere."""
+    pairs = [(f"c{2 * pair}", f"c{2 * pair + 1}") for pair in range(30)]
+    content = simple([90] * 2, [1] * 60, links=[link(*pair) for pair in pairs])
+    today = {name: f"e{number % 2}" for number, name in enumerate(sum(pairs, ()))}
+    goal = {"objectives": ["changes"]}
+    if bound == "max_load":
+        content["buses"][0]["max_load"] = 0.1
+    elif bound == "max_latency":
+        content["chains"] = [{"name": x[0], "components": x, "max_latency": 0.1} for x in pairs]
+    else:
+        goal = {"objectives": ["co"], "limits": {"changes": 0}}
+    problem = prepared(content, today, **goal)[1]
+    start = problem.baseline if "limits" not in goal else np.zeros(60, np.uint16)
+    assert scored(problem, start[None])[0, VIOLATION] > 0
+    assert len(list(restore_feasibility(problem, [start], [0.5]))) == 1

@@ -1,5 +1,6 @@
 """The extensions of Numba, against NumPy running the same functions."""
 
+import os
 import subprocess
 import sys
 from typing import NamedTuple
@@ -87,3 +88,53 @@ def test_cached_code_is_not_taken_for_a_tuple_with_fields_of_other_types(tmp_pat
     for kinds in (["uint16"], ["int64"], ["int64", "uint16"]):
         printed = subprocess.check_output([sys.executable, script, *kinds], text=True)
         assert printed.split() == ["200.0"] * len(kinds)
+
+
+def test_a_routine_that_python_calls_is_an_error():
+    with pytest.raises(TypeError, match="weighted_sums is a routine, which only a kernel may call"):
+        routine(weighted_sums)(Lists(np.array([0, 1]), np.ones(1, np.uint16)), 0, 1)
+
+
+CHECKED = """
+import numpy as np
+from ray_deploy.search.jit import entry_point, routine
+from ray_deploy.search.jit.vectors import copy
+
+def use(table, row, column, first, end):
+    copy(table[0][first:end], table[1][:2])
+    return table[row, column]
+
+compiled = entry_point(routine(use))
+for indices in (1, 2, 1, 3), (2, 0, 0, 2), (0, 3, 0, 2), (0, -1, 0, 2), (0, 0, -1, 1), (0, 0, 0, 3):
+    try:
+        print(compiled(np.ones((2, 3)), *indices))
+    except IndexError:
+        print("refused")
+"""
+
+
+def test_the_checked_mode_refuses_each_index_that_is_out_of_range():
+    env = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
+    printed = subprocess.check_output([sys.executable, "-c", CHECKED], text=True, env=env)
+    assert printed.split() == ["1.0", *["refused"] * 5]
+
+
+WITHOUT_A_HOOK = """
+import numba.core.untyped_passes, numba.core.compiler, llvmlite.binding
+{removal}
+from ray_deploy.search import jit
+from ray_deploy.search.evaluation.admission import scored
+from ray_deploy.search.warmup import tiny_problem
+
+problem = tiny_problem(is_timed=False)
+print(bool(jit._KERNEL_PIPELINE), scored(problem, problem.options.firsts()[None]).tolist())
+"""
+
+
+def test_without_a_private_hook_numbas_own_pipeline_gives_the_same():
+    lean, stock = (
+        subprocess.check_output([sys.executable, "-c", WITHOUT_A_HOOK.format(removal=x)], text=True)
+        for x in ("", "del numba.core.untyped_passes.FixupArgs")
+    )
+    assert lean.startswith("True")
+    assert stock == lean.replace("True", "False")

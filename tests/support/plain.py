@@ -5,6 +5,9 @@ from collections import Counter
 from itertools import combinations, pairwise, permutations, product
 from typing import NamedTuple
 
+from tests.support.plain_safety import is_safe
+from tests.support.plain_timing import PlainTiming, wcet
+
 SLACK = 1 + 1e-9
 
 
@@ -24,10 +27,12 @@ def route(instance, source, target):
             if (stated["from"], stated["to"]) == ends:
                 return Route(stated["delay"], stated["reliability"], stated["data_rate"])
     buses, found = instance.get("buses", ()), []
+    closed = {ecu["name"] for ecu in instance["ecus"] if ecu.get("forwards") is False}
     for length in range(1, len(buses) + 1):
         for chain in permutations(buses, length):
             stops = [{source}, *(set(bus["ecus"]) for bus in chain), {target}]
-            if all(here & there for here, there in pairwise(stops)):
+            first, *gateways, last = (here & there for here, there in pairwise(stops))
+            if first and last and all(each - closed for each in gateways):
                 delay = sum(bus["delay"] for bus in chain)
                 reliability = math.prod(bus["reliability"] for bus in chain)
                 found.append(Route(delay, reliability, min(b["data_rate"] for b in chain), chain))
@@ -37,10 +42,12 @@ def route(instance, source, target):
 class Plain:
     def __init__(self, instance, baseline=None, limits=None):
         self.instance = instance if isinstance(instance, dict) else instance.to_dict()
-        self.baseline, self.limits = baseline or {}, limits or {}
+        self.baseline, self.limits, self._feasible = baseline or {}, limits or {}, None
         self.ecus = {ecu["name"]: ecu for ecu in self.instance["ecus"]}
         self.buses = {bus["name"]: bus for bus in self.instance.get("buses", ())}
         self.components = [component["name"] for component in self.instance["components"]]
+        parts = [*self.instance["components"], *self.buses.values()]
+        self.is_timed = any("period" in part or "arbitration" in part for part in parts)
         self.routes = {pair: route(self.instance, *pair) for pair in product(self.ecus, repeat=2)}
 
     def routed(self, deployment):
@@ -63,6 +70,7 @@ class Plain:
             for bus in found.buses
         }
         loads = {name: bus.get("base_load", 0) for name, bus in self.buses.items()}
+        carried |= {(x["bus"], n, None): x for n, x in enumerate(self.instance.get("traffic", ()))}
         for (name, _, _), link in carried.items():
             bus, size = self.buses[name], link["data_size"]
             frames = max(1, math.ceil(size / bus.get("frame_payload", math.inf)))
@@ -87,8 +95,13 @@ class Plain:
             ecu = self.ecus[deployment[component["name"]]]
             instead = component.get("resources_on", {}).get(ecu.get("type"), {})
             needs = {"memory": component["size"], **component.get("resources", {}), **instead}
+            if "period" in component:
+                needs["time"] = wcet(component, ecu) / component["period"]
             used.update({(ecu["name"], kind): amount for kind, amount in needs.items()})
-        has = {n: {"memory": e["memory"], **e.get("resources", {})} for n, e in self.ecus.items()}
+        has = {
+            n: {"memory": e["memory"], "time": 1, **e.get("resources", {})}
+            for n, e in self.ecus.items()
+        }
         return [(amount, has[ecu].get(kind, 0)) for (ecu, kind), amount in used.items()]
 
     def measures(self, deployment):
@@ -100,7 +113,11 @@ class Plain:
             "bus_load": max(self.bus_loads(deployment).values(), default=0),
             "ecu_load": max((used / has for used, has in self.uses(deployment) if has), default=0),
             "changes": sum(deployment[name] != ecu for name, ecu in self.baseline.items()),
+            "timing": self.timing(deployment),
         }
+
+    def timing(self, deployment):
+        return max(PlainTiming(self, deployment).shares, default=0) if self.is_timed else 0
 
     def keeps_rules(self, deployment):
         """Location, together and apart."""
@@ -122,7 +139,8 @@ class Plain:
         """Of the buses, the chains and the run."""
         loads, latencies = self.bus_loads(deployment), self.latencies(deployment)
         pairs = [(loads[name], bus.get("max_load", math.inf)) for name, bus in self.buses.items()]
-        pairs += [(latencies[c["name"]], c["max_latency"]) for c in self.instance.get("chains", ())]
+        chains = self.instance.get("chains", ())
+        pairs += [(latencies[c["name"]], c.get("max_latency", math.inf)) for c in chains]
         for name, limit in self.limits.items():
             value = self.measures(deployment)[name]
             pairs.append((limit, value) if name == "dtr" else (value, limit))
@@ -133,7 +151,9 @@ class Plain:
             self.keeps_rules(deployment)
             and all(used < has + 1e-9 for used, has in self.uses(deployment))
             and len(list(self.routed(deployment))) == len(self.instance["links"])
+            and is_safe(self.instance, deployment)
             and self.keeps_bounds(deployment)
+            and self.timing(deployment) <= 1
         )
 
     def deployments(self):
@@ -141,7 +161,9 @@ class Plain:
             yield dict(zip(self.components, hosts, strict=True))
 
     def feasible(self):
-        return list(filter(self.is_feasible, self.deployments()))
+        if self._feasible is None:
+            self._feasible = list(filter(self.is_feasible, self.deployments()))
+        return self._feasible
 
     def true_front(self):
         return front_of(map(self.objectives, self.feasible()))

@@ -8,7 +8,8 @@ from playwright.sync_api import sync_playwright
 
 import ray_deploy
 from ray_deploy import Instance, evaluate
-from tests.support.instances import CAR, HOSTILE, ROOT, TODAY, link, named, networked, simple
+from tests.support.instances import CAR, HOSTILE, ROOT, TODAY, link, named, simple
+from tests.support.planted import planted
 
 BROWSER = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
@@ -19,7 +20,7 @@ QUIET = [
     "--host-resolver-rules=MAP * ~NOTFOUND",
 ]
 LOCAL = {"generations": 30, "islands": 2, "backend": "local"}
-SOLVABLE = [seed for seed in range(20) if ray_deploy.check(Instance(**networked(seed)))][:5]
+SOLVABLE = range(5)
 OBJECTIVES = ["co", "cost", "changes"]
 
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium is installed")
@@ -91,10 +92,13 @@ def test_choosing_by_keyboard_mouse_and_number(report, car):
 
 @pytest.mark.parametrize("seed", [None, *SOLVABLE])
 def test_the_numbers_are_those_of_evaluate(report, car, seed):
-    run = car if seed is None else ray_deploy.solve(Instance(**networked(seed)), **LOCAL)
+    run = car if seed is None else ray_deploy.solve(Instance(**planted(seed).content), **LOCAL)
     page, solution = report(run), run.pick()
     found = evaluate(run.instance, solution, baseline=TODAY if seed is None else None)
     for name, value in found.measures.items():
+        if name == "timing" and seed is not None:
+            assert not page.locator("[data-measure=timing]").count()
+            continue
         text = page.inner_text(f"[data-measure={name}]").replace("%", "e-2")
         assert float(text) == pytest.approx(value, rel=1e-3)
     loads = page.locator("#network [data-value]").evaluate_all(
@@ -201,7 +205,7 @@ def alternatives(deployment, component, ecus):
 
 @pytest.mark.parametrize("seed", SOLVABLE)
 def test_placements_against_brute_force(report, seed):
-    instance = Instance(**networked(seed) | {"together": []})
+    instance = Instance(**planted(seed).content | {"together": []})
     run = ray_deploy.solve(instance, **LOCAL)
     best, ecus = run.pick(), [ecu.name for ecu in instance.ecus]
     for component, _, kind, _ in rows(report(run), "components"):

@@ -19,7 +19,7 @@ EQUALS = "The first wins. Equals delay each other both ways, so any order among 
 
 _MOST_ORDERED = 400  # names in one cell
 _MOST_TRIED = 40  # suspects, that are left out one by one
-_DELAYERS = 5  # that are named
+_DELAYERS = 4  # that are named
 
 
 class DeadlineRule(Rule):

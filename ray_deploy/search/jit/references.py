@@ -63,7 +63,6 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
 
 @unbox(Reference)  # type: ignore[untyped-decorator]
 def _unbox(kind: Reference, given: Any, unboxing: Any) -> Any:
-    """Numba never inlines a kernel into this wrapper, so no invariant load overtakes the stores."""
     pointer = cgutils.alloca_once(unboxing.builder, unboxing.context.get_value_type(kind).pointee)
     _store(kind, given, pointer, unboxing)
     return NativeValue(pointer)
@@ -91,18 +90,4 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
 @lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
 def _read_field(context: Any, builder: Any, kind: Reference, pointer: Any, name: str) -> Any:
     place = cgutils.gep_inbounds(builder, pointer, 0, list(kind.fields).index(name))
-    return place if isinstance(kind.fields[name], Reference) else _load_invariant(builder, place)
-
-
-def _load_invariant(builder: Any, pointer: Any) -> Any:
-    """Word by word, each marked as never changing, so that loops keep it in a register."""
-    kind = pointer.type.pointee
-    if not isinstance(kind, ir.Aggregate):
-        word = builder.load(pointer)
-        word.set_metadata("invariant.load", builder.module.add_metadata([]))
-        return word
-    value = ir.Constant(kind, ir.Undefined)
-    for index in range(len(kind.elements)):
-        part = _load_invariant(builder, cgutils.gep_inbounds(builder, pointer, 0, index))
-        value = builder.insert_value(value, part, index)
-    return value
+    return place if isinstance(kind.fields[name], Reference) else builder.load(place)

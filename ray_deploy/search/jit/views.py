@@ -192,7 +192,6 @@ def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     if rest:
         return _new_view(builder, address, rest)
     item = builder.load(address)
-    _tag(builder, item, item.type)
     return context.data_model_manager[signature.return_type].from_data(builder, item)
 
 
@@ -200,7 +199,7 @@ def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def _write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     address, _ = _locate(context, builder, signature, values)
     item = context.data_model_manager[signature.args[2]].as_data(builder, values[2])
-    _tag(builder, builder.store(item, address), item.type)
+    builder.store(item, address)
     return context.get_dummy_value()
 
 
@@ -220,10 +219,3 @@ def _locate(context: Any, builder: Any, signature: Any, values: Any) -> tuple[An
             offset = builder.add(offset, others[axis])
     address = builder.gep(address_of(builder, view), [offset], inbounds=True)
     return address, lengths[len(others) :]
-
-
-def _tag(builder: Any, access: Any, item_type: Any) -> None:
-    """Tell LLVM that arrays of different types never overlap, so that it repeats fewer reads."""
-    node, start = builder.module.add_metadata, cgutils.intp_t(0)
-    kind = node([str(item_type), node(["arrays"]), start])
-    access.set_metadata("tbaa", node([kind, kind, start]))

@@ -17,7 +17,6 @@ from ray_deploy.model.columns import SUMS
 from ray_deploy.model.problem import IN, LINKED, OUT, Problem
 from ray_deploy.search.evaluation.scoring import apart_violations
 from ray_deploy.search.jit import inline, routine
-from ray_deploy.search.jit.hints import seldom
 from ray_deploy.search.jit.vectors import add_multiple, copy, padded
 from ray_deploy.search.local.subproblems import MAX_PENALTY
 
@@ -95,7 +94,7 @@ def _terms(problem: Problem) -> tuple[Ints, Floats]:
 @inline
 def unit_cost(problem: Problem, tables: CostTables, placed: Indices, unit: int, ecu: int) -> float:
     """A unit's share of the cost if it were on an ECU, and all others stayed."""
-    if seldom(not tables.keeps_ecus):
+    if not tables.keeps_ecus:
         return _cost_from_links(problem, tables, placed, unit, ecu)
     return float(tables.by_zone[unit, problem.zone[ecu]] + tables.by_ecu[unit, ecu])
 

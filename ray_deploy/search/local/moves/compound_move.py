@@ -10,7 +10,6 @@ from ray_deploy.search.evaluation.scoring import add_move_deltas
 from ray_deploy.search.evaluation.timing.updates import commit, roll_back
 from ray_deploy.search.evaluation.usage import shift_back, shift_load, shift_network
 from ray_deploy.search.jit import inline, routine
-from ray_deploy.search.jit.hints import seldom
 from ray_deploy.search.jit.vectors import copy
 from ray_deploy.search.local.annealing.cost_tables import are_near, pair_cost, unit_cost
 from ray_deploy.search.local.annealing.lateness import added_penalty
@@ -66,7 +65,7 @@ def leaving_gain(problem: Problem, state: SearchState, unit: int, ecu: int) -> f
 def _cost_on(problem: Problem, state: SearchState, unit: int, ecu: int, sign: int) -> float:
     cost = unit_cost(problem, state.tables, state.placed, unit, ecu)
     cost += lagrangian_term(state, unit, ecu)
-    if seldom(state.has_host_costs):
+    if state.has_host_costs:
         cost += sign * host_delta(problem, state, unit, ecu, sign)
     return cost
 

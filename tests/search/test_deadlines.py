@@ -1,0 +1,143 @@
+"""The compiled analysis against the model's, as units move, and safety's rows likewise."""
+
+import random
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from ray_deploy.model.coarse import contracted
+from ray_deploy.model.columns import TIMING, VIOLATION
+from ray_deploy.model.problem import narrowed
+from ray_deploy.model.timing.tables import RESPONSE
+from ray_deploy.model.violations import is_feasible
+from ray_deploy.search.evaluation.admission import scored
+from ray_deploy.search.evaluation.archive import LocalArchive
+from ray_deploy.search.evaluation.timing.state import LATE, PENALTY
+from ray_deploy.search.evaluation.visits import VisitLog
+from ray_deploy.search.local.annealing import schedules
+from ray_deploy.search.local.annealing.anneal import anneal
+from ray_deploy.search.local.annealing.search_state import SearchState
+from ray_deploy.search.local.moves.compound_move import CompoundMove
+from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
+from ray_deploy.search.local.restoration import restore_feasibility
+from ray_deploy.search.local.ruin_recreate import Recreation, ruin_and_recreate
+from ray_deploy.search.local.subproblems import draw_subproblem
+from tests.support.instances import posed, prepared, simple
+from tests.support.planted import safe, timed
+
+GOAL = {"objectives": ["co", "timing"]}
+
+
+def any_deployments(problem, seed, count):
+    draw, units = random.Random(seed), range(len(problem.demand))
+    return np.array([[draw.choice(problem.options.row(u)) for u in units] for _ in range(count)])
+
+
+def test_the_kernel_judges_and_scores_as_the_model_does():
+    kinds = Counter()
+    for seed in range(30):
+        limits = {"timing": 0.9} if seed % 3 == 0 else {}
+        vehicle, goal, problem = posed(timed(seed, components=7).content, limits=limits, **GOAL)
+        deployments = any_deployments(problem, seed, 40) if problem.options.counts().all() else []
+        for placed, scores in zip(deployments, scored(problem, deployments), strict=True):
+            hosts = placed[vehicle.unit_of]
+            assert (scores[VIOLATION] == 0) == is_feasible(vehicle, hosts, goal)
+            if (share := vehicle.measures["timing"].value(vehicle, hosts)) <= 1:
+                assert scores[TIMING] == share
+            kinds.update(
+                [rule.kind for rule in vehicle.rules if len(rule.broken(hosts))] or ["none"]
+            )
+    assert min(kinds[x] for x in ("task_deadline", "message_deadline", "reaction", "none")) >= 20
+
+
+def test_the_kernel_gives_up_where_the_model_does():
+    content = simple([9], [0, 0])
+    for component, period in zip(content["components"], (0.0070001, 0.0069999), strict=True):
+        component |= {"period": period, "wcet": period / 2, "deadline": 1.0}
+    vehicle, problem = prepared(content)
+    assert not is_feasible(vehicle, np.zeros(2, np.uint16))
+    assert scored(problem, np.zeros((1, 2), np.uint16))[0, VIOLATION] > 0
+
+
+def assert_honest(archive, vehicle, problem):
+    rows = archive.new_rows()
+    assert len(rows)
+    assert all(is_feasible(vehicle, placed[vehicle.unit_of]) for placed in archive.placed[rows])
+    assert scored(problem, archive.placed[rows])[:, problem.aims.point] == pytest.approx(
+        archive.points[rows]
+    )
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_walks_analysis_and_its_safety_rows_do_not_drift(seed):
+    vehicle, problem = prepared(safe(seed, timed, components=8).content, **GOAL)
+    problem, stream, states = narrowed(problem), np.ones(1, np.uint64), []
+    archive, placed = LocalArchive.knowing(problem, np.empty((0, 2))), problem.options.firsts()
+    subproblem = draw_subproblem(
+        np.random.default_rng(seed), problem, archive.front(), (0.4, 0.6), 1
+    )
+    for work in (400_000, 0):
+        state = SearchState.on(problem).reset(problem, placed, subproblem)
+        move, schedule = CompoundMove.on(problem), schedules.diversifying(work)
+        anneal(problem, state, move, schedule, archive, VisitLog.watching(), stream, placed.copy())
+        analysis, placed = state.usage.analysis, state.placed
+        times, totals = analysis.entries[: problem.timing.first_head, RESPONSE], analysis.totals
+        late = totals[LATE], totals[PENALTY] > 1e-6
+        states.append((analysis.placed, times, late, state.usage.labels, state.usage.loads))
+    np.testing.assert_equal(states[0][:-1], states[1][:-1])
+    assert states[0][-1] == pytest.approx(states[1][-1])
+    assert_honest(archive, vehicle, problem)
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("objectives", ["co timing", "co cost"])
+def test_the_other_searches_admit_only_what_is_on_time(seed, objectives):
+    content, planted = timed(seed)
+    vehicle, problem = prepared(content, objectives=objectives.split())
+    start, stream = vehicle.placed(vehicle.hosts(planted))[None], np.ones(1, np.uint64)
+    first, second = (LocalArchive.knowing(problem, np.empty((0, 2))) for _ in range(2))
+    first.add(start, scored(problem, start))
+    pareto_local_search(problem, first, Neighbourhood.of(problem), stream, 10**7)
+    ruin_and_recreate(
+        problem, Recreation.of(problem), start[0], second, VisitLog.watching(), stream, 10**5
+    )
+    assert_honest(first, vehicle, problem)
+    assert_honest(second, vehicle, problem)
+    assert is_feasible(vehicle, start[0][vehicle.unit_of])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_coarse_deployment_is_as_late_and_as_unsafe_as_the_fine_one(seed):
+    content = safe(seed, timed, components=8).content | {"together": [], "apart": []}
+    for component in content["components"]:
+        component |= {"allowed_ecus": None, "forbidden_ecus": [], "asil": "QM"}
+    vehicle, fine = prepared(content, **GOAL)
+    channels = {name for channel in content["functions"][0]["channels"] for name in channel}
+    keys = [number if name in channels else 9 for number, name in enumerate(vehicle.components)]
+    cluster = np.unique(keys, return_inverse=True)[1]
+    coarse = contracted(fine, cluster)
+    placed = any_deployments(coarse, seed, 50)
+    ours, theirs = scored(coarse, placed), scored(fine, placed[:, cluster])
+    assert ours[:, TIMING].tolist() == theirs[:, TIMING].tolist()
+    assert (ours[:, VIOLATION] == 0).tolist() == (theirs[:, VIOLATION] == 0).tolist()
+
+
+@pytest.mark.parametrize("rule", ["deadlines", "mixing", "survival"])
+def test_penalties_lead_a_walk_to_what_chance_never_would(rule):
+    content = simple([99] * 20, [1] * 40)
+    for number, component in enumerate(content["components"]):
+        if rule == "deadlines":
+            component |= {"period": 1.0, "wcet": 0.01, "deadline": 0.02}
+        component["attributes"] = {"supplier": f"s{number % 20}"}
+    for number, ecu in enumerate(content["ecus"]):
+        ecu["domains"] = [f"supply{number // 19}"]
+    if rule == "mixing":
+        content["mixing"] = [{"attribute": "supplier", "at_most": 1}]
+    if rule == "survival":
+        content["functions"] = [
+            {"name": f"f{n}", "channels": [[f"c{n}"], [f"c{n + 20}"]]} for n in range(20)
+        ]
+    vehicle, problem = prepared(content)
+    (found,) = restore_feasibility(problem, [np.arange(40, dtype=np.uint16) % 3], [0.5])
+    assert is_feasible(vehicle, found)
