@@ -15,7 +15,7 @@ def packed(table: Bools) -> Bits:
     return np.packbits(table, axis=-1, bitorder="little")
 
 
-def _unpacked(bits: Bits, columns: int) -> Bools:
+def unpacked(bits: Bits, columns: int) -> Bools:
     return np.unpackbits(bits, axis=-1, count=columns, bitorder="little").view(np.bool_)
 
 
@@ -36,7 +36,7 @@ class Options(NamedTuple):
             rows = allowed.view(f"V{allowed.shape[1]}").ravel()
             _, firsts, kind = np.unique(rows, return_index=True, return_inverse=True)
             distinct = allowed[firsts]
-        lists = Lists.where(_unpacked(distinct, ecus))
+        lists = Lists.where(unpacked(distinct, ecus))
         return cls(lists.start[kind], lists.start[kind + 1], lists.item, allowed, ecus)
 
     @property
@@ -56,7 +56,7 @@ class Options(NamedTuple):
 
     def table(self, units: int | slice | Ints = slice(None)) -> Bools:
         """[unit, ecu], which is large unless the units are few."""
-        return _unpacked(self.allowed[units], self.ecus)
+        return unpacked(self.allowed[units], self.ecus)
 
     def allow(self, units: int | slice | Ints, ecus: int | Ints | Indices) -> Bools:
         """Whether each unit may use the ECU beside it."""

@@ -27,6 +27,7 @@ from ray_deploy.model.goal import Goal
 from ray_deploy.model.network import SEARCH_TOLERANCE, Network, build_network
 from ray_deploy.model.options import Options, packed
 from ray_deploy.model.rules.deadlines import under_limit
+from ray_deploy.model.safety import without_fatal_options
 from ray_deploy.model.timing.tables import TimingTables, timing_tables
 from ray_deploy.model.vehicle import NEW, Vehicle
 
@@ -106,6 +107,8 @@ def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
     np.bitwise_and.at(allowed, unit_of, packed(vehicle.allowed))
     for components, ecu in amounts.false_fits:
         allowed[unit_of[components]] &= packed(np.arange(len(vehicle.ecus)) != ecu)
+    network = build_network(vehicle, goal)
+    allowed = without_fatal_options(network.safety, routes.zone, allowed)
     apart, (partners, traffic) = _apart_lists(vehicle, count), _traffic(vehicle, count)
     links, link_traffic = flat_links(partners, traffic)
     forms = [measure.form for measure in sums_of(vehicle) if isinstance(measure.form, PerLink)]
@@ -128,7 +131,7 @@ def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
         has_gaps=not routes.exists.all(),
         grouped=np.bincount(unit_of) > 1,
         baseline=np.empty(0, np.uint16),
-        network=build_network(vehicle, goal),
+        network=network,
         terms=_terms(vehicle, aims.matters, count),
         aims=aims,
         timing=timing_tables(vehicle),

@@ -1,12 +1,14 @@
 """The conditions on variety and on survival as the search sees them. They are rows of its loads."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ray_deploy.model.arrays import Ints, Ragged
+from ray_deploy.model.arrays import Bools, Ints, Ragged
 from ray_deploy.model.conditions import Survival, Variety
 from ray_deploy.model.failures import in_words
+from ray_deploy.model.options import Bits, packed, unpacked
 from ray_deploy.model.vehicle import Vehicle
 
 _ANY = 2**31  # number of values
@@ -80,3 +82,42 @@ def build_safety(vehicle: Vehicle, first_row: int) -> Safety:
 
 def _starts(counts: list[int]) -> Ints:
     return np.cumsum([0, *counts], dtype=np.int64)
+
+
+def without_fatal_options(safety: Safety, zone: Ints, allowed: Bits) -> Bits:
+    """Where only one channel can survive a failure, its units must be where they survive it.
+
+    That is arc consistency (Mackworth, 1977), for 64 failures at once.
+    """
+    allowed, channels = allowed.copy(), [safety.pairs[a:b] for a, b in pairwise(safety.first_pair)]
+    for must, (first, end) in zip(safety.must_survive, pairwise(safety.first_channel), strict=True):
+        units = np.unique(np.concatenate(channels[first:end])).tolist()
+        options = dict(zip(units, unpacked(allowed[units], len(zone)), strict=True))
+        before = None
+        while before != (before := sum(row.sum() for row in options.values())):
+            viable = [_viable(safety, zone, pairs, options) for pairs in channels[first:end]]
+            may_survive = [
+                np.bitwise_and.reduce([np.bitwise_or.reduce(words) for words in each.values()])
+                for each in viable
+            ]
+            for number, each in enumerate(viable):
+                alone = must & ~np.bitwise_or.reduce(np.delete(may_survive, number, axis=0))
+                for unit, words in each.items():
+                    options[unit] &= ~(alone & ~words).any(axis=1)
+        allowed[units] = packed(np.array([*options.values()]))
+    return allowed
+
+
+def _viable(safety: Safety, zone: Ints, pairs: Ints, options: dict[int, Bools]) -> dict[int, Ints]:
+    """For each unit of a channel, [ecu, word]: the failures that it may survive there."""
+    viable = {
+        unit: ~safety.lost_with * options[unit][:, None] for unit in np.unique(pairs).tolist()
+    }
+    links = pairs[pairs[:, 0] != pairs[:, 1]].tolist()
+    for unit, other in [*links, *(link[::-1] for link in reversed(links))]:
+        there = np.zeros(safety.cuts.shape[1:], np.int64)
+        np.bitwise_or.at(there, zone, viable[other])
+        used = np.flatnonzero(there.any(axis=1))
+        reached = np.bitwise_or.reduce(~safety.cuts[:, used] & there[used], axis=1)
+        viable[unit] &= reached[zone] | viable[other]
+    return viable

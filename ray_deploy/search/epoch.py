@@ -86,9 +86,9 @@ class RunningEpoch:
         if counts_changes(self.problem):
             self._compete(baseline)
 
-    def evolve(self) -> None:
-        for done in range(0, self.generations, _GENERATIONS_PER_CALL):
-            self._run_nsga2(min(_GENERATIONS_PER_CALL, self.generations - done))
+    def evolve(self, generations: int) -> None:
+        for done in range(0, generations, _GENERATIONS_PER_CALL):
+            self._run_nsga2(min(_GENERATIONS_PER_CALL, generations - done))
             self.poll()
 
     def search_locally(self, tables: Tables) -> None:

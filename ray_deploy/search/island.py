@@ -12,7 +12,7 @@ from ray_deploy.search.epoch import RunningEpoch
 from ray_deploy.search.evaluation.visits import VisitLog
 from ray_deploy.search.local.relabelling import Relabelling
 from ray_deploy.search.local.walker import Tables
-from ray_deploy.search.pacing import cp_sat_turn, is_restart_due
+from ray_deploy.search.pacing import bred_generations, cp_sat_turn, is_restart_due
 from ray_deploy.search.state import (
     Epoch,
     Immigrants,
@@ -55,7 +55,7 @@ class Island:
             epoch.take_in_members_and_immigrants()
         if state.generation == 0 and len(self.problem.baseline):
             epoch.take_in_baseline()
-        epoch.evolve()
+        epoch.evolve(bred_generations(role.settings, self.problem, generations))
         if role.settings.local_search:
             epoch.search_locally(self._tables)
         turn = cp_sat_turn(role.settings, state.generation, generations)

@@ -1,5 +1,8 @@
 """When each stage of an epoch is due, and how much work it gets. All is counted in generations."""
 
+import math
+
+from ray_deploy.model.problem import Problem
 from ray_deploy.search.local.shape import Shape
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState
@@ -9,8 +12,11 @@ _PATIENCE = 80  # without a new point, after which an island restarts
 _CP_SAT_PERIOD = 10  # between its turns
 _CP_SAT_RARE_PERIOD = 80  # beside local search, which nearly always finds a packing sooner
 
+_GENERATIONS_PER_BROOD = 10  # where children are dear to analyse
+
 _WORK_PER_UNIT = 10_000  # of local search in a generation, in moves that are looked up
 _MAX_WORK = 2_000_000  # likewise
+_ANALYSED = 3  # times that, where moves have their deadlines analysed
 _RAMP = 120  # until the full work is done: short first epochs give an early front
 _SHORT_RAMP = 30  # likewise, where walks need their length or are short anyway
 _RAMP_DOUBLINGS = 3
@@ -36,9 +42,20 @@ def cp_sat_turn(settings: IslandSettings, generation: int, generations: int) -> 
     return turn if settings.cp_sat and turn > generation // period else None
 
 
+def bred_generations(settings: IslandSettings, problem: Problem, generations: int) -> int:
+    """How many of an epoch's generations have children.
+
+    The analysis of one child takes as long as that of hundreds of moves, which find more.
+    """
+    is_dear = settings.local_search and problem.timing is not None
+    return math.ceil(generations / _GENERATIONS_PER_BROOD) if is_dear else generations
+
+
 def local_search_work(shape: Shape, is_tight: bool, generation: int) -> float:
     """For each generation of the epoch that begins at `generation`."""
     needs_length = is_tight or shape.is_large or shape.is_permutation
     ramp = _SHORT_RAMP if needs_length or shape.is_small else _RAMP
     share: float = 2 ** (_RAMP_DOUBLINGS * (min(generation, ramp) / ramp - 1))
+    if shape.is_timed and not shape.is_small:
+        share *= _ANALYSED
     return min(_WORK_PER_UNIT * shape.units, _MAX_WORK) * share

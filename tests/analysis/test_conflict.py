@@ -10,6 +10,7 @@ from ray_deploy.analysis.feasibility import verdict
 from ray_deploy.analysis.requirements import Requirements
 from tests.support.instances import CAR, ROOT, link, networked, posed, simple, small, some_baseline
 from tests.support.plain import Plain
+from tests.support.planted import planted
 
 TIGHT = {"ecus": 3, "components": 5, "room": (6, 14)}
 HOPELESS = [seed for seed in range(40) if not Plain(small(seed, **TIGHT)).feasible()]
@@ -175,3 +176,10 @@ def test_a_bus_limit_is_traced_to_a_few_messages_and_the_base_load():
     assert found.is_minimal
     assert len(found.conflict) <= 6
     assert "0.3 on body_can" in found.conflict[0]
+
+
+def test_presolve_proves_nothing_false():
+    """OR-Tools 9.15 has called this infeasible, with amounts in 2^36 steps."""
+    found = planted(36)
+    baseline, limits = found.question(36, "changes")
+    assert verdict(*posed(found.content, baseline, limits=limits), 60) == "yes"

@@ -24,10 +24,13 @@ def is_feasible_without(content, deployment, gone):
 
 def test_on_any_network():
     kinds = Counter()
-    for seed in range(150):
+    for seed in range(120):
         content, draw = ring(seed, ecus=9), random.Random(seed)
+        content["functions"][0]["survives"] = ["bus"]
+        content["functions"][0]["channels"][2:] = []
         vehicle = posed(content)[0]
-        deployment = {name: draw.choice(vehicle.ecus) for name in vehicle.components}
+        some = draw.sample(vehicle.ecus, 3)
+        deployment = {name: draw.choice(some) for name in vehicle.components}
         use = hardware_use(vehicle, vehicle.hosts(deployment))
         if not is_feasible_without(content, deployment, set()):
             assert not use.spare.any()

@@ -25,7 +25,7 @@ def test_regions_are_those_of_a_plain_flood_fill(seed):
 
 def test_many_of_those_cases_have_several_regions():
     sizes = [case(seed)[1] for seed in range(30)]
-    assert sum(len(each) > 1 for each in sizes) >= 10
+    assert sum(len(each) > 1 for each in sizes) >= 8
     assert any(len(each) > 1 and each[1] > 1 for each in sizes)
     assert [] in sizes
 

@@ -35,7 +35,7 @@ for name in ("x.json", "x.xlsx"):
     ray_deploy.write(stated, name)
     assert ray_deploy.read(name) == stated
 assert {section!r} in instance_schema()["properties"]
-config = ray_deploy.Config(islands=1).overridden(effort=0.01, population=8)
+config = ray_deploy.Config(islands=1).overridden(effort=0.05, population=30, mutation=0.8)
 config = config.overridden(objectives="co,ecu_load", generations=8, backend="local")
 result = ray_deploy.solve("x.xlsx", config)
 hosts = [list(solution.deployment.values()) for solution in result.solutions]
@@ -53,7 +53,7 @@ RULES = {
         "keeps": [{"ecu": "e0", "most": 4}, {"ecu": "e1", "most": 4}],
         "conflicts": [{"ecu": "e0", "most": 2}],
         "printed": [
-            "[[3, 3]]",
+            "[[2, 4], [3, 3]]",
             "['e1 is crowded']",
             "  - e0 may host 2",
             "The smallest relief: let e0 host 3.",
@@ -76,7 +76,7 @@ def test_a_further_rule_is_read_kept_named_and_shown(name, tmp_path):
     shutil.copy(ROOT / f"tests/support/rules/{name}.py", tmp_path / "ray_deploy/model/rules")
     parts = tmp_path / "ray_deploy/parts.py"
     parts.write_text(parts.read_text().replace('"latency",', f'"latency", "{name}",'))
-    content = simple([60, 60], [1] * 6, links=[link(f"c{n}", f"c{n + 1}") for n in range(5)])
+    content = simple([60, 60], [1] * 6, links=[link(f"c{n}", f"c{n + 1}", 9 - n) for n in range(5)])
     script, env = USE.format(content=content, **RULES[name]), {"NUMBA_DISABLE_JIT": "1"}
     ending = finished("-c", script, cwd=tmp_path, env=env, command=[sys.executable])
     lines = ending.stdout.splitlines()

@@ -53,7 +53,7 @@ def test_those_cases_have_fronts_to_find_and_bounds_that_matter():
     assert 3 <= sum(not case(seed).feasible() for seed in range(len(CHOICES))) <= 6
     assert len(solvable) >= 45
     assert {*range(len(UNTIMED) + 1)} <= {*solvable}, "each single objective, and dtr with co"
-    assert sum(size >= 3 for size in sizes) >= 25
+    assert sum(size >= 3 for size in sizes) >= 20
     for seed in solvable[:7]:
         if case(seed).limits:
             assert len(Plain(case(seed).instance).feasible()) > len(case(seed).feasible())

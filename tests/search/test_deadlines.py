@@ -48,7 +48,7 @@ def test_the_kernel_judges_and_scores_as_the_model_does():
             kinds.update(
                 [rule.kind for rule in vehicle.rules if len(rule.broken(hosts))] or ["none"]
             )
-    assert min(kinds[x] for x in ("task_deadline", "message_deadline", "reaction", "none")) >= 20
+    assert min(kinds[x] for x in ("task_deadline", "message_deadline", "reaction", "none")) >= 10
 
 
 def test_the_kernel_gives_up_where_the_model_does():

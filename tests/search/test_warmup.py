@@ -45,7 +45,7 @@ for content, question in cases:
     print(result.records(), result.progress.moves, result.progress.evaluations)
 """
 LARGE = """
-content = generate(6, 400, fill=0.8, colocation=True, allowed=0.7).to_dict()
+content = generate(6, 400, fill=0.8, allowed=0.7).to_dict()
 content["components"][0] |= {"period": 1.0, "wcet": 0.0}
 instance, more = ray_deploy.Instance(**content), config.overridden(effort=0.2)
 assert ray_deploy.solve(instance, more, generations=12, backend="local").solutions

@@ -184,12 +184,14 @@ def _add_child(
     row = population.order[population.counts[SIZE]]
     scores, objectives = space.scores, problem.aims.objectives
     broken = score(problem, child, space.usage, scores)
-    scores[VIOLATION] += admit(problem, archive, child, space.usage, scores, True)
+    is_kept = may_be_infeasible or not (broken or is_overloaded(space.usage.slack))
+    if is_kept or scores[VIOLATION] < population.closest_violation[0]:
+        scores[VIOLATION] += admit(problem, archive, child, space.usage, scores, True)
     population.counts[EVALUATIONS] += 1
     if scores[VIOLATION] < population.closest_violation[0]:
         population.closest_violation[0] = scores[VIOLATION]
         copy(child, population.closest)
-    if may_be_infeasible or not (broken or is_overloaded(space.usage.slack)):
+    if is_kept:
         for number in range(len(objectives)):
             population.scores[row, number] = scores[objectives[number]]
         population.scores[row, len(objectives)] = scores[VIOLATION]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Indices
-from ray_deploy.model.columns import VIOLATION
+from ray_deploy.model.columns import TIMING, VIOLATION
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.local.annealing import schedules
@@ -117,7 +117,15 @@ class LocalSearch:
                 parents = start[None][: 0 if is_hot else 1]
                 yield self._kept(self._walker.multilevel_walk(start, parents, subproblem, schedule))
             else:
-                yield self._kept(self._walker.walk(start, subproblem, Phase(problem, schedule)))
+                yield self._kept(self._walker.walk(start, subproblem, *self._phases(schedule)))
+
+    def _phases(self, schedule: Schedule) -> list[Phase]:
+        """Deadlines may wait for the end of a walk, unless they are what it has to work on."""
+        problem = self._problem
+        if not problem.timing or problem.aims.matters[TIMING] or not self._has_feasible_start():
+            return [Phase(problem, schedule)]
+        relaxed, cool = schedules.relaxing(schedule)
+        return [Phase(problem, relaxed, is_relaxed=True), Phase(problem, cool)]
 
     def _recombinations(self, walks: int, work: int) -> Iterator[End]:
         """Permutations gain most from many short ones."""

@@ -22,6 +22,7 @@ class Shape(NamedTuple):
     heaviness: float  # the cost of the heaviest pair, in typical moves
     exchanges: float  # the share of the moves that are worth trying as exchanges
     is_large: bool  # whether it is searched on several levels
+    is_timed: bool  # whether it has deadlines to analyse
 
     @property
     def is_small(self) -> bool:
@@ -44,6 +45,7 @@ class Shape(NamedTuple):
             heaviness=float(pairs.max()),
             exchanges=_exchange_share(problem),
             is_large=is_large(problem),
+            is_timed=problem.timing is not None,
         )
 
 

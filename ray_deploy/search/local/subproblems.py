@@ -22,6 +22,8 @@ _TIE_BREAK = 1e-5  # the weight of a change, where changes are no objective
 _LEADING = 0.9  # the share from which an objective has the lead
 _TARGET_STEP = 0.1  # the most by which a target is below a known point, in extents of the front
 _HOST_TARGETS = 0.5  # the share of the walks in which a sum over hosts gets a target
+_HOST_EMPHASIS = 12.0  # with deadlines a walk has too few moves to empty an ECU by chance
+_TIMING_STEPS = 1e-9, 0.04  # a long one makes several entries late, which guides the walk
 _NOTABLE = 0.1  # the share from which an objective's small terms decide how cold a walk ends
 
 _BY_TARGET = [ECU_PEAK, TIMING]  # the peaks that no weight can follow
@@ -35,7 +37,7 @@ class Subproblem(NamedTuple):
     concavity: float = 0.5  # the share of a host's cost that grows with its fill
     fineness: float = 1.0  # the cost of a small move that still matters
     is_at_an_end: bool = False  # of the front: whether one of several objectives has the lead
-    lowers_timing: bool = False  # as for the ECUs' peak
+    timing_step: float = 0.0  # if timing leads, the share by which its target falls when it is met
 
     def merit(self, problem: Problem, scores: Floats) -> Floats:
         """For each row of scores; the less the better."""
@@ -84,12 +86,14 @@ def draw_subproblem(
     is_at_an_end = bool(leads.any() and np.count_nonzero(share) > 1)
     for column in filter(leads.__getitem__, _BY_TARGET):
         weights[column], targets[column] = MAX_PENALTY / aims.scales[column], math.inf
+    if problem.timing:
+        weights[aims.placement_end : SUMS] *= _HOST_EMPHASIS
     concavity = (
         random.uniform(0.3, 1.0) if aims.matters[problem.aims.placement_end : SUMS].any() else 0.0
     )
-    lowers_ecu_peak, lowers_timing = leads[_BY_TARGET].tolist()
+    step = random.uniform(*_TIMING_STEPS) if leads[TIMING] else 0.0
     return Subproblem(
-        weights, targets, lowers_ecu_peak, concavity, fineness, is_at_an_end, lowers_timing
+        weights, targets, bool(leads[ECU_PEAK]), concavity, fineness, is_at_an_end, step
     )
 
 

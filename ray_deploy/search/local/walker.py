@@ -54,6 +54,7 @@ class Phase(NamedTuple):
 
     problem: Problem  # with the options that it may use
     schedule: Schedule
+    is_relaxed: bool = False  # whether it leaves out the analysis of deadlines
 
 
 class End(NamedTuple):
@@ -77,8 +78,8 @@ class Walker:
         """Anneal through the phases, each from where the one before has got to."""
         _, archive, _, visits, stream = self._context
         end, moves = start.copy(), 0
-        for problem, schedule in phases:
-            state = self._state.reset(problem, end, subproblem)
+        for problem, schedule, is_relaxed in phases:
+            state = self._state.reset(problem, end, subproblem)._replace(is_relaxed=is_relaxed)
             tried, is_feasible = anneal(
                 problem, state, self._tables.move, schedule, archive, visits, stream, end
             )

@@ -27,7 +27,8 @@ from ray_deploy.search.jit import inline, routine
 _STEPS, _STEPS_PER_JOB, _OVERLOAD = response.STEPS, response.STEPS_PER_JOB, response.OVERLOAD
 _ENTRY, _BLOCKING = range(2)  # in `Analysis.jobs`
 _PERIOD, _JITTER, _TIME = range(3)  # in `Analysis.terms`
-_WORK_PER_JOB = 8  # in terms that are added up
+_SUM, _SHORTEST, _LONGEST = range(3)  # in `Analysis.demand`
+_WORK_PER_JOB = 10  # in terms that are added up
 
 
 @routine
@@ -38,6 +39,7 @@ def analyse(timing: TimingTables, analysis: Analysis, head: int, lead: int) -> N
     analysis.counts[WORK] += _WORK_PER_JOB * (count + 1)
     first = end = terms = total = busy = 0
     load = 0.0
+    _add_up(analysis, 0, 1)
     while first < count:
         while (
             end < count and entries[jobs[end, _ENTRY], RANK] == entries[jobs[first, _ENTRY], RANK]
@@ -76,6 +78,7 @@ def _list_jobs(analysis: Analysis, head: int) -> int:
 def _add_term(analysis: Analysis, count: int, job: int) -> int:
     """Returns the number of terms. Only those without jitter are worth a search."""
     terms, fields = analysis.terms, analysis.entries[job]
+    _add_demand(analysis, analysis.demand[_SHORTEST], fields[PERIOD], fields[JITTER], fields[TIME])
     for term in range(0 if fields[JITTER] else count):
         if terms[term, _PERIOD] == fields[PERIOD] and terms[term, _JITTER] == 0:
             terms[term, _TIME] += fields[TIME]
@@ -104,14 +107,14 @@ def _worst_instance(
 @inline
 def _settled(analysis: Analysis, count: int, base: int, window: int, lead: int, own: int) -> int:
     """The least window from this one on that holds the base and all releases but its `own`."""
-    terms, entries = analysis.terms, analysis.entries
+    demand, entries = analysis.demand, analysis.entries
     while analysis.counts[STEPS] > 0 and window < UNBOUNDED:
         analysis.counts[STEPS] -= 1
-        analysis.counts[WORK] += count + 2
-        asked, reach = base, window + lead
-        for term in range(count):
-            releases = _releases(reach + terms[term, _JITTER], terms[term, _PERIOD])
-            asked += releases * terms[term, _TIME]
+        analysis.counts[WORK] += 2
+        reach = window + lead
+        if not demand[_SHORTEST] <= reach <= demand[_LONGEST]:
+            _add_up(analysis, count, reach)
+        asked = base + demand[_SUM]
         if own != NONE:
             releases = _releases(reach + entries[own, JITTER], entries[own, PERIOD])
             asked -= releases * entries[own, TIME]
@@ -119,6 +122,27 @@ def _settled(analysis: Analysis, count: int, base: int, window: int, lead: int, 
             return window
         window = asked
     return UNBOUNDED
+
+
+@routine
+def _add_up(analysis: Analysis, count: int, window: int) -> None:
+    """The demand in a window. It changes only with a release, so the next windows can use it."""
+    demand, terms = analysis.demand, analysis.terms
+    demand[_SUM], demand[_SHORTEST], demand[_LONGEST] = 0, 0, UNBOUNDED
+    for term in range(count):
+        _add_demand(
+            analysis, window, terms[term, _PERIOD], terms[term, _JITTER], terms[term, _TIME]
+        )
+    analysis.counts[WORK] += 2 * count
+
+
+@inline
+def _add_demand(analysis: Analysis, window: int, period: int, jitter: int, time: int) -> None:
+    demand, releases = analysis.demand, _releases(window + jitter, period)
+    demand[_SUM] += releases * time
+    demand[_LONGEST] = min(demand[_LONGEST], releases * period - jitter)
+    if releases > 1:
+        demand[_SHORTEST] = max(demand[_SHORTEST], (releases - 1) * period - jitter + 1)
 
 
 @inline

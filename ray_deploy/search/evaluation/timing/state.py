@@ -62,6 +62,7 @@ class Analysis(NamedTuple):
 
     jobs: Ints  # scratch space: those of one list, and the longest piece after each
     terms: Ints  # likewise: a period, a jitter and a time
+    demand: Ints  # likewise: the terms' demand, and the windows for which it holds
     path: Ints  # likewise: buses
     is_crossed: Bools  # likewise: [entry]
     late: Ints  # how many entries were late when the weights were adapted, and then which
@@ -90,6 +91,7 @@ class Analysis(NamedTuple):
             path=np.empty(len(timing.kind), np.int64),
             is_crossed=np.zeros(entries, np.bool_),
             late=np.zeros(1 + timing.first_head, np.int64),
+            demand=np.zeros(3, np.int64),
             counts=np.zeros(2, np.int64),
         )
 

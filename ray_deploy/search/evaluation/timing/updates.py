@@ -4,6 +4,8 @@ After moves the buses are analysed from their old times. Where jitter runs in a 
 end above the least times, and never below them. So what is found on time is on time.
 """
 
+import math
+
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.timing.analysis import TASK_LEAD
 from ray_deploy.model.timing.tables import (
@@ -87,11 +89,13 @@ def settle_tasks(timing: TimingTables, analysis: Analysis) -> None:
 
 
 @routine
-def settle(timing: TimingTables, analysis: Analysis) -> None:
-    """Analyse all that the moves have touched."""
+def settle(timing: TimingTables, analysis: Analysis, most: float) -> bool:
+    """Analyse all that the moves have touched, or stop with False once the penalty passes `most`."""
     settle_tasks(timing, analysis)
     left = _ANALYSES_PER_BUS * len(timing.kind)
     while analysis.messages.size[0] or analysis.buses.size[0]:
+        if analysis.totals[PENALTY] > most:
+            return False
         if analysis.messages.size[0]:
             send(timing, analysis, pop(analysis.messages))
         elif left > 0:
@@ -102,6 +106,7 @@ def settle(timing: TimingTables, analysis: Analysis) -> None:
             clear(analysis.buses)
     while analysis.chains.size[0]:
         _add_up(timing, analysis, pop(analysis.chains))
+    return True
 
 
 @inline
@@ -127,7 +132,7 @@ def follow(timing: TimingTables | None, analysis: Analysis, placed: Indices) -> 
         if placed[unit] != analysis.placed[unit]:
             move_unit(timing, analysis, unit, placed[unit])
     analysis.counts[WORK] += len(placed) // 2
-    settle(timing, analysis)
+    settle(timing, analysis, math.inf)
 
 
 @routine
@@ -153,6 +158,7 @@ def roll_back(timing: TimingTables | None, analysis: Analysis) -> None:
         entry = pop(analysis.edited)
         copy(analysis.kept_entries[entry], analysis.entries[entry])
     clear(analysis.messages)
+    clear(analysis.buses)
     clear(analysis.chains)
     copy(analysis.kept_totals, analysis.totals)
 

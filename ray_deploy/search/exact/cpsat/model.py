@@ -18,8 +18,8 @@ _TRIES = 3  # in a turn
 _FIRST_WORK, _WORK_PER_TURN, _MAX_WORK = 0.7, 0.1, 8.0  # of a turn, in deterministic time
 _JUMP_TURNS = 2  # at first; then the tactics are drawn
 _TACTIC_CHANCES = 0.5, 0.3, 0.2
-_STEPS = 2**36
-"""Real amounts are counted in so many steps. CP-SAT would round the weights of more to zero."""
+_STEPS = 2**30
+"""Real amounts are counted in so many steps, so that the product of two fits into 64 bits."""
 
 Elastic = Literal["capacity", "peak"] | tuple[str, Collection[int]] | None
 
@@ -91,6 +91,8 @@ class Model:
     def _solve(self, solver: cp_model.CpSolver, poll: Callable[[], None]) -> Answer:
         """The solver has a thread of its own, so that `poll` or a signal can end it by raising."""
         solver.parameters.catch_sigint_signal = False
+        # With large coefficients, this step of OR-Tools 9.15 calls some feasible models infeasible.
+        solver.parameters.presolve_inclusion_work_limit = 0
         with ThreadPoolExecutor(1) as thread:
             solving = thread.submit(solver.solve, self._model)
             try:

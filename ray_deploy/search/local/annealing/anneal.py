@@ -8,16 +8,15 @@ import numpy as np
 from ray_deploy.model.arrays import Indices, Stream
 from ray_deploy.model.columns import ECU_PEAK, TIMING
 from ray_deploy.model.problem import Problem
-from ray_deploy.model.timing.tables import NONE, TimingTables
+from ray_deploy.model.timing.tables import NONE
 from ray_deploy.search.evaluation.admission import admit, work_of_admission
 from ray_deploy.search.evaluation.archive import LocalArchive
-from ray_deploy.search.evaluation.options import is_allowed, options_of
 from ray_deploy.search.evaluation.scoring import set_peaks
 from ray_deploy.search.evaluation.timing.updates import highest_share
 from ray_deploy.search.evaluation.visits import VisitLog, visit
 from ray_deploy.search.jit import inline, kernel, routine
 from ray_deploy.search.jit.vectors import copy
-from ray_deploy.search.local.annealing.lateness import aim, set_timing_target
+from ray_deploy.search.local.annealing.lateness import set_timing_target
 from ray_deploy.search.local.annealing.penalties import Adaptation, adapt_penalties, geometric
 from ray_deploy.search.local.annealing.search_state import (
     PRICE,
@@ -30,12 +29,21 @@ from ray_deploy.search.local.annealing.search_state import (
     set_ecu_target,
 )
 from ray_deploy.search.local.annealing.surrogates import update_surrogates
+from ray_deploy.search.local.moves.aimed import aimed_unit, try_aimed_move
 from ray_deploy.search.local.moves.cluster import try_cluster_move
-from ray_deploy.search.local.moves.compound_move import WORK, CompoundMove, apply, trial_cost, undo
+from ray_deploy.search.local.moves.compound_move import (
+    MAX_STEPS,
+    WORK,
+    CompoundMove,
+    apply,
+    trial_cost,
+    undo,
+)
 from ray_deploy.search.local.moves.ejection_chain import try_ejection_chain
 from ray_deploy.search.local.moves.evacuation import try_evacuation
 from ray_deploy.search.local.moves.exchange import try_exchange
-from ray_deploy.search.rng import choice, randint, uniform
+from ray_deploy.search.local.moves.targets import draw_target
+from ray_deploy.search.rng import randint, uniform
 
 _EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
 """Quantiles of the exponential distribution. One of them, times the temperature, is the most that
@@ -45,8 +53,6 @@ _MOVES = 256  # in a round, after which the temperature and the penalty weights 
 _CLUSTER_MOVES = 2  # of those
 _EVACUATIONS = 2  # likewise, if hosts have a cost
 _FOCUSED = 3  # one move in so many starts at an overloaded ECU, as in WalkSAT
-_AIMED = 9  # one move in so many is aimed at a late task, message or chain
-_ANY_TARGET = 8  # where moves go to partners, one in so many goes to any option
 _JUST_BELOW = 1 - 1e-9
 _LOOSEST_CLUSTER = 8  # the dearest pair that a cluster may split, in temperatures
 _ECUS_PER_WORK = 8  # whose penalty weights can be adapted in the time of one look-up
@@ -63,7 +69,7 @@ class Schedule(NamedTuple):
     chain_margin: float = 0.0  # in temperatures: what a chain must have in hand for each step
     exchanges: float = 0.0  # the share of the moves that are exchanges, and no ejection chains
     negligible: float = 0.0  # exchanges that change less, in temperatures, are not worth making
-    to_partners: bool = False  # whether most moves go to the ECU of a partner, and not to any
+    any_target: int = 1  # one move in so many goes to any option, and the others to a partner
     forgets_at: float = math.inf  # the progress at which the best state so far is given up
 
 
@@ -121,19 +127,23 @@ def _try_move(
     attempt: int,
 ) -> bool:
     """Build a move, and say whether Metropolis's rule accepts it."""
-    unit = _aimed_unit(problem.timing, state, stream, attempt)
-    if unit == NONE:
-        unit = randint(stream, len(state.placed))
+    late = aimed_unit(problem.timing, state, stream, attempt)
+    if late != NONE:
+        threshold, length = _threshold(stream, temperature), schedule.chain_length
+        return try_aimed_move(problem, problem.timing, state, move, stream, threshold, late, length)
+    unit = randint(stream, len(state.placed))
     if state.overloaded[0] and attempt % _FOCUSED == _FOCUSED - 1:
         ecu = state.overloaded[1 + randint(stream, state.overloaded[0])]
         unit = state.hosted[randint(stream, state.hosted_count[ecu]), ecu]
-    target = _draw_target(problem, state, stream, unit, schedule.to_partners, attempt)
+    target = draw_target(problem, state, stream, unit, attempt % schedule.any_target != 0)
     if target == state.placed[unit]:
         return False
-    threshold = temperature * _EXPONENTIAL[randint(stream, len(_EXPONENTIAL))]
+    threshold = _threshold(stream, temperature)
     if attempt < _CLUSTER_MOVES:
         cohesion = temperature * _LOOSEST_CLUSTER * uniform(stream) ** 2
-        return try_cluster_move(problem, state, move, stream, threshold, unit, target, cohesion)
+        return try_cluster_move(
+            problem, state, move, stream, threshold, unit, target, cohesion, MAX_STEPS
+        )
     if state.has_host_costs and attempt < _CLUSTER_MOVES + _EVACUATIONS:
         return try_evacuation(problem, state, move, stream, threshold)
     if _MOVES - attempt <= _MOVES * schedule.exchanges:
@@ -145,28 +155,8 @@ def _try_move(
 
 
 @inline
-def _aimed_unit(
-    timing: TimingTables | None, state: SearchState, stream: Stream, attempt: int
-) -> int:
-    """Now and then, one that may make a late entry earlier; else NONE."""
-    if timing is None:
-        return NONE
-    unit, relief = aim(timing, state.usage.analysis, stream) if attempt % _AIMED == 0 else (-1, 0.0)
-    state.levels[TRIAL_COST] += relief - state.levels[RELIEF]
-    state.levels[RELIEF] = relief
-    return unit
-
-
-@inline
-def _draw_target(
-    problem: Problem, state: SearchState, stream: Stream, unit: int, to_partners: bool, attempt: int
-) -> int:
-    start, end = problem.partners.start[unit], problem.partners.start[unit + 1]
-    if to_partners and attempt % _ANY_TARGET and end > start:
-        ecu: int = state.placed[choice(stream, problem.partners.item[start:end])]
-        if ecu == state.placed[unit] or is_allowed(problem, unit, ecu):
-            return ecu
-    return choice(stream, options_of(problem, unit))
+def _threshold(stream: Stream, temperature: float) -> float:
+    return float(temperature * _EXPONENTIAL[randint(stream, len(_EXPONENTIAL))])
 
 
 @routine
@@ -191,6 +181,7 @@ def _record(
     copy(state.placed, best)
     if state.subproblem.lowers_ecu_peak:
         set_ecu_target(problem, state, state.scores[ECU_PEAK] * _JUST_BELOW)
-    if state.subproblem.lowers_timing:
-        set_timing_target(problem.timing, state.usage.analysis, state.scores[TIMING] * _JUST_BELOW)
+    if state.subproblem.timing_step:
+        share = state.scores[TIMING] * (1 - state.subproblem.timing_step)
+        set_timing_target(problem.timing, state.usage.analysis, share)
     return found

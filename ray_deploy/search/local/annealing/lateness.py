@@ -22,20 +22,20 @@ from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.local.subproblems import MAX_PENALTY
 from ray_deploy.search.rng import randint
 
-_GROWTH, _DECAY = 0.1, 0.003  # of a weight, in a round
+_GROWTH, _DECAY = 0.04, 0.008  # of a weight, in a round
 
 
 @routine
 def added_penalty(
-    timing: TimingTables | None, analysis: Analysis, units: Indices, targets: Indices
+    timing: TimingTables | None, analysis: Analysis, units: Indices, targets: Indices, most: float
 ) -> float:
-    """By some steps, since the last commit."""
+    """By some steps, since the last commit. Infinite if it seems to be more than `most`."""
     if timing is None:
         return 0.0
     for step in range(len(units)):
         move_unit(timing, analysis, units[step], targets[step])
-    settle(timing, analysis)
-    if analysis.totals[UNSETTLED] > analysis.kept_totals[UNSETTLED]:
+    is_done = settle(timing, analysis, analysis.kept_totals[PENALTY] + most)
+    if not is_done or analysis.totals[UNSETTLED] > analysis.kept_totals[UNSETTLED]:
         return math.inf
     return float(analysis.totals[PENALTY] - analysis.kept_totals[PENALTY])
 

@@ -80,7 +80,8 @@ def adapt_penalties(
     factor /= 1 + adaptation.shift * count / len(weights)
     for ecu in range(len(weights)):
         weights[ecu] = min(max(weights[ecu] * factor, least), MAX_PENALTY)
-    adapt_lateness(problem.timing, state.usage.analysis, least)
+    if not state.is_relaxed:
+        adapt_lateness(problem.timing, state.usage.analysis, least)
     for row in range(len(state.row_weights)):
         is_passed = state.usage.loads[row] > problem.network.bound[row]
         state.row_weights[row] = _adapted(state.row_weights[row], is_passed, least)

@@ -23,6 +23,9 @@ _PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
 _LEVEL_EXPONENT = 0.5  # a level's work grows with this power of its size
 _REFINING, _FORGETTING = 0.7, 3.0  # of the first temperature, on a level
 
+_ANY_TARGET_ON_LEVELS, _ANY_TARGET_WITH_TIMING = 8, 2
+_RELAXED_WORK, _RELAXED_COOLING = 0.5, 0.85  # the shares of a walk that go without the analysis
+
 _ROOMY = Adaptation(first_overloads=6.0, last_overloads=0.6, rate=0.015, shift=0.06, price=0.4)
 _CONSOLIDATING = _ROOMY._replace(price=0.04)  # where hosts cost: a price would fill the empty ones
 _TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.1, price=0.3)
@@ -60,6 +63,7 @@ def draw(
             last_overloads=adaptation.last_overloads * share,
         ),
         exchanges=shape.exchanges,
+        any_target=_ANY_TARGET_WITH_TIMING if shape.is_timed else 1,
         negligible=random.random() if shape.is_permutation else 0.0,
         forgets_at=_FORGETS_AT if shape.is_permutation else math.inf,
     )
@@ -80,6 +84,17 @@ def recombining(schedule: Schedule) -> tuple[Schedule, Schedule]:
     return hot._replace(work=work), cool._replace(work=schedule.work - work)
 
 
+def relaxing(schedule: Schedule) -> tuple[Schedule, Schedule]:
+    """A phase for the necessary conditions alone, and a cool one for the analysis.
+
+    Most moves are made while a walk is hot, and the analysis makes each many times as dear.
+    """
+    first, last = schedule.first_temperature, schedule.last_temperature
+    work, cool = int(schedule.work * _RELAXED_WORK), first * (last / first) ** _RELAXED_COOLING
+    relaxed = schedule._replace(work=work, last_temperature=cool)
+    return relaxed, schedule._replace(work=schedule.work - work, first_temperature=cool)
+
+
 def descending(schedule: Schedule) -> Schedule:
     """So cold that a short walk ends in a local optimum."""
     first, last = _DESCENT_TEMPERATURES[0], min(_DESCENT_TEMPERATURES[1], schedule.last_temperature)
@@ -94,11 +109,11 @@ def refining(schedule: Schedule, sizes: list[int], is_fresh: bool) -> list[Sched
     first = max(schedule.first_temperature * _REFINING, schedule.last_temperature)
     schedule = schedule._replace(forgets_at=math.inf)
     coarsest, *finer = (
-        schedule._replace(work=int(work), first_temperature=first, to_partners=True)
+        schedule._replace(work=int(work), first_temperature=first, any_target=_ANY_TARGET_ON_LEVELS)
         for work in schedule.work * shares / shares.sum()
     )
     hot = schedule.first_temperature * (_FORGETTING if is_fresh else 1.0)
-    return [coarsest._replace(first_temperature=hot, to_partners=False), *finer]
+    return [coarsest._replace(first_temperature=hot, any_target=1), *finer]
 
 
 def diversifying(work: int) -> Schedule:

@@ -54,6 +54,7 @@ class SearchState(NamedTuple):
     host_costs: Floats  # [ecu]: weighted
 
     subproblem: Subproblem
+    is_relaxed: bool = False  # whether the analysis is left out, so that nothing counts as feasible
     has_trials: bool = False
     has_sum_targets: bool = False
     has_host_costs: bool = False
@@ -165,6 +166,8 @@ def is_feasible(problem: Problem, state: SearchState) -> bool:
     If it is, the sums are up to date. Admission has the last word on the dear rules.
     """
     usage = state.usage
+    if state.is_relaxed:
+        return False
     for position in range(1, state.overloaded[0] + 1):
         ecu = state.overloaded[position]
         for resource in range(usage.slack.shape[1]):

@@ -30,18 +30,20 @@ def try_cluster_move(
     unit: int,
     target: int,
     cohesion: float,
+    most: int,
 ) -> bool:
     """Build a cluster's move, and clusters that make room by going the other way.
 
     A cluster is the units of one ECU that are joined by pairs which would cost more than `cohesion`
-    if they were split. True if the move has a delta of at most `threshold`.
+    if they were split, up to `most` of them.
+    True if the move has a delta of at most `threshold`.
     """
     home = state.placed[unit]
     move.counts[WORK] += 4
     while unit >= 0 and state.placed[unit] != target and is_allowed(problem, unit, target):
         if move.counts[LENGTH] == MAX_STEPS:
             break
-        _add_cluster(problem, state, move, unit, target, cohesion)
+        _add_cluster(problem, state, move, unit, target, cohesion, most)
         if is_accepted(problem, state, move, threshold):
             return True
         unit, target = unit_to_eject(problem, state, move, stream), home
@@ -50,9 +52,16 @@ def try_cluster_move(
 
 @routine
 def _add_cluster(
-    problem: Problem, state: SearchState, move: CompoundMove, unit: int, to: int, cohesion: float
+    problem: Problem,
+    state: SearchState,
+    move: CompoundMove,
+    unit: int,
+    to: int,
+    cohesion: float,
+    most: int,
 ) -> None:
     source, step = state.placed[unit], move.counts[LENGTH]
+    last = min(step + most, MAX_STEPS)
     add_step(problem, state, move, unit, to)
     while step < move.counts[LENGTH]:
         member = move.units[step]
@@ -63,7 +72,7 @@ def _add_cluster(
                 state.placed[partner] == source
                 and not move.moving[partner]
                 and is_allowed(problem, partner, to)
-                and move.counts[LENGTH] < MAX_STEPS
+                and move.counts[LENGTH] < last
                 and pair_cost(problem, state.tables, pair, source, to) > cohesion
             ):
                 add_step(problem, state, move, partner, to)

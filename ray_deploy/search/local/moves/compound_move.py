@@ -103,8 +103,10 @@ def is_accepted(problem: Problem, state: SearchState, move: CompoundMove, thresh
     delta += _trial(problem, state, move)
     if delta > threshold:
         return False
+    if state.is_relaxed:
+        return True
     units, targets = move.units[: move.counts[LENGTH]], move.targets[: move.counts[LENGTH]]
-    delta += added_penalty(problem.timing, state.usage.analysis, units, targets)
+    delta += added_penalty(problem.timing, state.usage.analysis, units, targets, threshold - delta)
     return bool(delta + state.levels[RELIEF] <= threshold)
 
 
