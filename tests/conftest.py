@@ -35,6 +35,13 @@ def _compiled_and_apart_from_any_cluster():
 
 
 @pytest.fixture
+def caplog(caplog):
+    """With the notes, too."""
+    caplog.set_level("INFO", "ray_deploy")
+    return caplog
+
+
+@pytest.fixture
 def cli(capsys, monkeypatch, tmp_path):
     """Runs the command in this process, in a folder of its own."""
     monkeypatch.chdir(tmp_path)

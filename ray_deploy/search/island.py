@@ -55,9 +55,11 @@ class Island:
             epoch.take_in_members_and_immigrants()
         if state.generation == 0 and len(self.problem.baseline):
             epoch.take_in_baseline()
-        epoch.evolve(bred_generations(role.settings, self.problem, generations))
         if role.settings.local_search:
+            epoch.evolve(bred_generations(self._tables.shape, generations))
             epoch.search_locally(self._tables)
+        else:
+            epoch.evolve(generations)
         turn = cp_sat_turn(role.settings, state.generation, generations)
         if turn and epoch.archive.is_empty():
             epoch.seed_with_cp_sat(turn)

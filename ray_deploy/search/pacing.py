@@ -2,7 +2,6 @@
 
 import math
 
-from ray_deploy.model.problem import Problem
 from ray_deploy.search.local.shape import Shape
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState
@@ -42,12 +41,12 @@ def cp_sat_turn(settings: IslandSettings, generation: int, generations: int) -> 
     return turn if settings.cp_sat and turn > generation // period else None
 
 
-def bred_generations(settings: IslandSettings, problem: Problem, generations: int) -> int:
-    """How many of an epoch's generations have children.
+def bred_generations(shape: Shape, generations: int) -> int:
+    """How many of an epoch's generations have children, beside local search.
 
     The analysis of one child takes as long as that of hundreds of moves, which find more.
     """
-    is_dear = settings.local_search and problem.timing is not None
+    is_dear = shape.is_timed and not shape.is_small
     return math.ceil(generations / _GENERATIONS_PER_BROOD) if is_dear else generations
 
 

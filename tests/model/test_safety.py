@@ -1,15 +1,19 @@
 """Levels, mixing and survival, against a plain search of the graph."""
 
+import itertools
 import random
 from collections import Counter
 
+import numpy as np
 import pytest
 
 from ray_deploy import InputError, Instance, evaluate
 from ray_deploy.model.columns import VIOLATION
+from ray_deploy.model.problem import build_problem
 from ray_deploy.model.rules import rule_types
 from ray_deploy.model.rules.survival import SurvivalRule
 from ray_deploy.model.spelling import near_twins
+from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.evaluation.admission import scored
 from tests.support.instances import link, prepared, simple
 from tests.support.plain import Plain
@@ -146,3 +150,20 @@ def test_a_mixing_rule_on_a_misspelt_attribute_gets_a_warning():
     content["components"][0]["attributes"] = {"supplier": "x"}
     (doubt,) = (doubt for rule in rule_types() for doubt in rule.doubts(Instance(**content)))
     assert doubt.endswith("its mixing rule does nothing; did you mean 'supplier'?")
+
+
+def test_no_option_of_a_feasible_deployment_is_removed_as_fatal():
+    removed = 0
+    for seed in range(12):
+        content, deployment = safe(seed, ecus=4, components=5)
+        for component in content["components"][:3]:
+            component["allowed_ecus"] = [deployment[component["name"]]]
+        vehicle, plain = Vehicle(Instance(**content)), Plain(content)
+        options = build_problem(vehicle).options
+        unrestricted = build_problem(Vehicle(Instance(**content | {"functions": []}))).options
+        removed += (unrestricted.counts() - options.counts()).sum()
+        for hosts in itertools.product(range(4), repeat=5):
+            if not options.allow(vehicle.unit_of, np.array(hosts)).all():
+                names = (vehicle.ecus[ecu] for ecu in hosts)
+                assert not plain.is_feasible(dict(zip(vehicle.components, names, strict=True)))
+    assert removed > 5

@@ -138,7 +138,7 @@ def test_a_compound_move_that_is_applied_or_undone(callable_from_python, seed, s
 
 @pytest.mark.parametrize(
     ("propose", "settings"),
-    [(try_ejection_chain, (5, 0.1)), (try_cluster_move, (0.01,)), (try_exchange, (0.0,))],
+    [(try_ejection_chain, (5, 0.1)), (try_cluster_move, (0.01, 32)), (try_exchange, (0.0,))],
 )
 @given(seed=SEEDS)
 def test_a_move_is_accepted_only_within_its_threshold(

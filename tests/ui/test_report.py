@@ -1,5 +1,6 @@
 """The report in a real browser. Its numbers are compared with those of `evaluate`."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -21,6 +22,7 @@ QUIET = [
 ]
 LOCAL = {"generations": 30, "islands": 2, "backend": "local"}
 SOLVABLE = range(5)
+SCRIPTED = "dtr", "co", "cost", "bus_load", "ecu_load"
 OBJECTIVES = ["co", "cost", "changes"]
 
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium is installed")
@@ -83,8 +85,11 @@ def test_choosing_by_keyboard_mouse_and_number(report, car):
     ):
         page.keyboard.press(key)
         assert shown_deployment(page) == solutions[row].deployment
-    page.click("#front [data-number='1']", force=True)
-    assert page.inner_text("#command") == "ray-deploy pick RUN --number 1"
+    dots = page.locator("#front [data-number]").all()
+    places = {dot.get_attribute("data-number"): dot.bounding_box() for dot in dots}
+    alone = next(number for number, x in places.items() if [*places.values()].count(x) == 1)
+    page.click(f"#front [data-number='{alone}']", force=True)
+    assert page.inner_text("#command") == f"ray-deploy pick RUN --number {alone}"
     page.fill("#number", "3")
     assert shown_deployment(page) == car.pick(number=3).deployment
     assert page.text_content("#today") == "today"
@@ -139,6 +144,15 @@ def test_a_printed_co_picks_its_own_point(report):
         assert run.pick(max_co=co) == run.pick(min_dtr=dtr) == solution
 
 
+def untimed_car():
+    """With only the rules that the page judges."""
+    content = ray_deploy.read(CAR).to_dict() | {"functions": [], "mixing": []}
+    for record in (*content["components"], *content["buses"], *content["chains"]):
+        for key in ("arbitration", "max_reaction", "deadline"):
+            record.pop(key, None)
+    return Instance(**content)
+
+
 @pytest.mark.parametrize("other", ["today", "2"])
 def test_comparing(report, car, other):
     page, chosen = report(car), car.solutions[0].deployment
@@ -157,8 +171,10 @@ def test_comparing(report, car, other):
     for names, source, target, *gains, broken in rows(page, "moves"):
         moved |= dict.fromkeys(names.split(", "), target)
         without = evaluate(CAR, chosen | dict.fromkeys(names.split(", "), source))
-        expected = [after.measures[name] - value for name, value in without.measures.items()]
-        assert (gains, not broken) == (pytest.approx(expected, abs=1e-9), without.feasible)
+        expected = [after.measures[name] - without.measures[name] for name in SCRIPTED]
+        assert gains == pytest.approx(expected, abs=1e-9)
+        still = evaluate(untimed_car(), chosen | dict.fromkeys(names.split(", "), source))
+        assert (not broken) == still.feasible
     assert moved == dict(chosen.items() - old.items()) != {}
 
 
@@ -254,3 +270,28 @@ def test_old_runs_at_a_phones_width_and_in_print(report, name):
     assert page.locator("button:visible, input:visible").count() == 0
     boxes = "[...document.querySelectorAll('.scroll')]"
     assert page.evaluate(f"{boxes}.every(box => box.scrollWidth <= box.clientWidth + 1)")
+
+
+def test_deadlines_are_drawn_and_what_is_not_judged_is_said(report, car):
+    page, found = report(car), evaluate(CAR, car.pick())
+    for chain, reaction in found.reaction_times.items():
+        titles = page.locator(
+            "#listings tr", has=page.locator(f"td:first-child:text-is('{chain}')")
+        )
+        parts = titles.locator(".parts i").evaluate_all("all => all.map(x => x.title)")
+        times = [float(part.rpartition(": ")[2].removesuffix(" ms")) for part in parts]
+        assert sum(times) == pytest.approx(1000 * reaction, rel=1e-3)
+        assert {"wait", "task"} <= {part.partition(",")[0] for part in parts}
+    assert "no ISO 26262 assessment" in page.inner_text("#rules")
+    for section in ("#comparison", "#software"):
+        assert re.search(r"cannot judge.*deadlines", page.inner_text(section))
+
+
+def test_choosing_a_failure_shows_what_is_lost(report, car):
+    page, deployment = report(car), car.pick().deployment
+    host = deployment["abs"]
+    page.select_option("#failure", label=f"ECU {host}")
+    assert set(page.locator("#network .ecu.failed b").all_inner_texts()) == {host}
+    ((function, outcome, working, lost),) = rows(page, "fates")
+    assert (function, outcome) == ("slowing_down", "still works")
+    assert ("abs" in lost, "regenerative_braking" in working) == (True, True)

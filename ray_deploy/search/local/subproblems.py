@@ -23,7 +23,8 @@ _LEADING = 0.9  # the share from which an objective has the lead
 _TARGET_STEP = 0.1  # the most by which a target is below a known point, in extents of the front
 _HOST_TARGETS = 0.5  # the share of the walks in which a sum over hosts gets a target
 _HOST_EMPHASIS = 12.0  # with deadlines a walk has too few moves to empty an ECU by chance
-_TIMING_STEPS = 1e-9, 0.04  # a long one makes several entries late, which guides the walk
+_TIMING_STEPS = -0.02, 0.04  # a long one makes several entries late, which guides the walk
+_LEAST_STEP = 1e-9  # which misses no point
 _NOTABLE = 0.1  # the share from which an objective's small terms decide how cold a walk ends
 
 _BY_TARGET = [ECU_PEAK, TIMING]  # the peaks that no weight can follow
@@ -91,7 +92,7 @@ def draw_subproblem(
     concavity = (
         random.uniform(0.3, 1.0) if aims.matters[problem.aims.placement_end : SUMS].any() else 0.0
     )
-    step = random.uniform(*_TIMING_STEPS) if leads[TIMING] else 0.0
+    step = max(random.uniform(*_TIMING_STEPS), _LEAST_STEP) if leads[TIMING] else 0.0
     return Subproblem(
         weights, targets, bool(leads[ECU_PEAK]), concavity, fineness, is_at_an_end, step
     )

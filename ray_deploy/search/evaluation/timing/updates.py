@@ -90,7 +90,7 @@ def settle_tasks(timing: TimingTables, analysis: Analysis) -> None:
 
 @routine
 def settle(timing: TimingTables, analysis: Analysis, most: float) -> bool:
-    """Analyse all that the moves have touched, or stop with False once the penalty passes `most`."""
+    """Analyse all that the moves have touched; or return False once the penalty passes `most`."""
     settle_tasks(timing, analysis)
     left = _ANALYSES_PER_BUS * len(timing.kind)
     while analysis.messages.size[0] or analysis.buses.size[0]:
