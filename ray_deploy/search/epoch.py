@@ -32,6 +32,7 @@ from ray_deploy.search.state import (
 
 _MAX_KNOWN = 3_000  # points of the front that an island remembers
 _GENERATIONS_PER_CALL = 10  # of the kernel, which cannot be interrupted
+_NEARER = 0.8  # of the least violation so far, which counts as progress
 _CP_SAT_MAX_SIZE = 100_000  # beyond this, building the model takes longer than many epochs
 
 
@@ -151,7 +152,9 @@ class RunningEpoch:
             placed=population.placed[members],
             known=known[front][thinned(known[front, : self.objectives], _MAX_KNOWN)],
             penalty_weights=self.penalty_weights,
-            stagnation=0 if len(new) or self.restarted else before.stagnation + self.generations,
+            stagnation=0
+            if len(new) or self._is_on_its_way()
+            else before.stagnation + self.generations,
             closest=population.closest,
             closest_violation=float(population.closest_violation[0]),
             elites=self.pool.kept(),
@@ -165,6 +168,11 @@ class RunningEpoch:
             impossible=self.impossible,
         )
         return Epoch(state, report, statistics)
+
+    def _is_on_its_way(self) -> bool:
+        """With deadlines, a large instance takes many epochs to reach anything feasible."""
+        now, before = self.population.closest_violation[0], self.before.closest_violation
+        return self.restarted or bool(self.problem.timing and now < _NEARER * before)
 
     def _points(self, deployments: Indices) -> Floats:
         return scored(self.problem, deployments)[:, self.problem.aims.point]

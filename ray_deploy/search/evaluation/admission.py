@@ -7,6 +7,7 @@ import numpy as np
 from ray_deploy.model.arrays import Floats, Indices
 from ray_deploy.model.columns import TIMING, VIOLATION
 from ray_deploy.model.problem import Problem
+from ray_deploy.model.timing.tables import TimingTables
 from ray_deploy.search.evaluation.archive import LocalArchive, is_covered, offer
 from ray_deploy.search.evaluation.scoring import score
 from ray_deploy.search.evaluation.timing.updates import (
@@ -19,6 +20,9 @@ from ray_deploy.search.evaluation.usage import Usage
 from ray_deploy.search.jit import inline, kernel, routine
 from ray_deploy.search.jit.callbacks import call_back
 from ray_deploy.search.jit.vectors import copy
+
+UNANALYSED = 1e8
+"""The lateness where a bus is overloaded. To analyse that would take a thousand times as long."""
 
 _WORK_PER_CALLBACK = 2_000  # in moves that are looked up, and one more for each unit
 
@@ -56,6 +60,9 @@ def work_of_admission(problem: Problem, usage: Usage) -> int:
 @inline
 def _dear_violation(problem: Problem, placed: Indices, usage: Usage, scores: Floats) -> float:
     """It also fills in the score of the timing."""
+    if _is_overloaded(problem.timing, problem, usage):
+        scores[TIMING] = UNANALYSED if problem.aims.matters[TIMING] else 0.0
+        return UNANALYSED
     follow(problem.timing, usage.analysis, placed)
     if problem.aims.matters[TIMING]:
         scores[TIMING] = highest_share(problem.timing, usage.analysis)
@@ -65,6 +72,17 @@ def _dear_violation(problem: Problem, placed: Indices, usage: Usage, scores: Flo
     copy(placed, usage.candidate)
     usage.work[0] += _WORK_PER_CALLBACK + len(placed)
     return violation + call_back(usage.callback_address)
+
+
+@inline
+def _is_overloaded(timing: TimingTables | None, problem: Problem, usage: Usage) -> bool:
+    """Whether some bus has more traffic than it may and can carry, and there is timing."""
+    if timing is None:
+        return False
+    for bus in range(len(problem.network.slowness)):
+        if usage.loads[bus] > max(problem.network.bound[bus], 1.0):
+            return True
+    return False
 
 
 def scored(problem: Problem, deployments: Indices) -> Floats:

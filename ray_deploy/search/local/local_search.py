@@ -9,7 +9,7 @@ import numpy as np
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.columns import TIMING, VIOLATION
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.evaluation.admission import scored
+from ray_deploy.search.evaluation.admission import UNANALYSED, scored
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.annealing.anneal import Schedule
 from ray_deploy.search.local.directions import Span, split_span
@@ -113,19 +113,29 @@ class LocalSearch:
                 start = problem.baseline
             else:
                 start = self._best_start(subproblem)
-            if self._shape.is_large:
+            if self._shape.is_large and not self._is_unanalysed(start):
                 parents = start[None][: 0 if is_hot else 1]
                 yield self._kept(self._walker.multilevel_walk(start, parents, subproblem, schedule))
             else:
-                yield self._kept(self._walker.walk(start, subproblem, *self._phases(schedule)))
+                phases = self._phases(start, schedule, is_hot)
+                yield self._kept(self._walker.walk(start, subproblem, *phases))
 
-    def _phases(self, schedule: Schedule) -> list[Phase]:
-        """Deadlines may wait for the end of a walk, unless they are what it has to work on."""
+    def _phases(self, start: Indices, schedule: Schedule, is_hot: bool) -> list[Phase]:
+        """Deadlines may wait for the end of a hot walk, unless they are what it has to work on."""
         problem = self._problem
-        if not problem.timing or problem.aims.matters[TIMING] or not self._has_feasible_start():
+        if self._is_unanalysed(start):
+            return [Phase(problem, schedule, is_relaxed=True)]
+        may_wait = is_hot and problem.timing and not problem.aims.matters[TIMING]
+        if not may_wait or not self._has_feasible_start():
             return [Phase(problem, schedule)]
         relaxed, cool = schedules.relaxing(schedule)
         return [Phase(problem, relaxed, is_relaxed=True), Phase(problem, cool)]
+
+    def _is_unanalysed(self, start: Indices) -> bool:
+        problem = self._problem
+        if not problem.timing or self._has_feasible_start():
+            return False
+        return bool(scored(problem, start[None])[0, VIOLATION] >= UNANALYSED)
 
     def _recombinations(self, walks: int, work: int) -> Iterator[End]:
         """Permutations gain most from many short ones."""

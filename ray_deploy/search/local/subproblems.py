@@ -87,7 +87,7 @@ def draw_subproblem(
     is_at_an_end = bool(leads.any() and np.count_nonzero(share) > 1)
     for column in filter(leads.__getitem__, _BY_TARGET):
         weights[column], targets[column] = MAX_PENALTY / aims.scales[column], math.inf
-    if problem.timing:
+    if problem.timing and len(front):
         weights[aims.placement_end : SUMS] *= _HOST_EMPHASIS
     concavity = (
         random.uniform(0.3, 1.0) if aims.matters[problem.aims.placement_end : SUMS].any() else 0.0

@@ -108,7 +108,8 @@ def initialise(problem: Problem, state: SearchState) -> None:
     """Fill the tables and all else that follows from `placed`."""
     state.scores[VIOLATION] = score(problem, state.placed, state.usage, state.scores)
     set_ecu_target(problem, state, state.subproblem.targets[ECU_PEAK])
-    follow(problem.timing, state.usage.analysis, state.placed)
+    if not state.is_relaxed:
+        follow(problem.timing, state.usage.analysis, state.placed)
     set_timing_target(problem.timing, state.usage.analysis, state.subproblem.targets[TIMING])
     copy(state.scores, state.trial_scores)
     copy(state.usage.loads, state.loads)
