@@ -86,8 +86,9 @@ def test_choosing_by_keyboard_mouse_and_number(report, car):
         page.keyboard.press(key)
         assert shown_deployment(page) == solutions[row].deployment
     dots = page.locator("#front [data-number]").all()
-    places = {dot.get_attribute("data-number"): dot.bounding_box() for dot in dots}
-    alone = next(number for number, x in places.items() if [*places.values()].count(x) == 1)
+    boxes = {dot.get_attribute("data-number"): dot.bounding_box() for dot in dots}
+    at = {number: complex(box["x"], box["y"]) for number, box in boxes.items()}
+    alone = max(at, key=lambda number: sorted(abs(at[number] - x) for x in at.values())[1])
     page.click(f"#front [data-number='{alone}']", force=True)
     assert page.inner_text("#command") == f"ray-deploy pick RUN --number {alone}"
     page.fill("#number", "3")
