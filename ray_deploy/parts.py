@@ -40,6 +40,7 @@ RULES = Registry(
         "apart",
         "route",
         "location",
+        "omission",
         "asil",
         "capacity",
         "bus_load",

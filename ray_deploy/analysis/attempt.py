@@ -9,11 +9,11 @@ from ray_deploy.errors import printable
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.phrases import abridged
-from ray_deploy.model.problem import Problem, build_problem, is_plainly_impossible
+from ray_deploy.model.problem import Problem, is_plainly_impossible, on_one_network
 from ray_deploy.model.rules.deadlines import deadline_rules, with_deadlines
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import is_feasible, rules_of, violations
-from ray_deploy.search.island import Island
+from ray_deploy.search.hardware.island import island_for
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
 from ray_deploy.search.warmup import warm_up
@@ -23,18 +23,21 @@ _LOOSEST = 10.0  # share of a deadline
 _MAX_LINES = 10
 
 
-def closest(vehicle: Vehicle, goal: Goal, problem: Problem, seconds: float) -> Indices:
-    """A feasible deployment; or else one that passes its deadlines by little; or the nearest."""
+def closest(
+    vehicle: Vehicle, goal: Goal, problem: Problem, seconds: float
+) -> tuple[Vehicle, Indices]:
+    """A network and a deployment that is feasible; or else late by little; or else the nearest."""
     warm_up(problem)
-    found = _searched(problem, seconds / 2, until_feasible=True)[vehicle.unit_of]
+    found, omitted = vehicle.split(_searched(problem, seconds / 2, until_feasible=True))
+    vehicle = vehicle.omitting(omitted)
     if is_feasible(vehicle, found, goal) or not deadline_rules(vehicle):
-        return found
+        return vehicle, found
     loose = with_deadlines(vehicle, lambda bounds: bounds * _LOOSEST)
     lenient = Goal(("timing",), {name: x for name, x in goal.limits.items() if name != "timing"})
-    if is_plainly_impossible(relaxed := build_problem(loose, lenient)):
-        return found
+    if is_plainly_impossible(relaxed := on_one_network(loose, lenient)):
+        return vehicle, found
     least_late = _searched(relaxed, seconds / 2, until_feasible=False)[vehicle.unit_of]
-    return least_late if is_feasible(loose, least_late, lenient) else found
+    return vehicle, least_late if is_feasible(loose, least_late, lenient) else found
 
 
 def shortfall(vehicle: Vehicle, goal: Goal, hosts: Indices) -> str:
@@ -52,12 +55,12 @@ def shortfall(vehicle: Vehicle, goal: Goal, hosts: Indices) -> str:
 
 def _searched(problem: Problem, seconds: float, until_feasible: bool) -> Indices:
     """The latest new point, or else the deployment with the least violation."""
-    deadline, island, best = time.monotonic() + seconds, Island(problem), None
+    deadline, island, best = time.monotonic() + seconds, island_for(problem), None
     role, state = (
         Role(IslandSettings(cp_sat=False), (0.0, 1.0), 0),
         IslandState.first(problem, 0, 0),
     )
-    nobody = Immigrants.none(len(problem.demand))
+    nobody = Immigrants.none(problem.row_length)
 
     def poll() -> None:
         if state.generation and time.monotonic() > deadline:

@@ -13,7 +13,7 @@ from ray_deploy.formats.files import Note
 from ray_deploy.formats.run_folder import RunFolder, StoredRun
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.instance import Instance
-from ray_deploy.model.problem import build_problem
+from ray_deploy.model.problem import on_one_network
 from ray_deploy.model.vehicle import Vehicle
 
 
@@ -35,7 +35,11 @@ def take_census(instance: Instance, folder: RunFolder | None, note: Note) -> Cen
     if folder and stored and (difference := first_difference(instance, stored.vehicle.instance)):
         raise InputError(f"the instance and that of {folder.path} differ: {difference}")
     vehicle, goal = (stored.vehicle, stored.front.goal) if stored else (Vehicle(instance), Goal())
-    problem = build_problem(vehicle, goal)
+    if len(vehicle.hardware):
+        if stored:
+            raise InputError("--run: regions lie within one network, and this run chose among many")
+        note("Regions are counted with all optional hardware kept")
+    problem = on_one_network(vehicle, goal)
     region_map = chart(problem)
     if not isinstance(region_map, RegionMap):
         known = max(region_map, len(stored.front.hosts) if stored else 0)

@@ -64,7 +64,10 @@ def choose(vehicle: Vehicle, front: Front, wish: Wish) -> tuple[int, str]:
     bounds = [vehicle.measures[name].bound(limit) for name, limit in limits.items()]
     where = f" with {listed(bounds)}" if bounds else ""
     if wish.fewest_ecus:
-        uses = (hardware_use(vehicle, front.hosts[row], front.goal) for row in rows)
+        uses = (
+            hardware_use(front.network(vehicle, row), front.hosts[row], front.goal)
+            for row in rows.tolist()
+        )
         counts = np.array([use.needed.sum() for use in uses])
         rows, where = (
             rows[counts == counts.min()],

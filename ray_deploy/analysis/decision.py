@@ -23,7 +23,7 @@ class Decision(NamedTuple):
 def decide(vehicle: Vehicle, front: Front, wish: Wish) -> Decision:
     row, reason = choose(vehicle, front, wish)
     limits = dict(Goal.of(vehicle, limits=wish.limits).limits)
-    chosen = review(vehicle, front.hosts[row], front.goal.narrowed(limits))
+    chosen = review(front.network(vehicle, row), front.hosts[row], front.goal.narrowed(limits))
     return Decision(
         number=row + 1,
         among=len(front.hosts),
@@ -32,5 +32,5 @@ def decide(vehicle: Vehicle, front: Front, wish: Wish) -> Decision:
         limits=limits,
         chosen=chosen,
         today=baseline_review(vehicle),
-        moves=moves(vehicle, chosen),
+        moves=moves(chosen),
     )

@@ -1,5 +1,7 @@
 """What a deployment asks of the hardware, and which ECUs it could do without."""
 
+from collections.abc import Iterable
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -21,23 +23,25 @@ class HardwareUse(NamedTuple):
     forwarding: Bools  # [ecu]: whether it passes traffic from one bus to another
     spare: Bools  # [ecu]: the deployment is feasible without all of these together
     untried: Bools  # [ecu]: empty, and neither shown to be spare nor to be needed
+    omitted: Bools  # [ecu]
 
     @property
     def needed(self) -> Bools:
         """The ECUs that could not be removed, and of the untried those that are in use."""
-        return ~self.spare & (~self.untried | self.forwarding)
+        return ~self.spare & ~self.omitted & (~self.untried | self.forwarding)
 
 
 def hardware_use(vehicle: Vehicle, hosts: Indices, goal: Goal = Goal()) -> HardwareUse:
     """Of an infeasible deployment, all empty ECUs are untried."""
     occupied = np.bincount(hosts, minlength=len(vehicle.ecus)) > 0
-    forwarding, spare, untried = _forwarding(vehicle, hosts, occupied), occupied & False, ~occupied
+    empty = ~occupied & ~vehicle.omitted_ecus
+    forwarding, spare, untried = _forwarding(vehicle, hosts, occupied), occupied & False, empty
     if untried.any() and is_feasible(vehicle, hosts):
         values = {name: vehicle.measures[name].value(vehicle, hosts) for name in goal.limits}
         kept = {name: x for name, x in goal.limits.items() if is_within(name, values[name], x)}
-        spare, untried = _spare(vehicle, hosts, Goal(limits=kept), ~occupied, forwarding)
+        spare, untried = _spare(vehicle, hosts, Goal(limits=kept), empty, forwarding)
     loads = vehicle.load(hosts), vehicle.bus_loads(hosts)
-    return HardwareUse(*loads, occupied, forwarding, spare, untried)
+    return HardwareUse(*loads, occupied, forwarding, spare, untried, vehicle.omitted_ecus)
 
 
 def _forwarding(vehicle: Vehicle, hosts: Indices, occupied: Bools) -> Bools:
@@ -65,21 +69,19 @@ def _spare(
         vehicle.routes.exists.size + 10 * (len(vehicle.sender) + len(hosts))
     )
     if (idle := empty & is_gateway & ~forwarding).sum() > 1:
-        spare |= idle & is_feasible(without(vehicle, idle), hosts, goal)
+        spare |= idle & is_feasible(without(vehicle, compress(vehicle.ecus, idle)), hosts, goal)
     while trials and len(doubted := np.flatnonzero(empty & ~spare & ~needed)):
         ecu, trials = min(doubted, key=lambda ecu: (forwarding[ecu], -costs[ecu])), trials - 1
         more = spare | (np.arange(len(empty)) == ecu)
-        if is_feasible(without(vehicle, more), hosts, goal):
+        if is_feasible(without(vehicle, compress(vehicle.ecus, more)), hosts, goal):
             spare, needed[:] = more, False  # other routes may now be taken
         else:
             needed[ecu] = True
     return spare, empty & ~spare & ~needed
 
 
-def without(vehicle: Vehicle, ecus: Bools) -> Vehicle:
-    names = {vehicle.ecus[ecu] for ecu in np.flatnonzero(ecus)}
-    reduced = Vehicle(cut_off(vehicle.instance, names)).with_baseline(vehicle.named_baseline())
-    return reduced.with_measures(vehicle.measures.values())
+def without(vehicle: Vehicle, ecus: Iterable[str], buses: Iterable[str] = ()) -> Vehicle:
+    return vehicle.rewired(cut_off(vehicle.instance, set(ecus), set(buses)))
 
 
 def removal_warnings(vehicle: Vehicle, use: HardwareUse) -> list[str]:

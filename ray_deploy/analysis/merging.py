@@ -13,6 +13,7 @@ from ray_deploy.errors import InfeasibleError, InputError
 from ray_deploy.formats.files import Note
 from ray_deploy.formats.run_folder import BASELINE, RunFolder, StoredRun
 from ray_deploy.model.front import Assessor, Front
+from ray_deploy.model.hardware import Omitted
 from ray_deploy.model.pareto import holds
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
@@ -34,18 +35,20 @@ def merge_runs(runs: dict[str, StoredRun]) -> tuple[Run, Front]:
                 f"{first.front.goal.describe()}, the second with {other.front.goal.describe()}. "
                 "To use one's deployments for the other's question, run that with --start-from."
             )
-    vehicle, goal = first.vehicle.with_baseline(_common_baseline(runs)), first.front.goal
+    vehicle, goal = first.vehicle.with_baseline(*_common_baseline(runs)), first.front.goal
     fronts = {label: _translated(stored, vehicle, label) for label, stored in runs.items()}
     entries = sorted(
         (
             entry
             for front in fronts.values()
-            for entry in zip(front.hosts, front.origins, strict=True)
+            for entry in zip(front.hosts, front.origins, front.omitted, strict=True)
         ),
-        key=lambda entry: (entry[0].tobytes(), str(entry[1])),
+        key=lambda entry: (entry[0].tobytes(), str(entry[1]), entry[2].tobytes()),
     )
-    hosts = np.array([row for row, _ in entries], np.uint16).reshape(-1, len(vehicle.components))
-    merged = Assessor(vehicle, goal).front(hosts, [origin for _, origin in entries])
+    hosts = np.array([row for row, _, _ in entries], np.uint16).reshape(-1, len(vehicle.components))
+    omitted = np.array([flags for _, _, flags in entries], np.bool_)
+    omitted = omitted.reshape(len(hosts), len(vehicle.hardware))
+    merged = Assessor(vehicle, goal).front(hosts, [origin for _, origin, _ in entries], omitted)
     if not len(merged.hosts):
         raise InfeasibleError("None of these runs has found a feasible deployment.")
 
@@ -53,7 +56,9 @@ def merge_runs(runs: dict[str, StoredRun]) -> tuple[Run, Front]:
     config = config.overridden(archive_size=min(max(config.archive_size, len(hosts)), 100_000))
     config = config.overridden(baseline=BASELINE if vehicle.has_baseline else None)
     problem = build_problem(vehicle, goal)
-    run = Run.new(vehicle, problem, config, given_archive(vehicle, problem, merged.hosts))
+    run = Run.new(
+        vehicle, problem, config, given_archive(vehicle, problem, merged.hosts, merged.omitted)
+    )
     has = np.array([holds(front.objectives, merged.objectives) for front in fronts.values()])
     run.statistics.sources = [
         Source(label, len(front.hosts), int(own.sum()), int((own & (has.sum(axis=0) == 1)).sum()))
@@ -63,14 +68,16 @@ def merge_runs(runs: dict[str, StoredRun]) -> tuple[Run, Front]:
     return run, merged
 
 
-def _common_baseline(runs: dict[str, StoredRun]) -> dict[str, str] | None:
-    """Of the runs that have one."""
-    named = {label: stored.vehicle.named_baseline() for label, stored in runs.items()}
-    given = [(label, baseline) for label, baseline in named.items() if baseline is not None]
-    for label, baseline in given[1:]:
-        if baseline != given[0][1]:
-            raise InputError(f"{given[0][0]} and {label} count changes from different baselines")
-    return given[0][1] if given else None
+def _common_baseline(runs: dict[str, StoredRun]) -> tuple[dict[str, str] | None, Omitted]:
+    """Of the runs that have one, with what the first of them omits."""
+    given = [(label, run.vehicle) for label, run in runs.items() if run.vehicle.has_baseline]
+    if not given:
+        return None, {}
+    (first_label, first), *others = given
+    for label, other in others:
+        if other.named_baseline() != first.named_baseline():
+            raise InputError(f"{first_label} and {label} count changes from different baselines")
+    return first.named_baseline(), first.hardware.named(first.baseline_omitted)
 
 
 def labelled_runs(paths: Sequence[Path], note: Note) -> dict[str, StoredRun]:
@@ -89,4 +96,6 @@ def _translated(stored: StoredRun, vehicle: Vehicle, label: str) -> Front:
     columns = [stored.vehicle.component_number[name] for name in vehicle.components]
     numbers = np.array([vehicle.ecu_number[name] for name in stored.vehicle.ecus], np.uint16)
     origins = [origin._replace(run=origin.run or label) for origin in stored.front.origins]
-    return stored.front._replace(hosts=numbers[stored.front.hosts[:, columns]], origins=origins)
+    parts = [stored.vehicle.hardware.parts.index(part) for part in vehicle.hardware.parts]
+    hosts, omitted = numbers[stored.front.hosts[:, columns]], stored.front.omitted[:, parts]
+    return stored.front._replace(hosts=hosts, origins=origins, omitted=omitted)

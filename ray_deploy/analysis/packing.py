@@ -4,7 +4,8 @@ import numpy as np
 
 from ray_deploy.model.arrays import Bools, Indices, Ints, Lists
 from ray_deploy.model.options import Options, packed
-from ray_deploy.model.problem import IN, LINKED, OUT, Problem, hardest_first
+from ray_deploy.model.pairs import IN, LINKED, OUT
+from ray_deploy.model.problem import Problem, hardest_first
 
 
 def easy_units(problem: Problem) -> Ints:

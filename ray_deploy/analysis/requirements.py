@@ -12,7 +12,7 @@ from ray_deploy.analysis.feasibility import Verdict, verdict
 from ray_deploy.model.conditions import BusSums
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.limits import MAX_NUMBER
-from ray_deploy.model.problem import Problem, build_problem, usable_share
+from ray_deploy.model.problem import Problem, on_one_network, usable_share
 from ray_deploy.model.rules.capacity import CapacityRule
 from ray_deploy.model.rules.deadlines import deadline_rules
 from ray_deploy.model.rules.limit import LimitRule
@@ -38,7 +38,7 @@ class Requirements:
 
     @cached_property
     def problem(self) -> Problem:
-        return build_problem(self.vehicle, self.goal)
+        return on_one_network(self.vehicle, self.goal)
 
     @cached_property
     def all(self) -> list[Requirement]:

@@ -6,9 +6,10 @@ from os import PathLike
 from pathlib import Path
 
 from ray_deploy.errors import InputError, quoted
-from ray_deploy.formats.deployments import Entry, checked, read_baseline, read_entries
+from ray_deploy.formats.deployments import Given, as_baseline, read_given
 from ray_deploy.formats.fronts import Solution
 from ray_deploy.formats.instances import read_instance
+from ray_deploy.model.hardware import Omitted
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.vehicle import Vehicle
 
@@ -30,20 +31,20 @@ def paths_of(files: File | Sequence[File]) -> list[Path]:
     return [Path(files)] if isinstance(files, str | PathLike) else [Path(file) for file in files]
 
 
-def entries_of(deployment: Deployment, role: str) -> tuple[list[Entry], str]:
-    """Unchecked, and with what an error calls them."""
+def given_as(role: str, deployment: Deployment, omitted: Omitted | None = None) -> Given:
+    """`omitted` takes the place of what a Solution or a file says."""
     if isinstance(deployment, str | PathLike):
-        return read_entries(Path(deployment), note), str(deployment)
-    named = deployment.deployment if isinstance(deployment, Solution) else deployment
-    if not isinstance(named, Mapping):
-        raise InputError(f"{role}: expected components and their ECUs, got {quoted(named)}")
-    return [(component, ecu, role) for component, ecu in named.items()], role
+        given = read_given(Path(deployment), note)
+    elif isinstance(deployment, Solution):
+        given = given_as(role, deployment.deployment, deployment.omitted)
+    elif isinstance(deployment, Mapping):
+        given = Given([(component, ecu, role) for component, ecu in deployment.items()], {}, role)
+    else:
+        raise InputError(f"{role}: expected components and their ECUs, got {quoted(deployment)}")
+    return given if omitted is None else given._replace(omitted=omitted)
 
 
 def with_baseline(vehicle: Vehicle, baseline: Deployment | None) -> Vehicle:
-    if baseline is None:
-        return vehicle
-    if isinstance(baseline, str | PathLike):
-        return read_baseline(Path(baseline), vehicle, note)
-    entries, source = entries_of(baseline, "baseline")
-    return vehicle.with_baseline(checked(entries, vehicle, source, is_whole=False))
+    return (
+        vehicle if baseline is None else as_baseline(given_as("baseline", baseline), vehicle, note)
+    )

@@ -1,18 +1,21 @@
 """`check` and `evaluate`: what can be said without a search."""
 
 from dataclasses import dataclass, field
+from itertools import compress
 from os import PathLike
 from pathlib import Path
 
 from ray_deploy.analysis.conflict import explain
 from ray_deploy.analysis.feasibility import is_intricate, verdict
+from ray_deploy.analysis.refutation import refutation
 from ray_deploy.analysis.review import Review, review
-from ray_deploy.api.arguments import Deployment, File, entries_of, instance_of, note, with_baseline
+from ray_deploy.api.arguments import Deployment, File, given_as, instance_of, note, with_baseline
 from ray_deploy.errors import InputError, quoted
-from ray_deploy.formats.deployments import checked
+from ray_deploy.formats.deployments import judged_on
 from ray_deploy.formats.run_folder import FRONT, RunFolder
 from ray_deploy.model.front import Front
 from ray_deploy.model.goal import Goal, Limits
+from ray_deploy.model.hardware import Omitted
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.rules.latency import LatencyRule
@@ -79,10 +82,11 @@ def check(
     baseline: Deployment | None = None,
     limits: Limits | None = None,
     time: float = CHECK_SECONDS,
+    omitted: Omitted | None = None,
 ) -> Verdict:
     """Whether a feasible deployment exists, or whether this one is, as `ray-deploy check` says."""
     if deployment is not None:
-        found = evaluate(instance, deployment, baseline=baseline, limits=limits)
+        found = evaluate(instance, deployment, baseline=baseline, limits=limits, omitted=omitted)
         return Verdict(found.feasible, "\n".join(found.violations))
     if not isinstance(time, int | float) or not time > 0:
         raise InputError(f"time: expected a number above 0, got {quoted(time)}")
@@ -103,25 +107,30 @@ def question(
     return vehicle, Goal.of(vehicle, limits=limits or {}), front
 
 
-def reviewed(vehicle: Vehicle, goal: Goal, deployment: Deployment) -> Review:
-    entries, source = entries_of(deployment, "deployment")
-    return review(vehicle, vehicle.hosts(checked(entries, vehicle, source)), goal)
+def reviewed(
+    vehicle: Vehicle, goal: Goal, deployment: Deployment, omitted: Omitted | None = None
+) -> Review:
+    return review(*judged_on(given_as("deployment", deployment, omitted), vehicle), goal)
 
 
 def judged(vehicle: Vehicle, goal: Goal, seconds: float) -> Verdict:
     problem = build_problem(vehicle, goal)
-    searches = is_intricate(problem)
-    answer = verdict(vehicle, goal, problem, seconds / 2 if searches else seconds)
-    if answer == "unknown" and searches:
-        from ray_deploy.analysis.attempt import closest, shortfall
+    searches, explaining = is_intricate(problem) or problem.choice, max(seconds * 0.75, 6.0)
+    answer = verdict(
+        vehicle, goal, problem, seconds / (4 if problem.choice else 2) if searches else seconds
+    )
+    if answer == "no" and not problem.choice:
+        return Verdict(False, str(explain(vehicle, goal, problem, explaining)))
+    if answer == "yes" or not searches:
+        return Verdict(True if answer == "yes" else None)
+    if problem.choice and (reasons := refutation(vehicle, goal, problem, seconds / 4, explaining)):
+        return Verdict(False, reasons)
+    from ray_deploy.analysis.attempt import closest, shortfall
 
-        hosts = closest(vehicle, goal, problem, seconds / 2)
-        if not is_feasible(vehicle, hosts, goal):
-            return Verdict(None, shortfall(vehicle, goal, hosts))
-        answer = "yes"
-    if answer == "no":
-        return Verdict(False, str(explain(vehicle, goal, problem, max(seconds * 0.75, 6.0))))
-    return Verdict(True if answer == "yes" else None)
+    network, hosts = closest(vehicle, goal, problem, seconds / 2)
+    if is_feasible(network, hosts, goal):
+        return Verdict(True)
+    return Verdict(None, shortfall(network, goal, hosts))
 
 
 def evaluate(
@@ -130,21 +139,26 @@ def evaluate(
     *,
     baseline: Deployment | None = None,
     limits: Limits | None = None,
+    omitted: Omitted | None = None,
 ) -> Evaluation:
-    """Score a deployment, feasible or not: a mapping of components to ECUs, Solution or file."""
+    """Score a deployment, feasible or not: a mapping of components to ECUs, Solution or file.
+
+    `omitted` names the optional `ecus` and `buses` to judge it without; by default its own.
+    """
     vehicle, goal, _ = question(instance, baseline, limits)
-    found = reviewed(vehicle, goal, deployment)
-    hosts, timing = found.hosts, vehicle.timing
+    found = reviewed(vehicle, goal, deployment, omitted)
+    vehicle, hosts, timing = found.vehicle, found.hosts, found.vehicle.timing
     times, fatal = timing.times(hosts), vehicle.rule(SurvivalRule).fatal(hosts)
     courses = zip(vehicle.instance.chains, timing.courses, strict=True)
     loads = zip(vehicle.instance.buses, found.usage.bus_load.tolist(), strict=True)
+    kept = compress(loads, ~vehicle.omitted_buses)
     latencies = zip(
         vehicle.instance.chains, vehicle.rule(LatencyRule).values(hosts).tolist(), strict=True
     )
     return Evaluation(
         measures=found.measures,
         violations=found.violations,
-        bus_loads={bus.name: load for bus, load in loads},
+        bus_loads={bus.name: load for bus, load in kept},
         latencies={chain.name: latency for chain, latency in latencies},
         response_times={vehicle.components[c]: x.time / 1e9 for c, x in times.responses.items()},
         reaction_times={chain.name: times.reaction(course) / 1e9 for chain, course in courses},

@@ -1,12 +1,12 @@
 """Starting and resuming a run: the steps that the command and `solve` have in common."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from typing import Any
 
 from ray_deploy.analysis.conflict import explain
-from ray_deploy.analysis.feasibility import verdict
+from ray_deploy.analysis.refutation import refutation
 from ray_deploy.analysis.seeding import salvage
 from ray_deploy.archipelago.backend import Say
 from ray_deploy.archipelago.compiling import compiling_ahead
@@ -14,12 +14,13 @@ from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.loop import Listener, drive, open_backend
 from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import Fault, InfeasibleError, InputError, printable
+from ray_deploy.formats.fronts import Start
 from ray_deploy.formats.run_folder import BASELINE
+from ray_deploy.model.phrases import counted
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.rules.deadlines import deadline_rules
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import violations
-from ray_deploy.ui.terminal import counted
 
 _GLANCE_SECONDS = 0.7  # for a proof that nothing is feasible, before the islands start
 _MAX_VIOLATIONS = 10
@@ -30,14 +31,14 @@ def launch(
     config: Config,
     address: str | None,
     listeners: Sequence[Listener],
-    start_from: Sequence[Mapping[str, str]] | None = None,
+    start_from: Sequence[Start] | None = None,
 ) -> Run:
     begun, say = time.monotonic(), _to_all(listeners)
     with compiling_ahead(is_timed=bool(deadline_rules(vehicle))):
         goal = config.goal(vehicle)
         problem = build_problem(vehicle, goal)
-        if verdict(vehicle, goal, problem, _GLANCE_SECONDS) == "no":
-            raise InfeasibleError(str(explain(vehicle, goal, problem)))
+        if reasons := refutation(vehicle, goal, problem, _GLANCE_SECONDS):
+            raise InfeasibleError(reasons)
         stored = BASELINE if vehicle.has_baseline else None
         config = config.overridden(limits=goal.limits, baseline=stored)
         given = None
@@ -77,9 +78,11 @@ def require_solutions(run: Run) -> None:
     """Raise an InfeasibleError if a run ended by itself with nothing, saying why or how close."""
     if len(run.state.archive.placed) or run.ending == "stopped":
         return
-    if run.ending == "impossible" or verdict(run.vehicle, run.goal, run.problem, 3.0) == "no":
+    if run.ending == "impossible":
         raise InfeasibleError(str(explain(run.vehicle, run.goal, run.problem)))
-    broken = list(violations(run.vehicle, run.closest(), run.goal))
+    if reasons := refutation(run.vehicle, run.goal, run.problem, 3.0):
+        raise InfeasibleError(reasons)
+    broken = list(violations(*run.closest(), run.goal))
     lines = [
         f"No feasible deployment was found in {run.state.generation:,} generations. "
         f"The closest one breaks {counted(len(broken), 'constraint')}:",

@@ -18,7 +18,7 @@ from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import InputError, SettingsError
 from ray_deploy.formats.configs import read_config
 from ray_deploy.formats.files import Note
-from ray_deploy.formats.fronts import read_deployments
+from ray_deploy.formats.fronts import Start, read_deployments
 from ray_deploy.formats.run_folder import CHECKPOINT, FRONT, RunFolder
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.instance import Instance
@@ -87,9 +87,10 @@ def go_on(
         return attend(lambda listeners: carry_on(stored, address, listeners), folder)
 
 
-def _deployments(run: Result | File, goal: Goal) -> list[dict[str, str]]:
+def _deployments(run: Result | File, goal: Goal) -> list[Start]:
     if isinstance(run, Result):
-        given, earlier = [found.deployment for found in run.solutions], stored_run(run).front.goal
+        given: list[Start] = [(found.deployment, found.omitted) for found in run.solutions]
+        earlier = stored_run(run).front.goal
     else:
         given, earlier = read_deployments(RunFolder(Path(run)).require(FRONT))
     if earlier != goal:

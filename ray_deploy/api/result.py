@@ -79,9 +79,14 @@ class Result:
         return solution_of(front, vehicle, row)
 
     def records(self) -> list[dict[str, Any]]:
-        """A dict for each solution: its `number`, each measure, and its `deployment`."""
+        """A dict for each solution: its `number`, each measure, and its `deployment`.
+
+        With optional hardware it also has what is `omitted`.
+        """
+        is_choice = len(self._stored.vehicle.hardware) > 0
         return [
             {"number": solution.number, **solution.measures, "deployment": solution.deployment}
+            | ({"omitted": solution.omitted} if is_choice else {})
             for solution in self.solutions
         ]
 

@@ -2,10 +2,10 @@
 
 import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ray_deploy.api.arguments import Deployment, entries_of, note
+from ray_deploy.api.arguments import Deployment, given_as, note
 from ray_deploy.errors import InputError
 from ray_deploy.formats.deployments import checked, read_priorities, write_deployment
 from ray_deploy.formats.files import Note, bad_file, read_bytes
@@ -15,6 +15,7 @@ from ray_deploy.formats.instances import write_instance
 from ray_deploy.formats.outputs import Output
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.limits import MAX_ARXML_BYTES
+from ray_deploy.model.phrases import abridged
 from ray_deploy.model.rules.deadlines import deadline_rules
 from ray_deploy.model.rules.task_deadline import assumed_priorities
 from ray_deploy.model.vehicle import Vehicle
@@ -56,7 +57,7 @@ def export_copies(
     drop_priorities: bool = False,
 ) -> tuple[list[Path], int]:
     """Returns the copies, and how many components have another ECU in them."""
-    entries, label = entries_of(deployment, "deployment")
+    entries, omitted, label = given_as("deployment", deployment)
     ticks = Defaults(ticks=ticks).ticks
     sources = distinct(sources)
     if out.is_file():
@@ -80,6 +81,12 @@ def export_copies(
     stated = [rule for rule in vehicle.rules if rule.kind in ("together", "apart", "location")]
     for rule in violations_of(stated, vehicle.hosts(placed)):
         note(f"warning: this breaks a rule of the model: {rule}")
+    if isinstance(omitted, Mapping) and (names := [x for some in omitted.values() for x in some]):
+        logging.getLogger("ray_deploy").warning(
+            "warning: only the mapping can be written. %s, which the deployment omits, must be "
+            "removed from the model by hand; its deadlines are checked with them.",
+            abridged(names),
+        )
     if priorities and is_amalthea:
         note("The tasks get the priorities that the analysis has assumed, the larger first.")
     step("Checking the deadlines")

@@ -15,7 +15,7 @@ from ray_deploy.archipelago.machine import affordable_cpus, island_bytes
 from ray_deploy.archipelago.run_state import RunState, epoch_lengths, roles
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.visits import VisitLog
-from ray_deploy.search.island import Island
+from ray_deploy.search.hardware.island import island_for
 from ray_deploy.search.state import Epoch, IslandState
 from ray_deploy.search.warmup import is_compiled, warm_up
 
@@ -75,13 +75,13 @@ class LocalBackend:
 
     def _run_epoch(self, island: int, state: RunState, generations: int) -> Epoch:
         if not hasattr(self._own, "island"):
-            self._own.island = Island(self._problem)
-        runner: Island = self._own.island
+            self._own.island = island_for(self._problem)
         before, immigrants = state.states[island], state.immigrants[0][island]
         visits = self._trails[island] if self._trails else None
-        return runner.run_epoch(
+        epoch: Epoch = self._own.island.run_epoch(
             self._roles[island], before, immigrants, generations, visits, self._poll
         )
+        return epoch
 
     def _poll(self) -> None:
         if self._closed:

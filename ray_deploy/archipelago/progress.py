@@ -25,6 +25,7 @@ class IslandStatistics:
     restarts: int = 0  # of its actor, after a failure
     node: str = ""
     pid: int = 0
+    omitted: list[str] = field(default_factory=list)  # by the network that it searched last
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ class Run:
     def new(
         cls, vehicle: Vehicle, problem: Problem, config: Config, given: Archive | None = None
     ) -> "Run":
-        given = given or Archive.empty(len(problem.demand), len(problem.aims.point))
+        given = given or Archive.empty(problem.row_length, len(problem.aims.point))
         state = RunState.first(problem, config, given)
         return cls(vehicle, problem, config, given, state, Statistics.new(config), Plateau())
 
@@ -85,15 +85,17 @@ class Run:
         archive = self.state.archive
         finders = zip(archive.island.tolist(), archive.generation.tolist(), strict=True)
         origins = [Origin(None if island == GIVEN else island, when) for island, when in finders]
-        return self._assessor.front(archive.placed[:, self.vehicle.unit_of], origins)
+        hosts, omitted = self.vehicle.split(archive.placed)
+        return self._assessor.front(hosts, origins, omitted)
 
-    def closest(self) -> Indices:
-        """The hosts of the deployment that came nearest to being feasible."""
+    def closest(self) -> tuple[Vehicle, Indices]:
+        """The network and the hosts of the deployment that came nearest to being feasible."""
         state = min(
             self.state.states or self.resumable().state.states,
             key=lambda state: state.closest_violation,
         )
-        return state.closest[self.vehicle.unit_of]
+        hosts, omitted = self.vehicle.split(state.closest)
+        return self.vehicle.omitting(omitted), hosts
 
     def progress(self) -> Progress:
         statistics, archive = self.statistics, self.state.archive

@@ -29,7 +29,7 @@ class RunState(NamedTuple):
             placed = given.placed[island % max(len(given.placed), 1) :: len(kinds)]
             placed = placed[:: 1 + len(placed) // settings.population].copy()
             shares.append(Immigrants(placed, np.full(len(placed), GIVEN), given.scores))
-        nothing = [Immigrants.none(len(problem.demand))] * len(kinds)
+        nothing = [Immigrants.none(problem.row_length)] * len(kinds)
         states = [IslandState.first(problem, config.seed, island) for island in range(len(kinds))]
         return cls(0, states, given, [shares] + [nothing] * config.migration.lag)
 

@@ -44,6 +44,7 @@ class Statistics:
         """Count an epoch that began with `immigrants` and ended at `generation`."""
         for island, epoch in zip(self.islands, epochs, strict=True):
             island.generation, island.feasible_share = generation, epoch.feasible_share
+            island.omitted = list(epoch.omitted)
             island.evaluations += epoch.evaluations
             island.moves += epoch.moves
             if epoch.restarted:

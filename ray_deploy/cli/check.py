@@ -20,6 +20,7 @@ def check(
 ) -> None:
     """List an instance's faults, and say whether it can be solved."""
     from ray_deploy.api.checking import judged, question, reviewed
+    from ray_deploy.model.phrases import counted
     from ray_deploy.ui.summaries import (
         show_doubts,
         show_fill,
@@ -28,7 +29,7 @@ def check(
         show_unlimited_buses,
         size_line,
     )
-    from ray_deploy.ui.terminal import counted, show
+    from ray_deploy.ui.terminal import show
 
     if not time > 0:
         raise InputError(f"--time: expected a number above 0, got {time:g}")
@@ -38,7 +39,7 @@ def check(
     found = reviewed(vehicle, goal, deployment) if deployment else None
     show(f"{vehicle.instance.name or instance}: {size_line(vehicle.instance)}", "bold")
     if found:
-        show_review(vehicle, found)
+        show_review(found)
         show()
         if not found.violations:
             show("The deployment is feasible.", "bold green")

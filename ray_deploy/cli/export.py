@@ -24,7 +24,8 @@ def export(
     It warns if the model's own deadlines are then not guaranteed.
     """
     from ray_deploy.api.transfer import export_copies
-    from ray_deploy.ui.terminal import counted, show, steps
+    from ray_deploy.model.phrases import counted
+    from ray_deploy.ui.terminal import show, steps
 
     with steps() as step:
         copies, moved = export_copies(deployment, sources, out, step, ticks, drop_priorities)

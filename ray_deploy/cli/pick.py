@@ -40,7 +40,7 @@ def pick(
     from ray_deploy.analysis.choice import Wish
     from ray_deploy.analysis.decision import decide
     from ray_deploy.analysis.review import overloads
-    from ray_deploy.formats.deployments import read_baseline, write_deployment
+    from ray_deploy.formats.deployments import read_baseline, stated_omitted, write_deployment
     from ray_deploy.formats.outputs import Output
     from ray_deploy.formats.run_folder import RunFolder
     from ray_deploy.model.rules.task_deadline import assumed_priorities
@@ -63,12 +63,13 @@ def pick(
             figures["priorities"] = priorities
         sheets = decision_sheets(vehicle, decision, run) if out.suffix.lower() == ".xlsx" else {}
         write = Output("pick", note).write
-        write_deployment(vehicle.named(chosen.hosts), out, write, figures, sheets)
+        omitted = stated_omitted(vehicle, chosen.vehicle.omitted)
+        write_deployment(vehicle.named(chosen.hosts), out, write, figures, sheets, omitted)
     show(f"Deployment {decision.number} of {decision.among}: {decision.reason}", "bold")
-    summaries.show_review(vehicle, chosen)
+    summaries.show_review(chosen)
     if vehicle.has_baseline:
         summaries.show_gain(vehicle, decision)
-    if not overloads(vehicle, chosen.hosts[None]).any():
+    if not overloads([(chosen.vehicle, chosen.hosts)]).any():
         summaries.show_overloads(vehicle, front)
     summaries.show_assumptions(vehicle)
     if out:

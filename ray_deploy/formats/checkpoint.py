@@ -22,8 +22,9 @@ from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.state import Immigrants, IslandState
 
-VERSION = 3
-"""Version 1 has no elites, and 2 has no baseline, objectives or limits. They read as none."""
+VERSION = 4
+"""Version 1 has no elites, 2 no baseline, objectives or limits, and 3 nothing omitted.
+They read as none."""
 
 _ARRAY = 1  # the code of our one extension type
 _KEYS = {"penalty_weights": "price", "stagnation": "idle", "elites": "donors", "islands": "tallies"}
@@ -37,6 +38,7 @@ def pack_checkpoint(run: Run, instance_json: str) -> bytes:
         "instance": instance_json,
         "config": config.model_dump(mode="json"),
         "baseline": run.vehicle.named_baseline(),
+        "baseline_omitted": run.vehicle.hardware.named(run.vehicle.baseline_omitted),
         "given": run.given._asdict(),
         "states": [_stored(state._asdict()) for state in run.state.states],
         "archive": run.state.archive._asdict(),
@@ -70,7 +72,8 @@ def unpack_checkpoint(packed: bytes, path: Path) -> Run:
 
 def _run(content: dict[str, Any], path: Path) -> Run:
     vehicle = Vehicle(Instance(**parse_json(content["instance"], path, limited=False)))
-    vehicle, config = vehicle.with_baseline(content.get("baseline")), Config(**content["config"])
+    vehicle = vehicle.with_baseline(content.get("baseline"), content.get("baseline_omitted", {}))
+    config = Config(**content["config"])
     states = [IslandState(**_fields(state)) for state in content["states"]]
     state = RunState(
         generation=states[0].generation,

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,18 +10,22 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ray_deploy.errors import InputError
-from ray_deploy.formats.deployments import checked
+from ray_deploy.formats.deployments import Given, checked, omitted_flags
 from ray_deploy.formats.documents import json_pieces, read_stored
 from ray_deploy.formats.files import Note, bad_file
 from ray_deploy.formats.tables.csv_files import BYTE_ORDER_MARK, csv_line
-from ray_deploy.formats.tables.names import literal, name_cell
+from ray_deploy.formats.tables.names import list_cell, literal, name_cell
 from ray_deploy.formats.tables.sheet import number_text
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.front import Assessor, Front, Origin, all_measures
 from ray_deploy.model.goal import DEFAULT_OBJECTIVES, Goal
+from ray_deploy.model.hardware import KINDS, Omitted
 from ray_deploy.model.vehicle import Vehicle
 
 VERSION = 1
+Start = tuple[Mapping[str, str], Omitted]
+"""A deployment, and what it omits."""
+
 Compact = TypeVar("Compact")
 
 
@@ -31,7 +35,8 @@ class Solution:
 
     `island` is None for one that the run was started with. Only a merged front names the `run`.
     `measures` has each measure by its name; `changes` only if the run has a baseline.
-    `number` is its place in the front, counted from 1.
+    `number` is its place in the front, counted from 1. `omitted` has the names of the optional
+    `ecus` and `buses` that it leaves out. All else is judged without those.
     """
 
     dtr: float
@@ -42,6 +47,7 @@ class Solution:
     run: str | None = None
     measures: dict[str, float] = field(default_factory=dict, compare=False)
     number: int | None = field(default=None, compare=False)
+    omitted: dict[str, list[str]] = field(default_factory=lambda: {kind: [] for kind in KINDS})
 
     def __repr__(self) -> str:
         measures = self.measures or {"dtr": self.dtr, "co": self.co}
@@ -58,9 +64,10 @@ class _FrontFile:
 
 def solution_of(front: Front, vehicle: Vehicle, row: int) -> Solution:
     hosts, (island, generation, run) = front.hosts[row], front.origins[row]
-    measures = all_measures(vehicle, hosts)
+    vehicle = front.network(vehicle, row)
+    measures, omitted = all_measures(vehicle, hosts), vehicle.hardware.named(vehicle.omitted)
     dtr, co, named = measures["dtr"], measures["co"], vehicle.named(hosts)
-    return Solution(dtr, co, named, island, generation, run, measures, row + 1)
+    return Solution(dtr, co, named, island, generation, run, measures, row + 1, omitted)
 
 
 def front_json(front: Front, vehicle: Vehicle) -> Iterator[str]:
@@ -76,6 +83,8 @@ def front_json(front: Front, vehicle: Vehicle) -> Iterator[str]:
             figures |= {"island": origin.island, "generation": origin.generation}
             if origin.run:
                 figures["run"] = origin.run
+            if front.omitted.size:
+                figures["omitted"] = vehicle.hardware.named(front.omitted[row])
             entries[:, 1] = ecus[hosts]
             deployment = "".join(entries.ravel().tolist()).removeprefix(", ")
             yield f'{encode(figures).removesuffix("}")}, "deployment": {{{deployment}}}}}'
@@ -92,6 +101,7 @@ def front_csv(front: Front, vehicle: Vehicle) -> Iterator[str]:
     is_merged = any(origin.run for origin in front.origins)
     if is_merged:
         figures.append("run")
+    figures += [f"omitted_{kind}" for kind in KINDS if len(vehicle.hardware)]
     header = [literal(name) if name in figures else name_cell(name) for name in vehicle.components]
     ecus = np.array([name_cell(name) for name in vehicle.ecus], object)
     runs = [name_cell(origin.run or "") for origin in front.origins]
@@ -101,18 +111,23 @@ def front_csv(front: Front, vehicle: Vehicle) -> Iterator[str]:
         for row, (hosts, origin) in enumerate(zip(front.hosts, front.origins, strict=True)):
             island = "" if origin.island is None else str(origin.island)
             cells = [number_text(values[row].item()) for values in front.values.values()]
-            cells += [island, str(origin.generation), runs[row]]
-            yield cells[: len(figures)] + ecus[hosts].tolist()
+            cells += [island, str(origin.generation), *[runs[row]] * is_merged]
+            if front.omitted.size:
+                cells += map(list_cell, vehicle.hardware.named(front.omitted[row]).values())
+            yield cells + ecus[hosts].tolist()
 
-    if not "".join([*header, *ecus, *runs]).isascii():
+    if not "".join(
+        [*header, *ecus, *runs, *(name for _, name in vehicle.hardware.parts)]
+    ).isascii():
         yield BYTE_ORDER_MARK
     yield from map(csv_line, rows())
 
 
-def read_deployments(path: Path) -> tuple[list[dict[str, str]], Goal]:
+def read_deployments(path: Path) -> tuple[list[Start], Goal]:
     """As they are stored, unchecked, and what they were sought for. Equal names share memory."""
     stored, named = _read(path, lambda _, named: {c: sys.intern(e) for c, e in named.items()})
-    return named, Goal(stored.objectives, stored.limits)
+    omitted = (solution.omitted for solution in stored.solutions)
+    return list(zip(named, omitted, strict=True)), Goal(stored.objectives, stored.limits)
 
 
 def read_front(path: Path, vehicle: Vehicle, note: Note) -> Front:
@@ -133,7 +148,12 @@ def read_front(path: Path, vehicle: Vehicle, note: Note) -> Front:
         raise error.within(path) from error
     origins = [Origin(s.island, s.generation, s.run) for s in stored.solutions]
     hosts = np.array(rows, np.uint16).reshape(-1, len(vehicle.components))
-    front = Assessor(vehicle, goal).front(hosts, origins)
+    flags = [
+        omitted_flags(Given([], solution.omitted, f"{path}: solutions[{index}]"), vehicle)
+        for index, solution in enumerate(stored.solutions)
+    ]
+    omitted = np.array(flags, np.bool_).reshape(len(hosts), len(vehicle.hardware))
+    front = Assessor(vehicle, goal).front(hosts, origins, omitted)
     if dropped := len(rows) - len(front.hosts):
         note(f"{path}: left out {dropped} deployments that are infeasible or dominated")
     return front

@@ -12,7 +12,7 @@ from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import InputError, RunError
 from ray_deploy.formats.accounts import Account, account_json, account_of, read_account, read_status
 from ray_deploy.formats.checkpoint import pack_checkpoint, read_checkpoint
-from ray_deploy.formats.deployments import read_baseline, write_deployment
+from ray_deploy.formats.deployments import read_baseline, stated_omitted, write_deployment
 from ray_deploy.formats.documents import MAX_STORED_BYTES, dump_json
 from ray_deploy.formats.files import Note, bad_file, read_text, unheard, write_file
 from ray_deploy.formats.fronts import front_csv, front_json, read_front
@@ -107,7 +107,8 @@ class RunFolder:
 
     def _save_baseline(self, vehicle: Vehicle) -> None:
         if (baseline := vehicle.named_baseline()) is not None:
-            write_deployment(baseline, self.path / BASELINE, write_file)
+            omitted = stated_omitted(vehicle, vehicle.baseline_omitted)
+            write_deployment(baseline, self.path / BASELINE, write_file, omitted=omitted)
 
     def _save_results(self, stored: StoredRun) -> None:
         write_file(self.path / FRONT_CSV, front_csv(stored.front, stored.vehicle))

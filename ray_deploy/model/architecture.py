@@ -36,7 +36,9 @@ class Ecu(Record):
     type: Name | None = Field(
         default=None, description="Its kind, for `resources_on` and `wcet_on`."
     )
-    cost: Amount = Field(default=1.0, description="What it costs if it hosts any component.")
+    cost: Amount = Field(
+        default=1.0, description="What it costs if it hosts a component, or is optional and kept."
+    )
     forwards: Flag = Field(
         default=True, description="If false, it is no gateway between its buses."
     )
@@ -46,6 +48,7 @@ class Ecu(Record):
     domains: tuple[Name, ...] = Field(
         default=(), description="What it fails with, such as a power supply or a crash zone."
     )
+    optional: Flag = Field(default=False, description="If true, a solution may leave it out.")
 
 
 class Bus(Record):
@@ -69,6 +72,8 @@ class Bus(Record):
     arbitration: Literal["can"] | None = Field(
         default=None, description='With "can", its messages wait for those of higher priority.'
     )
+    cost: Amount = Field(default=0.0, description="What it costs if it is kept.")
+    optional: Flag = Field(default=False, description="If true, a solution may leave it out.")
 
 
 class Connection(Record):

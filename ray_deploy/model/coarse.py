@@ -5,14 +5,8 @@ import numpy as np
 from ray_deploy.model.arrays import Indices, Ints, Lists
 from ray_deploy.model.network import Incidence, Network
 from ray_deploy.model.options import Options
-from ray_deploy.model.problem import (
-    Problem,
-    Terms,
-    flat_links,
-    flat_pairs,
-    paired,
-    typical_changes,
-)
+from ray_deploy.model.pairs import flat_links, flat_pairs, paired
+from ray_deploy.model.problem import Problem, Terms, typical_changes
 
 
 def contracted(problem: Problem, cluster: Ints) -> Problem:

@@ -60,12 +60,13 @@ class PerPlacement(NamedTuple):
 
 
 class PerHost(NamedTuple):
-    """A sum over the ECUs that host a component."""
+    """A sum over the ECUs that host a component, and a constant."""
 
     amounts: Callable[[Vehicle], Floats]
+    constant: Callable[[Vehicle], float] = lambda vehicle: 0.0
 
     def value(self, vehicle: Vehicle, hosts: Indices) -> float:
-        return float(self.amounts(vehicle)[np.unique(hosts)].sum())
+        return self.constant(vehicle) + float(self.amounts(vehicle)[np.unique(hosts)].sum())
 
 
 class BusPeak:

@@ -1,11 +1,11 @@
 """A front as users see it: deployments of components, checked and scored afresh."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ray_deploy.model.arrays import Floats, Indices
+from ray_deploy.model.arrays import Bools, Floats, Indices
 from ray_deploy.model.goal import DEFAULT_OBJECTIVES, Goal
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.model.vehicle import Vehicle
@@ -27,6 +27,15 @@ class Front(NamedTuple):
     values: dict[str, Floats]  # of DTR, CO and the objectives
     origins: list[Origin]
     goal: Goal = Goal()
+    omitted: Bools = np.empty((0, 0), np.bool_)  # [solution, optional part]
+
+    def network(self, vehicle: Vehicle, row: int) -> Vehicle:
+        """The vehicle without what a solution omits, on which all of it is judged."""
+        return vehicle.omitting(self.omitted[row]) if self.omitted.size else vehicle
+
+    def each(self, vehicle: Vehicle) -> Iterator[tuple[Vehicle, Indices]]:
+        """Each solution's network and hosts."""
+        return ((self.network(vehicle, row), hosts) for row, hosts in enumerate(self.hosts))
 
     @property
     def objectives(self) -> Floats:
@@ -37,7 +46,9 @@ class Front(NamedTuple):
         """Any measure of each solution. The vehicle may have another baseline than the run had."""
         if name in self.values and not vehicle.measures[name].needs_baseline:
             return self.values[name]
-        return np.array([vehicle.measures[name].value(vehicle, hosts) for hosts in self.hosts])
+        return np.array(
+            [vehicle.measures[name].value(*solution) for solution in self.each(vehicle)]
+        )
 
 
 class Assessor:
@@ -49,12 +60,17 @@ class Assessor:
         self._tie_break = ["changes"] if vehicle.has_baseline else []
         self._verdicts: dict[bytes, dict[str, float] | None] = {}
 
-    def front(self, hosts: Indices, origins: Sequence[Origin]) -> Front:
+    def front(
+        self, hosts: Indices, origins: Sequence[Origin], omitted: Bools | None = None
+    ) -> Front:
         """The best of the feasible. Of equal points that with the fewest changes, or the first."""
-        goal, keys = self._goal, [row.tobytes() for row in hosts]
+        if omitted is None:
+            omitted = np.zeros((len(hosts), len(self._vehicle.hardware)), np.bool_)
+        goal, solutions = self._goal, list(zip(hosts, omitted, strict=True))
+        keys = [row.tobytes() + flags.tobytes() for row, flags in solutions]
         self._verdicts = {
-            key: self._verdicts[key] if key in self._verdicts else self._verdict(row)
-            for key, row in zip(keys, hosts, strict=True)
+            key: self._verdicts[key] if key in self._verdicts else self._verdict(*solution)
+            for key, solution in zip(keys, solutions, strict=True)
         }
         found = {row: known for row, key in enumerate(keys) if (known := self._verdicts[key])}
         values = {
@@ -66,13 +82,14 @@ class Assessor:
         best = nondominated(np.column_stack([points, *ties]), len(goal.objectives))
         rows = np.array(list(found), np.int64)[best]
         reported = {name: values[name][best] for name in self._reported}
-        return Front(hosts[rows], reported, [origins[row] for row in rows], goal)
+        return Front(hosts[rows], reported, [origins[row] for row in rows], goal, omitted[rows])
 
-    def _verdict(self, hosts: Indices) -> dict[str, float] | None:
-        if not is_feasible(self._vehicle, hosts, self._goal):
+    def _verdict(self, hosts: Indices, omitted: Bools) -> dict[str, float] | None:
+        vehicle = self._vehicle.omitting(omitted)
+        if not is_feasible(vehicle, hosts, self._goal):
             return None
         names = {*self._reported, *self._tie_break}
-        return {name: self._vehicle.measures[name].value(self._vehicle, hosts) for name in names}
+        return {name: vehicle.measures[name].value(vehicle, hosts) for name in names}
 
 
 def all_measures(vehicle: Vehicle, hosts: Indices) -> dict[str, float]:

@@ -23,3 +23,7 @@ def to_value(value: float | None, up: bool = True) -> str:
         return ""
     context = Context(prec=6 if up else 10, rounding=ROUND_CEILING if up else ROUND_FLOOR)
     return f" to {float(context.create_decimal(f'{value:.12g}')):.10g}"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -20,21 +20,16 @@ from ray_deploy.model.columns import (
     columns_of,
     sums_of,
 )
-from ray_deploy.model.conditions import Routed
 from ray_deploy.model.dear_rules import DearRules
 from ray_deploy.model.forms import FREQUENCY, VOLUME, PerHost, PerLink, PerPlacement
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.network import SEARCH_TOLERANCE, Network, build_network
 from ray_deploy.model.options import Options, packed
+from ray_deploy.model.pairs import IN, OUT, apart_lists, flat_links, flat_pairs, unit_traffic
 from ray_deploy.model.rules.deadlines import under_limit
 from ray_deploy.model.safety import without_fatal_options
 from ray_deploy.model.timing.tables import TimingTables, timing_tables
-from ray_deploy.model.vehicle import NEW, Vehicle
-
-LINKED = 2
-"""In `Problem.traffic`, the kind that follows frequency and volume: 1 if it needs a route."""
-
-OUT, IN = range(2)
+from ray_deploy.model.vehicle import Vehicle
 
 CONSTANT = 1e-100
 """In `Aims.scales`, for a measure that no move changes."""
@@ -94,9 +89,27 @@ class Problem(NamedTuple):
     aims: Aims
     timing: TimingTables | None  # without it, kernels are compiled without the analysis
     dear_rules: DearRules | None  # no kernel can read it
+    choice: "Choice | None" = None  # nor this. With optional hardware, the rest is with all kept.
+
+    @property
+    def row_length(self) -> int:
+        """Of a deployment outside an island: the units' ECUs, and then the flags of `omitted`."""
+        return len(self.demand) + (len(self.choice.vehicle.hardware) if self.choice else 0)
+
+
+class Choice:
+    """What the problem of any network is made from."""
+
+    def __init__(self, vehicle: Vehicle, goal: Goal) -> None:
+        self.vehicle, self.goal = vehicle, goal
 
 
 def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
+    choice = Choice(vehicle.rewired(vehicle.instance), goal) if len(vehicle.hardware) else None
+    return on_one_network(vehicle, goal)._replace(choice=choice)
+
+
+def on_one_network(vehicle: Vehicle, goal: Goal) -> Problem:
     vehicle = under_limit(vehicle, goal.limits, SEARCH_TOLERANCE)
     unit_of, routes = vehicle.unit_of, vehicle.routes
     count = int(unit_of.max()) + 1
@@ -109,7 +122,7 @@ def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
         allowed[unit_of[components]] &= packed(np.arange(len(vehicle.ecus)) != ecu)
     network = build_network(vehicle, goal)
     allowed = without_fatal_options(network.safety, routes.zone, allowed)
-    apart, (partners, traffic) = _apart_lists(vehicle, count), _traffic(vehicle, count)
+    apart, (partners, traffic) = apart_lists(vehicle, count), unit_traffic(vehicle, count)
     links, link_traffic = flat_links(partners, traffic)
     forms = [measure.form for measure in sums_of(vehicle) if isinstance(measure.form, PerLink)]
     aims = _aims(vehicle, goal, amounts.load_share)
@@ -145,29 +158,15 @@ def build_problem(vehicle: Vehicle, goal: Goal = Goal()) -> Problem:
     return problem
 
 
-def flat_links(partners: Lists, traffic: Floats) -> tuple[Indices, Floats]:
-    """A problem's `links` and `link_traffic`."""
-    sends = traffic[:, OUT].any(axis=1)
-    links = np.column_stack([partners.owners(), partners.item])[sends].astype(np.uint16)
-    return links, np.ascontiguousarray(traffic[sends, OUT])
-
-
-def flat_pairs(apart: Lists) -> Indices:
-    """A problem's `apart_pairs`."""
-    pairs = np.column_stack([apart.owners().astype(np.uint16), apart.item])
-    once: Indices = pairs[pairs[:, 0] <= pairs[:, 1]]
-    return once
-
-
 def usable_share(goal: Goal) -> float:
     """Of each capacity, under the limit on the ECUs' peak."""
     return min(goal.limits.get("ecu_load", 1.0) * (1 + SEARCH_TOLERANCE), 1.0)
 
 
 def nearest_placed(vehicle: Vehicle, problem: Problem, hosts: Ints) -> Indices:
-    """Each unit on the ECU of a member, if it may be. `hosts` may be NEW for some."""
+    """Each unit on the ECU of a member, if it may be. `hosts` may be NEW or GONE for some."""
     placed = problem.options.firsts()
-    usable = (hosts != NEW) & problem.options.allow(vehicle.unit_of, np.maximum(hosts, 0))
+    usable = (hosts >= 0) & problem.options.allow(vehicle.unit_of, np.maximum(hosts, 0))
     placed[vehicle.unit_of[usable]] = hosts[usable]
     return placed
 
@@ -277,7 +276,7 @@ def _terms(vehicle: Vehicle, matters: Bools, count: int) -> Terms:
     for column in np.flatnonzero(matters[:SUMS]):
         form = sums_of(vehicle)[column].form
         if isinstance(form, PerHost):
-            per_host[:, column] = form.amounts(vehicle)
+            per_host[:, column], constant[column] = form.amounts(vehicle), form.constant(vehicle)
         elif isinstance(form, PerPlacement):
             constant[column], component, ecu, amount = form.placements(vehicle)
             owners.append(vehicle.unit_of[component])
@@ -285,37 +284,3 @@ def _terms(vehicle: Vehicle, matters: Bools, count: int) -> Terms:
             amounts.append(np.outer(amount, np.arange(SUMS) == column))
     units, ecus, values = np.concatenate(owners), np.concatenate(items), np.concatenate(amounts)
     return Terms(*Lists.summed(units, ecus, values, count), constant, per_host)
-
-
-def _apart_lists(vehicle: Vehicle, count: int) -> Lists:
-    """A unit that has two members of one apart-group must be apart from itself."""
-    hopeless = len(vehicle.ecus) + 1  # more members could not make a group more impossible
-    others: list[list[Indices]] = [[] for _ in range(count)]
-    for group in vehicle.apart:
-        units = vehicle.unit_of[group[:hopeless]].astype(np.uint16)
-        for position, unit in enumerate(units.tolist()):
-            others[unit] += [units[:position], units[position + 1 :]]
-    nobody = np.empty(0, np.uint16)
-    rows = [np.unique(np.concatenate(parts)) if parts else nobody for parts in others]
-    return Lists(np.cumsum([0, *map(len, rows)], dtype=np.int64), np.concatenate(rows))
-
-
-def _traffic(vehicle: Vehicle, count: int) -> tuple[Lists, Floats]:
-    needs_route = np.zeros(len(vehicle.sender), np.bool_)
-    for condition in vehicle.conditions(Routed):
-        needs_route |= condition.links
-    amounts = np.column_stack([vehicle.frequency, vehicle.volume, needs_route])
-    ends = vehicle.unit_of[np.column_stack([vehicle.sender, vehicle.receiver])]
-    return paired(ends, amounts, count)
-
-
-def paired(links: Ints, amounts: Floats, count: int) -> tuple[Lists, Floats]:
-    """A problem's `partners` and `traffic`, from links between so many units."""
-    between = links[:, 0] != links[:, 1]
-    sender, receiver = links[between].T
-    both_ways = np.zeros((2, len(sender), 2, amounts.shape[1]))
-    both_ways[0, :, OUT] = both_ways[1, :, IN] = amounts[between]
-    owners, items = np.concatenate([sender, receiver]), np.concatenate([receiver, sender])
-    partners, traffic = Lists.summed(owners, items, np.concatenate(both_ways), count)
-    traffic[..., LINKED] = traffic[..., LINKED] > 0
-    return partners, traffic

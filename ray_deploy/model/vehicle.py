@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from ray_deploy.model.architecture import Component
+from ray_deploy.model.architecture import Component, cut_off
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
 from ray_deploy.model.conditions import Allowed, Apart, Together
+from ray_deploy.model.hardware import NOTHING, Hardware, Omitted
 from ray_deploy.model.routes import Route, Routes
 from ray_deploy.model.traffic import Messages
 
@@ -28,24 +29,30 @@ FIT_TOLERANCE = 1e-12
 PROCESSOR_TIME = "processor time"
 """The resource that tasks use. Each ECU has one of it."""
 
-NEW = -1
-"""In a baseline, the ECU of a component that it does not name."""
+NEW, GONE = -1, -2
+"""In a baseline, the ECU of a component that it does not name; and one that the instance lacks."""
+
+_KEPT_NETWORKS = 64
 
 
 class Vehicle:
     """Arrays over the components, ECUs and links of an instance, in the instance's order.
 
-    A deployment is called `hosts` here: the number of the ECU of each component.
+    A deployment is called `hosts` here: the number of the ECU of each component. Hardware that is
+    omitted keeps its number, but `instance` then has it cut off.
     """
 
     def __init__(self, instance: "Instance") -> None:
-        self.instance = instance
+        self.instance = self.whole = instance
+        self.hardware = Hardware(instance)
+        self._omit(self.hardware.none())
         self.ecus = [ecu.name for ecu in instance.ecus]
         self.components = [component.name for component in instance.components]
         self.ecu_number = {name: index for index, name in enumerate(self.ecus)}
         self.component_number = {name: index for index, name in enumerate(self.components)}
         self.baseline: Ints = np.full(len(self.components), NEW)
-        self.has_baseline = False
+        self.baseline_omitted = self.hardware.none()
+        self._named_baseline: dict[str, str] | None = None
 
         special = {
             kind for part in instance.components for kind in (*part.resources_on, *part.wcet_on)
@@ -105,9 +112,7 @@ class Vehicle:
 
     def with_rules(self, rules: Iterable["Rule"]) -> "Vehicle":
         """A copy with these rules, such as its own with other bounds."""
-        vehicle = copy(self)
-        for derived in ("_conditions", "allowed", "unit_of", "timing"):
-            vars(vehicle).pop(derived, None)
+        vehicle = self._copy("_conditions", "allowed", "unit_of", "timing")
         vehicle.rules = [copy(rule) for rule in rules]
         for rule in vehicle.rules:
             rule.vehicle = vehicle
@@ -121,25 +126,65 @@ class Vehicle:
         return MEASURES
 
     def with_measures(self, further: Iterable["Measure"]) -> "Vehicle":
-        vehicle = copy(self)
+        vehicle = self._copy()
         vehicle.measures = {**self.measures, **{measure.name: measure for measure in further}}
         return vehicle
 
-    def with_baseline(self, deployment: Mapping[str, str] | None) -> "Vehicle":
+    def with_baseline(
+        self, deployment: Mapping[str, str] | None, omitted: Omitted = NOTHING
+    ) -> "Vehicle":
         """A copy that knows today's deployment, which need not name every component."""
-        vehicle = copy(self)
-        vehicle.has_baseline = deployment is not None
-        ecus = map((deployment or {}).get, self.components)
-        vehicle.baseline = np.array([NEW if ecu is None else self.ecu_number[ecu] for ecu in ecus])
+        vehicle, named = self._copy(), deployment or {}
+        named = {name: named[name] for name in self.components if name in named}
+        vehicle._named_baseline = None if deployment is None else named
+        ecus = (self.ecu_number.get(named[c], GONE) if c in named else NEW for c in self.components)
+        vehicle.baseline, vehicle.baseline_omitted = np.array([*ecus]), self.hardware.flags(omitted)
         return vehicle
 
+    @property
+    def has_baseline(self) -> bool:
+        return self._named_baseline is not None
+
     def named_baseline(self) -> dict[str, str] | None:
-        pairs = zip(self.components, self.baseline.tolist(), strict=True)
-        return (
-            {name: self.ecus[ecu] for name, ecu in pairs if ecu != NEW}
-            if self.has_baseline
-            else None
-        )
+        return self._named_baseline
+
+    def omitting(self, omitted: Bools) -> "Vehicle":
+        """On another network, with a flag for each optional part."""
+        if np.array_equal(omitted, self.omitted):
+            return self
+        if (key := omitted.tobytes()) not in self._networks:
+            if len(self._networks) >= _KEPT_NETWORKS:
+                del self._networks[next(iter(self._networks))]
+            named = self.hardware.named(omitted)
+            self._networks[key] = self.rewired(cut_off(self.whole, named["ecus"], named["buses"]))
+            self._networks[key]._omit(omitted.copy())
+        return self._networks[key]
+
+    def rewired(self, instance: "Instance") -> "Vehicle":
+        """A copy whose instance differs only in what the buses and connections join."""
+        vehicle = self._copy("rules", "_conditions", "allowed", "routes", "timing")
+        vehicle.instance = instance
+        return vehicle
+
+    def buying(self, parts: Bools) -> "Vehicle":
+        """A copy in which only these optional parts cost whether they host anything or not."""
+        vehicle = self._copy()
+        vehicle.bought = parts
+        return vehicle
+
+    def _omit(self, omitted: Bools) -> None:
+        self.omitted, self.bought = omitted, ~omitted
+        self.omitted_ecus, self.omitted_buses = self.hardware.spread(omitted)
+
+    @cached_property
+    def _networks(self) -> dict[bytes, "Vehicle"]:
+        return {}
+
+    def _copy(self, *outdated: str) -> "Vehicle":
+        vehicle = copy(self)
+        for derived in ("_networks", *outdated):
+            vars(vehicle).pop(derived, None)
+        return vehicle
 
     def numbers(self, components: Iterable[str]) -> list[int]:
         return [self.component_number[name] for name in components]
@@ -177,6 +222,10 @@ class Vehicle:
     def placed(self, hosts: Indices) -> Indices:
         """Deployments that keep their together-groups, as the ECU of each unit."""
         return np.ascontiguousarray(hosts[..., np.unique(self.unit_of, return_index=True)[1]])
+
+    def split(self, rows: Indices) -> tuple[Indices, Bools]:
+        """The hosts and what is omitted, from the rows that a run keeps."""
+        return rows[..., self.unit_of], rows[..., self.unit_of.max() + 1 :].astype(np.bool_)
 
     def link_routes(self, hosts: Indices) -> tuple[Route, Bools]:
         """Each link's route, and whether it exists."""

@@ -28,7 +28,7 @@ class Island:
         self.problem = problem
 
     @cached_property
-    def _tables(self) -> Tables:
+    def tables(self) -> Tables:
         return Tables.of(self.problem)
 
     @cached_property
@@ -56,8 +56,8 @@ class Island:
         if state.generation == 0 and len(self.problem.baseline):
             epoch.take_in_baseline()
         if role.settings.local_search:
-            epoch.evolve(bred_generations(self._tables.shape, generations))
-            epoch.search_locally(self._tables)
+            epoch.evolve(bred_generations(self.tables.shape, generations))
+            epoch.search_locally(self.tables)
         else:
             epoch.evolve(generations)
         turn = cp_sat_turn(role.settings, state.generation, generations)

@@ -1,4 +1,7 @@
-"""What goes into an island's epoch and what comes out. All of it is numbers and plain arrays."""
+"""What goes into an island's epoch and what comes out. All of it is numbers and plain arrays.
+
+With optional hardware, each deployment here is followed by a flag for each part that it omits.
+"""
 
 import math
 from typing import NamedTuple
@@ -38,15 +41,16 @@ class IslandState(NamedTuple):
     @classmethod
     def first(cls, problem: Problem, seed: int, island: int) -> "IslandState":
         units, ecus = problem.options.shape
+        length = problem.row_length
         seeds = np.random.SeedSequence(seed, spawn_key=(island,))
         return cls(
             stream=np.asarray(seeds.generate_state(1, np.uint64), np.uint64),
             generation=0,
-            placed=np.empty((0, units), np.uint16),
+            placed=np.empty((0, length), np.uint16),
             known=np.empty((0, len(problem.aims.point))),
             penalty_weights=np.full(ecus, FIRST_PENALTY_WEIGHT),
             stagnation=0,
-            closest=problem.options.firsts(),
+            closest=np.pad(problem.options.firsts(), (0, length - units)),
             closest_violation=math.inf,
         )
 
@@ -82,6 +86,7 @@ class EpochStatistics(NamedTuple):
     accepted: Bools  # for each immigrant, whether it became a member
     restarted: bool
     impossible: bool  # whether CP-SAT has proved that nothing is feasible
+    omitted: tuple[str, ...] = ()  # the optional hardware that its network goes without
 
 
 class Epoch(NamedTuple):

@@ -3,7 +3,8 @@
 from collections import Counter
 
 from ray_deploy.analysis.census import Census
-from ray_deploy.ui.terminal import counted, show, show_table
+from ray_deploy.model.phrases import counted
+from ray_deploy.ui.terminal import show, show_table
 
 _MAX_ROWS = 20
 

@@ -7,10 +7,11 @@ from rich.text import Text
 
 from ray_deploy.archipelago.progress import Progress
 from ray_deploy.model.measures import MEASURES
+from ray_deploy.model.phrases import counted
 from ray_deploy.ui.braille import plot
 from ray_deploy.ui.islands import island_table
 from ray_deploy.ui.measures import short
-from ray_deploy.ui.terminal import compact, counted, duration, text
+from ray_deploy.ui.terminal import compact, duration, text
 
 _LEAST_PLOT, _MOST_PLOT = 6, 20
 _PLOT_SHARE = 0.65  # of the room, which the plots have however many islands there are

@@ -1,13 +1,15 @@
 """The table of the islands in the live view."""
 
 from collections import defaultdict
+from zlib import crc32
 
 from rich.table import Table
 
 from ray_deploy.archipelago.progress import IslandStatistics, Progress
 from ray_deploy.ui.terminal import compact, text
 
-_WORDS = "kind", "node"
+_NETWORK_WIDTH = 36
+_WORDS = "kind", "node", "network"
 _LEAST_NEEDED = "migrants out", "evaluations/s", "feasible", "migrants in", "moves/s"
 """The columns that a narrow terminal goes without, in this order."""
 
@@ -28,6 +30,8 @@ def island_table(progress: Progress, width: int, room: int, nodes: bool) -> Tabl
         if shown:
             caption = f"Totals, and the {len(shown)} of {len(islands)} islands that stand out"
     rows = [{"island": label, **_cells(group, progress.search_seconds)} for label, group in groups]
+    if not any(island.omitted for island in progress.islands):
+        rows = [{label: cell for label, cell in row.items() if label != "network"} for row in rows]
     widths = {label: max(len(label), *(len(row[label]) for row in rows)) + 2 for label in rows[0]}
     optional = [*(() if nodes else ("node", "restarts")), *_LEAST_NEEDED]
     if not any(island.moves for island in progress.islands):
@@ -49,8 +53,10 @@ def island_table(progress: Progress, width: int, room: int, nodes: bool) -> Tabl
 def _cells(islands: list[IslandStatistics], seconds: float) -> dict[str, str]:
     kinds = {f"{island.representation}, {island.constraints}" for island in islands}
     nodes, seconds = {island.node for island in islands}, max(seconds, 1e-3)
+    networks = {tuple(island.omitted) for island in islands}
     return {
         "kind": f"{len(kinds)} kinds" if len(kinds) > 1 else min(kinds),
+        "network": f"{len(networks)} networks" if len(networks) > 1 else _network(*networks),
         "on front": str(sum(island.points for island in islands)),
         "feasible": f"{sum(island.feasible_share for island in islands) / len(islands):.0%}",
         "evaluations/s": compact(sum(island.evaluations for island in islands) / seconds),
@@ -60,6 +66,14 @@ def _cells(islands: list[IslandStatistics], seconds: float) -> dict[str, str]:
         "restarts": str(sum(island.restarts for island in islands)),
         "node": f"{len(nodes)} nodes" if len(nodes) > 1 else _shortened(min(nodes)),
     }
+
+
+def _network(omitted: tuple[str, ...]) -> str:
+    """By what it omits. Where that is much, a checksum tells equal networks from others."""
+    names = " ".join(f"−{name}" for name in omitted) or "all parts"
+    if len(names) <= _NETWORK_WIDTH:
+        return names
+    return f"{len(omitted)} omitted, #{crc32(names.encode(errors='replace')) % 4096:03x}"
 
 
 def _shortened(node: str) -> str:

@@ -16,6 +16,7 @@ from ray_deploy.errors import printable
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.forms import Measure, PerHost, PerLink, PerPlacement
 from ray_deploy.model.front import Front, Origin
+from ray_deploy.model.measures.cost import always_paid
 from ray_deploy.model.phrases import listed
 from ray_deploy.model.rules.latency import LatencyRule
 from ray_deploy.model.rules.rule import Rule
@@ -27,7 +28,7 @@ from ray_deploy.ui.measures import as_limits
 
 
 def model_data(vehicle: Vehicle) -> dict[str, Any]:
-    instance, routes, messages = vehicle.instance, vehicle.routes, vehicle.messages
+    instance, messages = vehicle.instance, vehicle.messages
     latency, unjudged = vehicle.rule(LatencyRule), {r.noun: None for r in _unscripted(vehicle)}
     names = [instance.links[link].message or "" for link in messages.first_link.tolist()]
     return {
@@ -43,7 +44,7 @@ def model_data(vehicle: Vehicle) -> dict[str, Any]:
         "chains": [{"name": chain.name, "most": chain.max_latency} for chain in instance.chains],
         "apart": vehicle.apart,
         "priorities": assumed_priorities(vehicle),
-        "gateways": np.flatnonzero(routes.is_gateway).tolist(),
+        "hasChoice": len(vehicle.hardware) > 0,
         **_failures(vehicle.rule(SurvivalRule)),
         "unjudged": listed(unjudged) if unjudged else "",
         "arrays": _packed(
@@ -60,12 +61,6 @@ def model_data(vehicle: Vehicle) -> dict[str, Any]:
             message=messages.of_link,
             traffic=messages.traffic,
             frameFormat=messages.frame_format,
-            zone=routes.zone,
-            hasRoute=routes.exists,
-            usesBuses=routes.uses_buses,
-            hops=routes.hops if instance.buses else [],
-            delay=routes.table.delay if instance.chains else [],
-            slowness=1 / routes.table.rate if instance.chains else [],
             stepChain=latency.steps.chain,
             stepSender=latency.steps.sender,
             stepReceiver=latency.steps.receiver,
@@ -75,20 +70,23 @@ def model_data(vehicle: Vehicle) -> dict[str, Any]:
 
 
 def front_data(vehicle: Vehicle, front: Front) -> dict[str, Any]:
-    reviews = [review(vehicle, hosts, front.goal) for hosts in front.hosts]
+    reviews = [review(*solution, front.goal) for solution in front.each(vehicle)]
     measures = [vehicle.measures[name] for name in reviews[0].notable(vehicle, front.goal)]
+    today = baseline_review(vehicle)
+    networks = {x.vehicle.omitted.tobytes(): x.vehicle for x in (*reviews, today) if x}
+    numbers = {key: number for number, key in enumerate(networks)}
     points = [
-        _point(vehicle, found, len(reviews)) | {"finder": _finder(origin)}
+        _point(found, numbers, len(reviews)) | {"finder": _finder(origin)}
         for found, origin in zip(reviews, front.origins, strict=True)
     ]
-    today = baseline_review(vehicle)
     return {
         "objectives": front.goal.objectives,
         "limits": front.goal.limits,
         "measures": [_measure(vehicle, measure, reviews, today) for measure in measures],
+        "networks": [_network(network, measures) for network in networks.values()],
         "points": points,
         "today": today
-        and _point(vehicle, today, len(reviews))
+        and _point(today, numbers, len(reviews))
         | {"violations": list(map(printable, today.violations))},
     }
 
@@ -96,30 +94,62 @@ def front_data(vehicle: Vehicle, front: Front) -> dict[str, Any]:
 def _measure(
     vehicle: Vehicle, measure: Measure, reviews: Iterable[Review], today: Review | None
 ) -> dict[str, Any]:
-    """Its sums begin at `offset`. `texts` has the value of each point, and then today's."""
-    form, arrays, offset = measure.form, {}, measure.ideal(vehicle)
-    if isinstance(form, PerLink):
-        arrays = _packed(costs=form.route_costs(vehicle.routes.table))
-    elif isinstance(form, PerPlacement):
-        offset, component, ecu, amount = form.placements(vehicle)
-        arrays = _packed(component=component, ecu=ecu, amount=amount)
-    elif isinstance(form, PerHost):
-        arrays = _packed(amount=form.amounts(vehicle))
+    """`texts` has the value of each point, and then today's."""
     values = [found.measures[measure.name] for found in (*reviews, today) if found]
+    form, arrays = measure.form, {}
+    if isinstance(form, PerPlacement):
+        _, component, ecu, amount = form.placements(vehicle)
+        arrays = _packed(component=component, ecu=ecu, amount=amount)
     return measure._asdict() | {
         "is_notable": None,
         "form": type(form).__name__,
         "arrays": arrays,
-        "offset": offset,
+        "ideal": measure.ideal(vehicle),
         "texts": as_limits(measure, np.array(values, np.float64)),
     }
 
 
-def _point(vehicle: Vehicle, found: Review, points: int) -> dict[str, Any]:
+def _network(vehicle: Vehicle, measures: list[Measure]) -> dict[str, Any]:
+    """All that depends on what is omitted."""
+    instance, routes = vehicle.instance, vehicle.routes
+    return {
+        "omittedEcus": np.flatnonzero(vehicle.omitted_ecus).tolist(),
+        "omittedBuses": np.flatnonzero(vehicle.omitted_buses).tolist(),
+        "paid": np.flatnonzero(always_paid(vehicle)[0]).tolist(),
+        "gateways": np.flatnonzero(routes.is_gateway).tolist(),
+        "terms": [_terms(vehicle, measure) for measure in measures],
+        "arrays": _packed(
+            zone=routes.zone,
+            hasRoute=routes.exists,
+            usesBuses=routes.uses_buses,
+            hops=routes.hops if instance.buses else [],
+            delay=routes.table.delay if instance.chains else [],
+            slowness=1 / routes.table.rate if instance.chains else [],
+        ),
+    }
+
+
+def _terms(vehicle: Vehicle, measure: Measure) -> dict[str, Any]:
+    """A measure's sum begins at `offset`."""
+    form = measure.form
+    if isinstance(form, PerLink):
+        arrays = _packed(costs=form.route_costs(vehicle.routes.table))
+        return {"offset": measure.ideal(vehicle), "arrays": arrays}
+    if isinstance(form, PerHost):
+        return {"offset": form.constant(vehicle), "arrays": _packed(amount=form.amounts(vehicle))}
+    return {
+        "offset": form.placements(vehicle).constant if isinstance(form, PerPlacement) else 0,
+        "arrays": {},
+    }
+
+
+def _point(found: Review, networks: dict[bytes, int], points: int) -> dict[str, Any]:
     """JSON has no infinity, so a value without a bound is None."""
-    usage, shown = found.usage, listings(_unscripted(vehicle), found.hosts)
+    vehicle, usage = found.vehicle, found.usage
+    shown = listings(_unscripted(vehicle), found)
     values = {name: None if np.isinf(value) else value for name, value in found.measures.items()}
     return {
+        "network": networks[vehicle.omitted.tobytes()],
         "listings": [listing_data(listing, points) for listing in shown],
         "values": values | {"ecus": int(usage.needed.sum())},
         "forwarding": np.flatnonzero(usage.forwarding).tolist(),

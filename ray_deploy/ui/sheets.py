@@ -26,7 +26,7 @@ _MAX_NAMES = 100
 def decision_sheets(vehicle: Vehicle, decision: Decision, run: Path) -> dict[str, Page]:
     """What is said of today is empty without a whole baseline. A sheet without rows is left out."""
     chosen, today = decision.chosen, decision.today
-    shown = listings(vehicle.rules, chosen.hosts, today)
+    shown = listings(chosen.vehicle.rules, chosen, today)
     remarks = {f"on {listing.title}": listing.remark for listing in shown if listing.remark}
     pages = {
         "decision": _summary(vehicle, decision, run, remarks),
@@ -60,7 +60,7 @@ def _summary(vehicle: Vehicle, decision: Decision, run: Path, remarks: dict[str,
         "written by": f"ray-deploy {VERSION}",
         **remarks,
     }
-    if warnings := removal_warnings(vehicle, decision.chosen.usage):
+    if warnings := removal_warnings(decision.chosen.vehicle, decision.chosen.usage):
         facts["before removing them"] = " ".join(warnings)
     if decision.today and decision.today.violations:
         facts["today is infeasible"] = abridged(decision.today.violations)
@@ -92,9 +92,12 @@ def _figures(vehicle: Vehicle, chosen: Review, today: Review | None) -> Page:
 def _moves(vehicle: Vehicle, decision: Decision) -> Page:
     measures = vehicle.measures
     shown = [n for n in decision.chosen.notable(vehicle) if not measures[n].needs_baseline]
-    names = [n for move in decision.moves[:1] for n in move.gains if n in shown]
+    names = [n for n in max((x.gains for x in decision.moves), key=len, default={}) if n in shown]
     rows = [
-        (*map(name_cell, move[:3]), *(_cell(measures[name], move.gains[name]) for name in names))
+        (
+            *map(name_cell, move[:3]),
+            *(_cell(measures[name], move.gains[name]) if move.gains else None for name in names),
+        )
         for move in decision.moves
     ]
     header = "component", "from", "to", *(f"change of {measures[name].label}" for name in names)
@@ -118,8 +121,12 @@ def _buses(vehicle: Vehicle, chosen: Review, today: Review | None) -> Page:
     rows = [
         (
             name_cell(bus.name),
-            Share(chosen.usage.bus_load[number]),
-            today and Share(today.usage.bus_load[number]),
+            *(
+                Share(x.usage.bus_load[number])
+                if x and not x.vehicle.omitted_buses[number]
+                else None
+                for x in (chosen, today)
+            ),
             None if bus.max_load is None else Share(bus.max_load),
         )
         for number, bus in enumerate(vehicle.instance.buses)

@@ -1,6 +1,7 @@
 """What the commands print about a run, an instance and a deployment."""
 
 import shlex
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +14,13 @@ from ray_deploy.archipelago.progress import Ending, Progress
 from ray_deploy.model.front import Front
 from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal, Limits
 from ray_deploy.model.instance import SECTIONS, Instance
-from ray_deploy.model.phrases import abridged
+from ray_deploy.model.measures.cost import always_paid
+from ray_deploy.model.phrases import abridged, counted
 from ray_deploy.model.rules.bus_load import BusLoadRule
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.ui.listings import show_listing
 from ray_deploy.ui.measures import change, short
-from ray_deploy.ui.terminal import counted, duration, note, show, show_table
+from ray_deploy.ui.terminal import duration, note, show, show_table
 
 ENDINGS: dict[Ending | None, str] = {
     "generations": "Finished",
@@ -50,6 +52,8 @@ def show_front(vehicle: Vehicle, front: Front, folder: Path, is_stopped: bool = 
             )
             spans.append(f"{vehicle.measures[measure].label} {' to '.join(ends)}")
         show(f"{counted(len(front.hosts), 'deployment')}: {', '.join(spans)}")
+        if front.omitted.size:
+            show(f"They are on {counted(len(np.unique(front.omitted, axis=0)), 'network')}.")
         show_overloads(vehicle, front)
     show(f"Run folder: {folder}")
     if is_stopped:
@@ -75,8 +79,8 @@ def show_fill(vehicle: Vehicle) -> None:
     show_table(("resource", "needed", "available", "full"), rows, range(1, 4))
 
 
-def show_review(vehicle: Vehicle, review: Review) -> None:
-    usage = review.usage
+def show_review(review: Review) -> None:
+    vehicle, usage = review.vehicle, review.usage
     for name, value in review.notable(vehicle).items():
         remark = vehicle.measures[name].meaning
         if name == "dtr":
@@ -97,12 +101,13 @@ def show_review(vehicle: Vehicle, review: Review) -> None:
     )
     _show_spare(vehicle, review)
     _show_network(vehicle, review)
-    for listing in listings(vehicle.rules, review.hosts):
+    for listing in listings(vehicle.rules, review):
         show_listing(listing)
 
 
 def _show_spare(vehicle: Vehicle, review: Review) -> None:
-    usage, proved = review.usage, review.usage.needed & ~review.usage.untried
+    usage, is_paid = review.usage, always_paid(vehicle)[0]
+    proved = usage.needed & ~usage.untried & ~is_paid
     groups = {
         "Empty, and could be removed": usage.spare,
         "Empty, but not tried without": usage.untried,
@@ -112,6 +117,8 @@ def _show_spare(vehicle: Vehicle, review: Review) -> None:
     for words, ecus in groups.items():
         if names := [vehicle.ecus[ecu] for ecu in np.flatnonzero(ecus & ~usage.occupied)]:
             show(f"{words}: {', '.join(names)}")
+    if (proved & ~usage.occupied).any():
+        show("To have the cost count such an ECU, and the search do without it, make it optional.")
     for warning in removal_warnings(vehicle, usage):
         show(f"Warning: {warning}", "yellow")
     show(f"{usage.needed.sum()} of {len(vehicle.ecus)} ECUs are needed.")
@@ -123,6 +130,7 @@ def _show_network(vehicle: Vehicle, review: Review) -> None:
         (bus.name, f"{load:.1%}", "" if bus.max_load is None else f"{bus.max_load:.1%}")
         for bus, load in zip(instance.buses, usage.bus_load, strict=True)
     ]
+    buses = list(compress(buses, ~vehicle.omitted_buses))
     if buses:
         show()
         show_table(("bus", "load", "max_load"), buses, range(1, 3))
@@ -132,7 +140,7 @@ def _show_network(vehicle: Vehicle, review: Review) -> None:
 
 
 def show_overloads(vehicle: Vehicle, front: Front) -> None:
-    peaks = overloads(vehicle, front.hosts)
+    peaks = overloads(front.each(vehicle))
     if count := np.count_nonzero(peaks):
         share = f"{count:,} of the front's {counted(len(peaks), 'deployment')}"
         fact = f"a bus is loaded past 100% in {share}, up to {peaks.max():.1%}"
@@ -180,10 +188,14 @@ def show_gain(vehicle: Vehicle, decision: Decision) -> None:
     show()
     show(f"{counted(len(moves), 'component moves', 'components move')}{':' if moves else '.'}")
     if moves:
-        names = [n for n in decision.searched.objectives if n in moves[0].gains and n != "changes"]
+        scored = max((move.gains for move in moves), key=len)
+        names = [n for n in decision.searched.objectives if n in scored and n != "changes"]
         header = ["component", "from", "to", *(vehicle.measures[name].label for name in names)]
         lines = [
-            [*move[:3], *(change(vehicle.measures[n], move.gains[n]) for n in names)]
+            [
+                *move[:3],
+                *(change(vehicle.measures[n], move.gains[n]) if move.gains else "" for n in names),
+            ]
             for move in moves
         ]
         show_table(header, lines, range(3, len(header)))

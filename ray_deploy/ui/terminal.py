@@ -64,10 +64,6 @@ def show_table(
         print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
 def compact(number: float) -> str:
     """At most five characters: 950, 12.3k, 4.5M."""
     for suffix in ("", "k", "M", "G"):

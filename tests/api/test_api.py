@@ -156,6 +156,15 @@ def test_the_examples_of_the_docs(tmp_path, monkeypatch):
     assert ending.returncode == 0, ending.stderr
 
 
+def test_the_commands_of_the_guide_to_hardware(cli):
+    Path("configs").symlink_to(ROOT / "configs")
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/hardware.md").read_text(), re.DOTALL)
+    for line in "".join(blocks).replace("\\\n", "").splitlines():
+        _, command, *flags = line.split()
+        assert cli(command, *flags, *["--backend", "local"] * (command == "run")).status == 0
+    assert "central" in ray_deploy.load("runs/zones").pick(best="cost").deployment.values()
+
+
 def test_the_commands_of_the_tutorial(tmp_path):
     (tmp_path / "configs").symlink_to(ROOT / "configs")
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)

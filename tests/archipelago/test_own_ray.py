@@ -8,7 +8,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from tests.support.instances import PAPER, U35, stored
+from tests.support.instances import PAPER, ROOT, U35, stored
 from tests.support.processes import are_gone, finished, running, until
 
 
@@ -78,6 +78,17 @@ def test_a_failed_actor_changes_nothing(kind, blow, restarts, tmp_path, undistur
         == restarts
     )
     until(lambda: are_gone([victim]))
+
+
+def test_a_choice_of_hardware_gives_the_local_bytes_though_an_island_is_killed(tmp_path, cli):
+    start = "run", ROOT / "configs/instances/zones.json", "--objectives", "cost,co"
+    start += "--islands", 2, "--generations", 400
+    assert cli(*start, "--backend", "local", "--out", "local").status == 0
+    with running(*start, "--out", "run", cwd=tmp_path) as driver:
+        psutil.Process(driver.islands(tmp_path / "run")[0]["pid"]).kill()
+        ending = driver.finish()
+    assert "going on from the last snapshot" in ending.stderr
+    assert stored(tmp_path / "run") == stored(tmp_path / "local")
 
 
 WITH_RELAYS = """

@@ -1,6 +1,6 @@
 """What each part of the default search is worth: eight islands, with equal work on one core.
 
-    python -m tests.benchmarks.ablation FOLDER NAME... [--generations 40] [--seeds 20]
+    python -m tests.benchmarks.ablation FOLDER CASE... [--generations 40] [--seeds 20]
 
 Work is counted in generations, so the machine's noise stays out of the comparison.
 """
@@ -21,16 +21,18 @@ VARIANTS = {
 }
 
 
-def front(file, variant, generations, seed):
-    config = Config(islands=8, seed=seed, generations=generations)
-    return on_one_core(file, config.overridden(**VARIANTS[variant])).front().objectives
+def front(case, variant, generations, seed):
+    config = Config(islands=8, seed=seed, generations=generations, objectives=case.goal.objectives)
+    return on_one_core(case.file, config.overridden(**VARIANTS[variant])).front().objectives
 
 
 def row(case, generations, seeds):
-    jobs = [(case.file, name, generations, 101 + n) for name in VARIANTS for n in range(seeds)]
+    jobs = [(case, name, generations, 101 + n) for name in VARIANTS for n in range(seeds)]
     fronts = in_parallel(front, jobs)
     reference = case.reference(fronts)
-    ours, *others = np.reshape([ratio(each, reference) for each in fronts], (len(VARIANTS), -1))
+    ours, *others = np.reshape(
+        [ratio(each, reference, case.goal) for each in fronts], (len(VARIANTS), -1)
+    )
     cells = (f"{np.median(o):.4f} (p = {mannwhitneyu(ours, o).pvalue:.1g})" for o in others)
     return case.name, f"{np.median(ours):.4f}", *cells
 

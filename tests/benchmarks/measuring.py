@@ -70,7 +70,7 @@ def new_run(instance, config):
     vehicle = Vehicle(
         instance if isinstance(instance, ray_deploy.Instance) else ray_deploy.read(instance)
     )
-    return Run.new(vehicle, build_problem(vehicle), config.filling(2))
+    return Run.new(vehicle, build_problem(vehicle, config.goal(vehicle)), config.filling(2))
 
 
 def on_one_core(instance, config):

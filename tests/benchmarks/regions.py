@@ -20,8 +20,8 @@ from ray_deploy.formats.configs import read_config
 from ray_deploy.model.generator import generate
 from ray_deploy.model.measures import MEASURES
 from ray_deploy.model.pareto import nondominated
+from ray_deploy.model.phrases import counted
 from ray_deploy.search.evaluation.admission import scored
-from ray_deploy.ui.terminal import counted
 from tests.benchmarks.measuring import (
     CONFIGS,
     in_parallel,

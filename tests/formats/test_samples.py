@@ -42,7 +42,7 @@ def test_run_folders_open_whole_and_resume(name, cli):
     shutil.copytree(SAMPLES / name, "run")
     before = stored("run")["solutions"]
     assert [vars(s) | {"measures": None} for s in ray_deploy.load("run").solutions] == [
-        {"run": None, "measures": None, "number": number}
+        {"run": None, "measures": None, "number": number, "omitted": {"ecus": [], "buses": []}}
         | s
         | {"dtr": pytest.approx(s["dtr"]), "co": pytest.approx(s["co"])}
         for number, s in enumerate(before, 1)
@@ -65,6 +65,24 @@ def test_a_run_keeps_its_objectives_limits_and_baseline_from_version_3(cli):
     after = ray_deploy.resume("run", generations=40, backend="local")
     assert all((after.objectives <= np.add(point, 1e-9)).all(axis=1).any() for point in points)
     assert max(solution.measures["bus_load"] for solution in after.solutions) <= 0.5
+
+
+def test_a_run_keeps_what_is_omitted_from_version_4(cli):
+    shutil.copytree(SAMPLES / "v4/run", "run")
+    before, run = stored("run")["solutions"], ray_deploy.load("run")
+    assert [(s.omitted, s.measures["cost"]) for s in run.solutions] == [
+        (s["omitted"], s["cost"]) for s in before
+    ]
+    assert read_checkpoint(Path("run/checkpoint.msgpack")).vehicle.baseline_omitted.sum() == 12
+    for command in ("pick", "report", "watch"):
+        assert cli(command, "run").status == 0
+    after = ray_deploy.resume("run", generations=40, backend="local")
+    assert all((after.objectives <= point).all(axis=1).any() for point in run.objectives)
+
+
+@pytest.mark.parametrize("form", ["workbook.xlsx", "tables"])
+def test_tables_with_deadlines_safety_and_optional_hardware(form):
+    assert ray_deploy.read(SAMPLES / "v4" / form) == ray_deploy.read(SAMPLES / "v4/instance.json")
 
 
 @pytest.mark.parametrize(("version", "has_elites"), [("v1", False), ("v2", True)])

@@ -296,3 +296,29 @@ def test_choosing_a_failure_shows_what_is_lost(report, car):
     ((function, outcome, working, lost),) = rows(page, "fates")
     assert (function, outcome) == ("slowing_down", "still works")
     assert ("abs" in lost, "regenerative_braking" in working) == (True, True)
+
+
+def test_each_point_is_shown_on_its_own_network(report):
+    zones, today = (ROOT / "configs/instances" / x for x in ("zones.json", "zones-today.csv"))
+    run = ray_deploy.solve(
+        zones, objectives="cost,co", baseline=today, **LOCAL | {"generations": 60}
+    )
+    page = report(run)
+    assert len(rows(page, "networks")) == len({str(x.omitted) for x in run.solutions}) > 1
+    for solution in run.solutions:
+        page.fill("#number", str(solution.number))
+        found = evaluate(zones, solution)
+        for kind, css in (("ecus", ".ecu.omitted b"), ("buses", ".bus.omitted h4 b")):
+            assert set(page.locator(f"#network {css}").all_inner_texts()) == {
+                *solution.omitted[kind]
+            }
+        loads = page.locator("#network [data-value]").evaluate_all(
+            "all => all.map(x => +x.dataset.value)"
+        )
+        assert loads == pytest.approx(list(found.bus_loads.values()))
+        assert sum(float(row[2]) for row in rows(page, "listing-0")) == found.measures["cost"]
+    for extension in ("json", "csv"):
+        with page.expect_download() as download:
+            page.click(f"#download-{extension}")
+        download.value.save_as(f"chosen.{extension}")
+        assert evaluate(zones, f"chosen.{extension}").measures == found.measures

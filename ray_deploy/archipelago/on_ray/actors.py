@@ -76,11 +76,11 @@ class IslandActor(MonitoredActor):
     def load(self, problem: Problem, role: Role, lag: int) -> tuple[str, int]:
         """Returns the ids of its node and of its process."""
         with self._working():
-            from ray_deploy.search.island import Island
+            from ray_deploy.search.hardware.island import island_for
             from ray_deploy.search.warmup import warm_up
 
             warm_up(problem)
-            self._island, self._role = Island(deepcopy(problem)), role
+            self._island, self._role = island_for(deepcopy(problem)), role
             self._states: dict[int, IslandState] = {}
             self._kept = 2 * (lag + 2)  # for the epochs on order, and for any from before a failure
             return ray.get_runtime_context().get_node_id(), os.getpid()

@@ -116,3 +116,12 @@ DEPLOYMENT = Layout(
         "ecu": Column("name", True, "The ECU that hosts it."),
     }
 )
+
+
+OMITTING_DEPLOYMENT = Layout(
+    DEPLOYMENT.columns
+    | {
+        "omitted_ecus": Column("list", False, "Optional ECUs that are left out, in any row."),
+        "omitted_buses": Column("list", False, "Optional buses that are left out, in any row."),
+    }
+)

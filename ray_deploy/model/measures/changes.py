@@ -8,8 +8,10 @@ from ray_deploy.model.vehicle import NEW, Vehicle
 
 def staying(vehicle: Vehicle) -> Placements:
     """Each component counts, unless it stays."""
-    named = np.flatnonzero(vehicle.baseline != NEW)
-    return Placements(len(named), named, vehicle.baseline[named], np.full(len(named), -1.0))
+    count, may_stay = np.sum(vehicle.baseline != NEW), np.flatnonzero(vehicle.baseline >= 0)
+    return Placements(
+        int(count), may_stay, vehicle.baseline[may_stay], np.full(len(may_stay), -1.0)
+    )
 
 
 MEASURE = Measure(

@@ -12,7 +12,7 @@ from ray_deploy.model.vehicle import FIT_TOLERANCE
 
 
 class CapacityRule(Rule):
-    is_exact = is_scripted = True
+    is_exact = is_monotone = is_scripted = True
     tolerance = FIT_TOLERANCE
     noun = "capacities"
 

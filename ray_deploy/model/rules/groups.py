@@ -15,7 +15,7 @@ from ray_deploy.model.rules.rule import Rule
 
 class GroupRule(Rule):
     section: ClassVar[Section]
-    is_exact = is_scripted = True
+    is_exact = is_monotone = is_scripted = True
 
     @cached_property
     def _memberships(self) -> tuple[Ints, Ints]:

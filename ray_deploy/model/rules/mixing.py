@@ -36,7 +36,7 @@ def _attributes(component: Component) -> dict[str, str]:
 
 class MixingRule(Rule):
     section = Section("mixing", Mixing, "mixing rule")
-    is_exact = is_adjustable = True
+    is_exact = is_adjustable = is_monotone = True
     noun = "mixing rules"
 
     @classmethod

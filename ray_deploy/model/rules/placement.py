@@ -16,7 +16,7 @@ from ray_deploy.model.rules.rule import Rule
 class PlacementRule(Rule):
     """A row is a component."""
 
-    is_exact = is_scripted = True
+    is_exact = is_monotone = is_scripted = True
 
     @abstractmethod
     def stated_table(self) -> Bools:

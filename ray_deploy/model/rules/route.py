@@ -11,7 +11,7 @@ from ray_deploy.model.rules.rule import Rule
 
 
 class RouteRule(Rule):
-    is_exact = is_scripted = True
+    is_exact = is_monotone = is_scripted = True
     noun = "routes"
 
     @cached_property

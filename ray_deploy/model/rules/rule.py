@@ -33,6 +33,9 @@ class Rule(ABC):
     is_adjustable: ClassVar[bool] = False
     """Whether a bound is a number that a user can raise, and not only a yes or a no."""
 
+    is_monotone: ClassVar[bool] = False
+    """Whether omitting hardware never helps to keep it. Then a proof covers all networks."""
+
     is_scripted: ClassVar[bool] = False
     """Whether the report's script can judge it. If not, the report says so."""
 

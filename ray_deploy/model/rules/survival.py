@@ -43,7 +43,7 @@ class Function(Record):
 
 class SurvivalRule(Rule):
     section = Section("functions", Function, "function")
-    is_exact = True
+    is_exact = is_monotone = True
     noun = "failures"
 
     @classmethod
@@ -90,7 +90,13 @@ class SurvivalRule(Rule):
         return [[*map(pairs, function.channels)] for function in self.functions]
 
     def stated_bounds(self) -> Floats:
-        must = [[x.kind in each.survives for x in self.failures.all] for each in self.functions]
+        """What is omitted cannot fail."""
+        if not self.functions:
+            return np.empty(0)
+        failures, vehicle = self.failures, self.vehicle
+        exists = failures.lost_ecus @ ~vehicle.omitted_ecus
+        exists |= failures.lost_buses @ ~vehicle.omitted_buses
+        must = [exists & [x.kind in each.survives for x in failures.all] for each in self.functions]
         return np.where(np.array(must, np.bool_).ravel(), 0.0, np.inf)
 
     def losses(self, hosts: Indices, function: int, present: Bools | None = None) -> Ints:
@@ -123,7 +129,7 @@ class SurvivalRule(Rule):
             yield Survival(channels, np.isfinite(most), self.failures)
             sides = [self.vehicle.numbers(channel) for channel in function.channels]
             is_pair = len(sides) == 2 and len(sides[0]) * len(sides[1]) <= _MOST_PAIRS
-            if is_pair and np.isfinite(most[: len(self.vehicle.ecus)]).all():
+            if is_pair and np.isfinite(most[np.flatnonzero(~self.vehicle.omitted_ecus)]).all():
                 yield Apart([list(pair) for pair in product(*sides)])
 
     def split(self, row: int) -> tuple[int, int]:

@@ -3,7 +3,8 @@
 from ray_deploy.model.arrays import Floats, Indices, Ints
 from ray_deploy.model.columns import BUS_PEAK, ECU_PEAK, VIOLATION
 from ray_deploy.model.forms import FREQUENCY, VOLUME
-from ray_deploy.model.problem import CONSTANT, IN, LINKED, OUT, Problem
+from ray_deploy.model.pairs import IN, LINKED, OUT
+from ray_deploy.model.problem import CONSTANT, Problem
 from ray_deploy.search.evaluation.timing.updates import restart
 from ray_deploy.search.evaluation.usage import (
     Usage,
@@ -143,7 +144,7 @@ def _broken_rules(problem: Problem, placed: Indices) -> int:
 
 @inline
 def _add_other_sums(problem: Problem, placed: Indices, occupancy: Ints, scores: Floats) -> None:
-    for column in range(problem.aims.link_end, problem.aims.placement_end):
+    for column in range(problem.aims.link_end, problem.aims.host_end):
         scores[column] = problem.terms.constant[column]
     for ecu in range(len(occupancy)):
         occupancy[ecu] = 0

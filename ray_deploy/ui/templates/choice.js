@@ -1,7 +1,7 @@
 // Choosing a point: the axes, the filters, the table of points, and the figures of the chosen one.
 
 const FILTER_TOLERANCE = 2.5e-13;  // that of `pick`
-const SLIDER_STEPS = 100;
+const SLIDER_STEPS = 100, NAMED_POINTS = 12;
 
 const boundWords = (measure) => `${measure.label} at ${measure.is_maximised ? "least" : "most"}`;
 const bestOf = (measure, among) => least(among, (point) => minimised(measure, point.values[measure.name]));
@@ -69,6 +69,22 @@ function showPoints(view, passing, change) {
     [button(point.key, () => change({ chosen: point })), ...measures.map((measure) => valueCell(measure, point))], 25);
 }
 
+const omittedBy = ({ omittedEcus, omittedBuses }) =>
+  ({ ecus: omittedEcus.map((ecu) => model.ecus[ecu]), buses: omittedBuses.map((bus) => model.buses[bus].name) });
+
+// The front by what its points omit, with the best value of each objective on each network.
+function showNetworks(chosen, passing, change) {
+  if (!model.hasChoice) return;
+  const groups = data.networks.map((network, index) => [network, passing.filter((point) => point.network === index)]);
+  const header = ["Omitted", ...objectives.map(({ label }) => numeric(`Best ${label}`)), "Deployments"];
+  showTable("networks", header, groups.filter(([, members]) => members.length), ([network, members]) => [
+    html("td", { class: "wide" }, html(network === data.networks[chosen.network] ? "b" : "span", {}, Object.values(omittedBy(network)).flat().join(", ") || "nothing")),
+    ...objectives.map((measure) => valueCell(measure, bestOf(measure, members))),
+    html("td", {}, members.slice(0, NAMED_POINTS).flatMap((point) => [button(point.key, () => change({ chosen: point })), " "]),
+      members.length > NAMED_POINTS ? `and ${members.length - NAMED_POINTS} more` : ""),
+  ], 12);
+}
+
 function showFigures(point, deployment) {
   const title = capitalised(point.name) + (point === today ? "" : ` of ${points.length}${point.index === data.knee && points.length > 2 ? ", the knee" : ""}`);
   replace("chosen", title, point.finder ? html("small", {}, ` ${point.finder}`) : []);
@@ -76,7 +92,7 @@ function showFigures(point, deployment) {
   if (document.activeElement !== byId("number")) byId("number").value = point === today ? "" : point.key;
   replace("figures", measures.map((measure) => {
     const value = point.values[measure.name], remarks = measure.unit ? [measure.unit] : [];
-    if (measure.is_maximised && measure.offset) remarks.push(`${percent(value / measure.offset, 3)} of all`);
+    if (measure.is_maximised && measure.ideal) remarks.push(`${percent(value / measure.ideal, 3)} of all`);
     if (measure === ECUS_NEEDED) remarks.push(`of ${model.ecus.length}`);
     const difference = today ? value - today.values[measure.name] : 0, verdict = verdictOf(measure, difference);
     return html("div", { class: objectives.includes(measure) ? "objective" : "" }, html("dt", {}, fullTitle(measure)),
@@ -99,13 +115,22 @@ function csvCell(name) {
   return text === name ? name : `"${text.replaceAll('"', '""')}"`;
 }
 
+const listCell = (names) => `"${names.map((name) => (csvCell(name) === name ? name : JSON.stringify(name))).join(", ").replaceAll('"', '""')}"`;
+
 function download(point, extension) {
   const rows = Array.from(unpack(point.hosts), (ecu, component) => [model.components[component], model.ecus[ecu]]);
   const values = data.measures.map(({ name }) => [name, point.values[name]]);
   if (Object.keys(model.priorities).length) values.push(["priorities", model.priorities]);
+  const header = ["component", "ecu"], cells = rows.map((row) => row.map(csvCell));
+  if (model.hasChoice) {
+    const omitted = omittedBy(data.networks[point.network]);
+    values.push(["omitted", omitted]);
+    header.push("omitted_ecus", "omitted_buses");
+    for (const [index, row] of cells.entries()) row.push(...Object.values(omitted).map((names) => (index ? "" : listCell(names))));
+  }
   const content = extension === "json"
     ? `${JSON.stringify({ version: 1, ...Object.fromEntries(values), deployment: Object.fromEntries(rows) }, null, 2)}\n`
-    : `\ufeffcomponent,ecu\r\n${rows.map((row) => `${row.map(csvCell)}\r\n`).join("")}`;
+    : `\ufeff${[header, ...cells].map((row) => `${row}\r\n`).join("")}`;
   const href = URL.createObjectURL(new Blob([content], { type: extension === "json" ? "application/json" : "text/csv" }));
   html("a", { href, download: `deployment-${point.key}.${extension}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);

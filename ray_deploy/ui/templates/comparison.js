@@ -2,13 +2,13 @@
 
 const MAX_SORTED_MOVES = 2000;
 
-// If today's deployment leaves components out, they are taken from the chosen one.
+// If today's deployment leaves components out, or has them on an ECU that is gone, they are taken from the chosen one.
 function hostsOf(point, chosen) {
-  return point.hosts ? unpack(point.hosts) : model.baseline.map((ecu, component) => (ecu === NEW ? chosen.hosts[component] : ecu));
+  return point.hosts ? unpack(point.hosts) : model.baseline.map((ecu, component) => (ecu < 0 ? chosen.hosts[component] : ecu));
 }
 
 function showComparison(chosen, after, other) {
-  const before = new Deployment(hostsOf(other, after));
+  const before = new Deployment(hostsOf(other, after), data.networks[other.network] ?? after.network);
   const heading = ({ key }) => numeric(key === "today" ? "Today" : `No. ${key}`);
   const header = (first) => [first, heading(other), heading(chosen), numeric("Change")];
   byId("after").textContent = capitalised(chosen.name);
@@ -42,7 +42,8 @@ function showMoves(before, after) {
   function effectOf(members) {
     if (!effects.has(members)) {
       const back = members.map((member) => [member, before.hosts[member]]), rule = after.brokenRule(back);
-      effects.set(members, after.ifMoved(back, () => ({
+      if (back.some(([, ecu]) => after.network.omittedEcus.includes(ecu))) effects.set(members, { differences: values.map(() => NaN), broken: rule });
+      else effects.set(members, after.ifMoved(back, () => ({
         differences: data.measures.map((measure) => values[measure.index] - after.measured(measure)),
         broken: rule || after.passedBound(),
       })));
@@ -50,13 +51,15 @@ function showMoves(before, after) {
     return effects.get(members);
   }
   if (groups.length <= MAX_SORTED_MOVES) {
-    const gain = (members) => weighed(objectives.map((measure) => (measure.needs_baseline ? 0 : effectOf(members).differences[measure.index])));
+    const gain = (members) => weighed(objectives.map((measure) => (measure.needs_baseline ? 0 : effectOf(members).differences[measure.index] || 0)));
     groups.sort((a, b) => gain(a) - gain(b));
   }
   const count = groups.flat().length, ecus = (members, { hosts }) => [...new Set(members.map((member) => model.ecus[hosts[member]]))].join(", ");
   byId("move-count").textContent = `${counted(count, "component")} ${count === 1 ? "moves" : "move"}`;
   showTable("moves", ["Component", "From", "To", ...shown.map(({ label }) => numeric(label)), "Leaving it out breaks"], groups, (members) => [
     abridged(members.map((member) => model.components[member]), 10), ecus(members, before), ecus(members, after),
-    ...shown.map((measure) => differenceCell(measure, effectOf(members).differences[measure.index])), effectOf(members).broken,
+    ...shown.map((measure) => [measure, effectOf(members).differences[measure.index]])
+      .map(([measure, difference]) => (Number.isNaN(difference) ? "" : differenceCell(measure, difference))),
+    effectOf(members).broken,
   ], 25);
 }

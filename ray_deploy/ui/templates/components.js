@@ -34,7 +34,7 @@ function showComponents(deployment, isFeasible) {
     }
     if (model.unit[component] < explained) complete();
     else if (isFeasible) waiting.push(complete);
-    const todays = hasToday ? [old === host ? "the same" : model.ecus[old] ?? "new"] : [];
+    const todays = hasToday ? [old === host ? "the same" : model.ecus[old] ?? (old === GONE ? "gone" : "new")] : [];
     return [model.components[component], model.ecus[host], ...todays, kindCell, reasonCell];
   }
 

@@ -1,7 +1,8 @@
 // A deployment with its loads and measures, which follow each move.
 
 class Deployment {
-  constructor(hosts) {
+  constructor(hosts, network) {
+    this.network = network;
     this.hosts = Uint16Array.from(hosts);
     this.guests = entriesOf(model.ecus.length, this.hosts);
     this.guestCount = new Int32Array(model.ecus.length);
@@ -28,7 +29,7 @@ class Deployment {
       return this.use.reduce((peak, use, cell) => Math.max(peak, model.capacity[cell] && use / model.capacity[cell]), 0);
     }
     const sum = this.sums[measure.index];
-    return measure.offset + (measure.is_maximised ? -sum : sum);
+    return this.network.terms[measure.index].offset + (measure.is_maximised ? -sum : sum);
   }
 
   // Makes the moves, which are pairs of a component and an ECU, asks `question`, and takes them back.
@@ -56,6 +57,8 @@ class Deployment {
 
   // The first rule or capacity that the moves would break, or "". It is much quicker than ifMoved.
   brokenRule(moves) {
+    const absent = moves.find(([, ecu]) => this.network.omittedEcus.includes(ecu));
+    if (absent) return `the choice to omit ${model.ecus[absent[1]]}`;
     if (!moves.every(([component, ecu]) => isAllowed(component, ecu))) return "a rule on where components may run";
     const targets = new Map(moves), hostOf = (component) => targets.get(component) ?? this.hosts[component];
     for (const ecu of new Set(targets.values())) {
@@ -106,7 +109,7 @@ class Deployment {
     this.guestCount[ecu] += sign;
     const opensOrCloses = wasUsed !== this.guestCount[ecu] > 0;
     for (const measure of data.measures) {
-      if (measure.form === "PerHost" && opensOrCloses) this.sums[measure.index] += sign * measure.amount[ecu];
+      if (measure.form === "PerHost" && opensOrCloses) this.sums[measure.index] += sign * this.network.terms[measure.index].amount[ecu];
       if (measure.form !== "PerPlacement") continue;
       for (const entry of measure.entriesOf[component]) {
         if (measure.ecu[entry] === ecu) this.sums[measure.index] += sign * measure.amount[entry];
@@ -115,24 +118,25 @@ class Deployment {
   }
 
   #connect(links, messages, steps, sign) {
-    const hosts = this.hosts, perLink = data.measures.filter(({ form }) => form === "PerLink");
+    const { hosts, network } = this, perLink = data.measures.filter(({ form }) => form === "PerLink");
     for (const link of links) {
       const source = hosts[model.sender[link]], target = hosts[model.receiver[link]];
       if (source === target) continue;
-      const route = routeOf(source, target);
-      if (!model.hasRoute[route]) this.unrouted += sign;
-      for (const { index, costs } of perLink) {
+      const route = routeOf(network, source, target);
+      if (!network.hasRoute[route]) this.unrouted += sign;
+      for (const { index } of perLink) {
+        const { costs } = network.terms[index];
         this.sums[index] += sign * model.frequency[link] * (costs[2 * route] + costs[2 * route + 1] * model.size[link]);
       }
     }
     for (const message of messages) {
-      for (const bus of busesOf(message, hosts)) this.busLoad[bus] += sign * loadOf(message, bus);
+      for (const bus of busesOf(message, this)) this.busLoad[bus] += sign * loadOf(message, bus);
     }
     for (const step of steps) {
       const source = hosts[model.stepSender[step]], target = hosts[model.stepReceiver[step]];
       if (source === target) continue;
-      const route = routeOf(source, target);
-      this.latency[model.stepChain[step]] += sign * (model.delay[route] + model.stepSize[step] * model.slowness[route]);
+      const route = routeOf(network, source, target);
+      this.latency[model.stepChain[step]] += sign * (network.delay[route] + model.stepSize[step] * network.slowness[route]);
     }
   }
 }

@@ -1,6 +1,6 @@
 // The instance, from the arrays that the page holds. Their names are those of the Python model.
 
-const TOLERANCE = 1e-9, NEW = -1;
+const TOLERANCE = 1e-9, GONE = -2;
 const TYPES = { uint8: Uint8Array, uint16: Uint16Array, int32: Int32Array, float64: Float64Array };
 
 function unpack([type, text]) {
@@ -24,7 +24,11 @@ const data = JSON.parse(byId("data").textContent);
 const model = { ...data.model, ...unpackAll(data.model.arrays) };
 {
   const components = model.components.length, highest = (array) => array.reduce((a, b) => Math.max(a, b), -1);
-  model.zones = highest(model.zone) + 1;
+  for (const network of data.networks) {
+    Object.assign(network, unpackAll(network.arrays));
+    network.zones = highest(network.zone) + 1;
+    for (const term of network.terms) Object.assign(term, unpackAll(term.arrays));
+  }
   model.types = highest(model.type) + 1;
   model.formats = highest(model.frameFormat) + 1;
   model.members = entriesOf(highest(model.unit) + 1, model.unit);
@@ -47,22 +51,22 @@ function isAllowed(component, ecu) {
 const capacityOf = (ecu, resource) => model.capacity[ecu * model.resources.length + resource];
 const demandOf = (component, ecu, resource) =>
   model.demand[(component * model.types + model.type[ecu]) * model.resources.length + resource];
-const routeOf = (source, target) => model.zone[source] * model.zones + model.zone[target];
+const routeOf = ({ zone, zones }, source, target) => zone[source] * zones + zone[target];
 
 // What a message adds to the load of a bus that it crosses.
 const loadOf = (message, bus) => model.traffic[message * model.formats + model.frameFormat[bus]] / model.buses[bus].rate;
 
-function busesOf(message, hosts) {
+function busesOf(message, { hosts, network }) {
   const buses = [];
   for (const link of model.linksOfMessage[message]) {
     const source = hosts[model.sender[link]], target = hosts[model.receiver[link]];
-    if (source === target || !model.usesBuses[routeOf(source, target)]) continue;
-    const start = model.zone[source];
-    let zone = model.zone[target];
+    if (source === target || !network.usesBuses[routeOf(network, source, target)]) continue;
+    const start = network.zone[source];
+    let zone = network.zone[target];
     do {
-      const hop = 2 * (start * model.zones + zone);
-      if (!buses.includes(model.hops[hop])) buses.push(model.hops[hop]);
-      zone = model.hops[hop + 1];
+      const hop = 2 * (start * network.zones + zone);
+      if (!buses.includes(network.hops[hop])) buses.push(network.hops[hop]);
+      zone = network.hops[hop + 1];
     } while (zone !== start);
   }
   return buses;

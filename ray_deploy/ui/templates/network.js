@@ -1,19 +1,22 @@
 // The hardware under one deployment: the picture of the network, messages, chains and ECUs.
 
 const NAMED_GUESTS = 30;
-const SPARE = "can go", FORWARDS = "only forwards", DETOUR = "kept for a detour", UNTRIED = "empty";
+const SPARE = "can go", FORWARDS = "only forwards", DETOUR = "kept for a detour", UNTRIED = "empty", OMITTED = "omitted";
 
 const busLimit = (bus) => Math.min(bus.most ?? Infinity, data.limits.bus_load ?? Infinity);
-const gateways = new Set(model.gateways), busCounts = model.ecus.map(() => 0);
-for (const bus of model.buses) for (const ecu of bus.ecus) busCounts[ecu] += 1;
 
 function showHardware(point, deployment) {
   const forwarding = new Set(point.forwarding), spare = new Set(point.spare), untried = new Set(point.untried);
-  const roleOf = (ecu) => (deployment.guests[ecu].length ? "" : spare.has(ecu) ? SPARE : untried.has(ecu) ? UNTRIED : forwarding.has(ecu) ? FORWARDS : DETOUR);
+  const roleOf = (ecu) => (deployment.guests[ecu].length ? "" : deployment.network.omittedEcus.includes(ecu) ? OMITTED
+    : spare.has(ecu) ? SPARE : untried.has(ecu) ? UNTRIED : forwarding.has(ecu) ? FORWARDS : DETOUR);
   const ecus = range(model.ecus.length), names = (role) => abridged(ecus.filter((ecu) => roleOf(ecu) === role).map((ecu) => model.ecus[ecu]), 25);
   const others = [["needed to forward traffic", FORWARDS], ["needed for a detour", DETOUR], ["not tried without", UNTRIED]];
-  replace("spare", html("b", {}, "ECUs that can go: "), `${names(SPARE) || "none"}.`,
+  const isUnpaid = (ecu) => [FORWARDS, DETOUR].includes(roleOf(ecu)) && !deployment.network.paid.includes(ecu);
+  const unpaid = abridged(ecus.filter(isUnpaid).map((ecu) => model.ecus[ecu]), 25);
+  const omitted = Object.values(omittedBy(deployment.network)).flat();
+  replace("spare", model.hasChoice ? [html("b", {}, "Omitted: "), `${abridged(omitted, 25) || "nothing"}. `] : [], html("b", {}, "ECUs that can go: "), `${names(SPARE) || "none"}.`,
     others.map(([words, role]) => names(role) && ` Empty, but ${words}: ${names(role)}.`),
+    unpaid && ` The cost would count ${unpaid} only as optional.`,
     point.removal.map((warning) => html("span", { class: "hint" }, ` ${warning}`)));
   showNetwork(deployment, roleOf);
   showChains(deployment);
@@ -31,27 +34,32 @@ function ecuBox(ecu, deployment, role) {
   const bars = resources.map((resource) => html("span", { class: "bar" }, html("span", {}, model.resources[resource]),
     gauge(deployment.shareOf(ecu, resource), data.limits.ecu_load ?? 1), percent(deployment.shareOf(ecu, resource), 0)));
   const title = `${model.ecus[ecu]}: ${abridged(guests.map((guest) => model.components[guest]), NAMED_GUESTS) || "no component"}`;
-  return html("li", { class: role === SPARE ? "ecu spare" : "ecu", title, "data-ecu": ecu },
-    html("b", {}, (gateways.has(ecu) ? "◆ " : "") + model.ecus[ecu]),
+  return html("li", { class: { [SPARE]: "ecu spare", [OMITTED]: "ecu omitted" }[role] ?? "ecu", title, "data-ecu": ecu },
+    html("b", {}, (deployment.network.gateways.includes(ecu) ? "◆ " : "") + model.ecus[ecu]),
     guests.length ? [counted(guests.length, "component"), ...bars] : role);
 }
 
 function showNetwork(deployment, roleOf) {
   const boxes = (ecus) => html("ul", {}, ecus.map((ecu) => ecuBox(ecu, deployment, roleOf(ecu))));
   const buses = model.buses.map((bus, index) => {
+    if (deployment.network.omittedBuses.includes(index)) {
+      const ends = abridged(bus.ecus.map((ecu) => model.ecus[ecu]), 8);
+      return html("div", { class: "bus omitted", "data-bus": index }, html("h4", {}, html("b", {}, bus.name), html("span", {}, `omitted; it would join ${ends}`)));
+    }
     const load = deployment.busLoad[index], isLimited = Number.isFinite(busLimit(bus)), most = isLimited ? busLimit(bus) : 1;
     const isOver = load > most * (1 + TOLERANCE);
     const words = `${isOver ? "overloaded: " : ""}${percent(load)}${isLimited ? ` of at most ${percent(most, 0)}` : ""}`;
     const heading = html("h4", {}, html("b", {}, bus.name), html("span", { class: isOver ? "worse" : "", "data-value": load }, words), gauge(load, most));
     return html("div", { class: "bus", "data-bus": index }, heading, boxes(bus.ecus));
   });
-  const loose = range(model.ecus.length).filter((ecu) => !busCounts[ecu]);
+  const wired = new Set(model.buses.flatMap((bus, index) => (deployment.network.omittedBuses.includes(index) ? [] : bus.ecus)));
+  const loose = range(model.ecus.length).filter((ecu) => !wired.has(ecu));
   replace("network", buses, loose.length ? html("div", { class: "bus none" }, html("h4", {}, "On no bus"), boxes(loose)) : []);
 }
 
 function showMessages(deployment, bus) {
   const { hosts } = deployment, named = (component) => `${model.components[component]} on ${model.ecus[hosts[component]]}`;
-  const carried = range(model.linksOfMessage.length).filter((message) => busesOf(message, hosts).includes(bus));
+  const carried = range(model.linksOfMessage.length).filter((message) => busesOf(message, deployment).includes(bus));
   const rows = carried.map((message) => [loadOf(message, bus), message]).sort((a, b) => b[0] - a[0]);
   if (model.buses[bus].base) rows.unshift([model.buses[bus].base]);
   showTable("messages", ["Message", "From", "To", numeric("Load")], rows, ([load, message]) => {

@@ -17,12 +17,13 @@ class Placements {
 
   #explain(unit) {
     const members = model.members[unit], host = this.#deployment.hosts[members[0]];
-    const allowed = range(model.ecus.length).filter((ecu) => ecu !== host && members.every((member) => isAllowed(member, ecu)));
+    const omitted = this.#deployment.network.omittedEcus, kept = omitted.length ? " that is kept" : "";
+    const allowed = range(model.ecus.length).filter((ecu) => ecu !== host && !omitted.includes(ecu) && members.every((member) => isAllowed(member, ecu)));
     const open = allowed.filter((ecu) => model.resources.every((_, resource) =>
       members.reduce((sum, member) => sum + demandOf(member, ecu, resource), 0) <= capacityOf(ecu, resource) * (1 + TOLERANCE)));
     if (!open.length) {
       const who = members.length > 1 ? "Its group" : "It";
-      return { kind: "forced", reason: allowed.length ? `${who} fits on no other ECU that it may use.` : `${who} may run on no other ECU.` };
+      return { kind: "forced", reason: allowed.length ? `${who} fits on no other ECU that it may use.` : `${who} may run on no other ECU${kept}.` };
     }
     const moves = open.map((ecu) => this.#tried(members.map((member) => [member, ecu]), `Moving it to ${model.ecus[ecu]}`));
     const alternatives = [...moves, ...this.#unitExchanges(unit, open), ...this.#ecuExchanges(host)].filter(({ broken }) => !broken);

@@ -41,8 +41,9 @@ function render(changes) {
   showControls(view, passing);
   drawCharts();
   if (isNew("filters") || isNew("order")) showPoints(view, passing, change);
+  if (isNew("filters") || isNew("chosen")) showNetworks(view.chosen, passing, change);
   if (isNew("chosen")) {
-    deployment = new Deployment(unpack(view.chosen.hosts));
+    deployment = new Deployment(unpack(view.chosen.hosts), data.networks[view.chosen.network]);
     for (const subject of document.querySelectorAll(".subject")) subject.textContent = `in ${view.chosen.name}`;
     showFigures(view.chosen, deployment);
     showHardware(view.chosen, deployment);
@@ -50,7 +51,7 @@ function render(changes) {
     showFailure(view.chosen, deployment);
     if (!old.chosen && model.buses.length) byId("bus").value = least(range(model.buses.length), (bus) => -deployment.busLoad[bus]);
     if (model.buses.length) showMessages(deployment, +byId("bus").value);
-    showComponents(new Deployment(deployment.hosts), !view.chosen.violations?.length);
+    showComponents(new Deployment(deployment.hosts, deployment.network), !view.chosen.violations?.length);
   }
   if (isNew("chosen") || isNew("other")) showComparison(view.chosen, deployment, view.other);
   byId("other").value = view.other.key;

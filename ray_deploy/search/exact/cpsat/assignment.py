@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ray_deploy.model.problem import LINKED, Problem
+from ray_deploy.model.pairs import LINKED
+from ray_deploy.model.problem import Problem
 
 Choices = dict[int, cp_model.IntVar]
 """A Boolean for each ECU or zone, of which exactly one is true."""

@@ -14,7 +14,8 @@ import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
 from ray_deploy.model.columns import SUMS
-from ray_deploy.model.problem import IN, LINKED, OUT, Problem
+from ray_deploy.model.pairs import IN, LINKED, OUT
+from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.scoring import apart_violations
 from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.jit.vectors import add_multiple, copy, padded

@@ -15,7 +15,7 @@ _AT_AN_END = 0.7  # of the first temperature: a compromise needs more heat than 
 _TIGHT_WARMTH = 3.0  # by which the last temperature is higher where penalties outweigh the rest
 _SHORTEST_CHAIN, _LONGEST_CHAIN = 4, 6  # the range of a walk's limit on ejection chains
 _CHAIN_MARGIN = 1.0  # but none where memory is tight, since long chains are what works there
-_INTENSIFYING = 0.7  # of the first temperature
+_INTENSIFYING, _CARRYING = 0.7, 0.25  # of the first temperature
 
 _AMONG_PARENTS = 0.6  # of a recombination's work
 _PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
@@ -82,6 +82,12 @@ def recombining(schedule: Schedule) -> tuple[Schedule, Schedule]:
     hot = schedule._replace(first_temperature=first, last_temperature=2 * last)
     cool = schedule._replace(first_temperature=max(_POLISHING_TEMPERATURE, last))
     return hot._replace(work=work), cool._replace(work=schedule.work - work)
+
+
+def carrying(schedule: Schedule) -> Schedule:
+    """So cool that a deployment from another network only adapts to this one."""
+    cooler = max(schedule.first_temperature * _CARRYING, schedule.last_temperature)
+    return schedule._replace(first_temperature=cooler)
 
 
 def relaxing(schedule: Schedule) -> tuple[Schedule, Schedule]:

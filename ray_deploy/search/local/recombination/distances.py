@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices
-from ray_deploy.model.problem import CONSTANT, LINKED, Problem
+from ray_deploy.model.pairs import LINKED
+from ray_deploy.model.problem import CONSTANT, Problem
 
 Distance = Callable[[Indices, Indices], Floats]
 """From one deployment to each of several."""

@@ -1,0 +1,1 @@
+"""Searching the networks of an instance with optional hardware, along with its deployments."""

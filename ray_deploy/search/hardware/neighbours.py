@@ -1,0 +1,37 @@
+"""Networks that differ from one in a few parts. Each is a flag for each part that it omits."""
+
+import numpy as np
+
+from ray_deploy.model.arrays import Bools
+from ray_deploy.model.hardware import Hardware
+
+_OMITTED_AND_ADDED = [(1, 0), (1, 0), (0, 1), (0, 1), (1, 1), (1, 1), (2, 1), (1, 2), (2, 2)]
+_WIRED = 0.6  # the chance that an ECU which is added brings each of its buses
+
+
+def neighbour(random: np.random.Generator, hardware: Hardware, omitted: Bools) -> Bools:
+    """An ECU comes with some of its buses, and a bus with the ECUs that it needs."""
+    fewer, more = _OMITTED_AND_ADDED[random.integers(len(_OMITTED_AND_ADDED))]
+    dropped, added = hardware.none(), hardware.none()
+    dropped[random.permutation(np.flatnonzero(~omitted))[:fewer]] = True
+    added[random.permutation(np.flatnonzero(omitted))[:more]] = True
+    ecus, buses = hardware.spread(omitted & ~added | dropped)
+    new_ecus, new_buses = hardware.spread(added)
+    buses &= ~(new_ecus @ hardware.wiring & (random.random(len(buses)) < _WIRED))
+    ecus &= ~(hardware.wiring @ (new_buses & (hardware.wiring[~ecus].sum(axis=0) < 2)))
+    return _without_loose_ends(hardware, ecus, buses)
+
+
+def _without_loose_ends(hardware: Hardware, ecus: Bools, buses: Bools) -> Bools:
+    """A bus that joins nothing is omitted too, and so is an ECU that has lost all its buses."""
+    buses = buses | (hardware.wiring[~ecus].sum(axis=0) < 2)
+    is_loose = hardware.wiring.any(axis=1) & ~(hardware.wiring @ ~buses)
+    return hardware.gathered(ecus | is_loose, buses)
+
+
+def searched(hardware: Hardware, omitted: Bools) -> Bools:
+    """With the ECUs put back that would be on no route, since a walk can choose among those."""
+    ecus, buses = hardware.spread(omitted)
+    count = hardware.wiring[:, ~buses].sum(axis=1)
+    is_reached = (count > 0) | ~hardware.wiring.any(axis=1)
+    return hardware.gathered(ecus & ~(is_reached & ((count < 2) | ~hardware.forwards)), buses)
