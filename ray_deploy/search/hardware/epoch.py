@@ -17,7 +17,7 @@ from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.evaluation.archive import LocalArchive
 from ray_deploy.search.evaluation.visits import VisitLog
-from ray_deploy.search.hardware.neighbours import neighbour
+from ray_deploy.search.hardware.neighbours import neighbour, without_part
 from ray_deploy.search.hardware.networks import Networks, Site
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.directions import split_span
@@ -31,9 +31,11 @@ from ray_deploy.search.state import Epoch, Immigrants, IslandReport, IslandState
 _SCOUTS = 6
 _SCOUTING = 0.5  # of the work
 _DRAWS = 12  # for a neighbour that is not hopeless
-_EXPLORING = 0.4  # the chance to search a good scout's network though it has found nothing new
-_GOING_ON = 0.2  # the share of the scouts that start from the last network, and not from the front
+_EXPLORING = 0.15  # the chance to search a good scout's network though it has found nothing new
+_GOING_ON = 0.1  # the share of the scouts that start from the last network, and not from the front
 _ANY_START = 0.3  # the share of the others that start from any point, and not from the best
+_WIDENING = 0.15  # the chance to search with most hardware instead, from where any network is near
+_SHEDDING, _SHED_PARTS = 2, 6  # members in an epoch, and parts that each tries to go without
 _TRIMMED = 4  # of an epoch's new deployments
 _MOST_ROWS = 64  # that an island keeps of the front
 _MAX_KNOWN = 3_000
@@ -78,15 +80,17 @@ class ChoosingEpoch:
             lead, share = self._scouted(generations), 1 - _SCOUTING
         epoch = self._search(lead, generations, share)
         self._trim()
+        self._shed(lead.site, epoch.state.placed)
         return self._result(lead.site, epoch)
 
     def _first_lead(self) -> Lead:
-        """The last island keeps all, and the others omit the more the earlier they come."""
-        networks, site = self._networks, self._site_of(self._before.closest)
-        if self._role.directions[0] == 0 and networks.vehicle.baseline_omitted.any():
+        """The first island keeps all, the last begins as today, and the others omit ever more."""
+        networks, (first, last) = self._networks, self._role.directions
+        site = self._site_of(self._before.closest)
+        if first > 0 and last == 1 and networks.vehicle.baseline_omitted.any():
             site = networks.site(networks.vehicle.baseline_omitted) or site
         else:
-            for _ in range(math.ceil((1 - self._role.directions[1]) * len(site.omitted))):
+            for _ in range(math.ceil(first * len(site.omitted))):
                 site = self._neighbour(site.omitted) or site
         return Lead(math.inf, math.inf, site, self._before.closest)
 
@@ -105,12 +109,13 @@ class ChoosingEpoch:
         feasible = [lead for lead in leads if lead.violation == 0]
         if best[:2] < home[:2]:
             return best
+        if self._random.random() < _WIDENING:
+            omitted = home.site.omitted & (self._random.random(len(home.site.omitted)) < 0.25)
+            return home._replace(site=self._networks.site(omitted) or home.site)
         if not feasible or self._random.random() > _EXPLORING:
             return home
-        return min(
-            (feasible[x] for x in self._random.integers(len(feasible), size=2)),
-            key=lambda lead: lead.gap,
-        )
+        drawn: list[Lead] = [feasible[x] for x in self._random.integers(len(feasible), size=2)]
+        return min(drawn, key=lambda lead: lead.gap)
 
     def _start(self, span: tuple[float, float]) -> tuple[Indices, Subproblem]:
         """A subproblem, and the deployment that is best for it."""
@@ -150,15 +155,9 @@ class ChoosingEpoch:
             phase = Phase(tables.problem, schedules.carrying(schedule))
             end, moves = walker.walk(end, subproblem, phase)
             self._moves += moves
-        self._offer(site, np.vstack([archive.placed[archive.new_rows()], end]))
+        self._offer(site, archive.placed[archive.new_rows()])
         self._poll()
-        scores = scored(site.problem, end[None])[0]
-        gap = _gap(
-            scores[self._aims.objectives],
-            front[:, : self._objectives],
-            self._aims.scales[self._aims.objectives],
-        )
-        return Lead(scores[VIOLATION], gap, site, site.rows(end)[0])
+        return self._lead(site, end)
 
     def _search(self, lead: Lead, generations: int, share: float) -> Epoch:
         """An ordinary epoch, with all deployments that are feasible on its network."""
@@ -192,6 +191,34 @@ class ChoosingEpoch:
             omitted = self._networks.without_idle_parts(row, self._random)
             if (omitted != row[self._units :]).any() and (site := self._networks.site(omitted)):
                 self._offer(site, self._feasible_on(site, new), comes_first=True)
+
+    def _shed(self, site: Site, members: Indices) -> None:
+        """Some of the best members go without one part after another, while that is no loss."""
+        scores, hardware = scored(site.problem, members), self._networks.hardware
+        feasible = np.flatnonzero(scores[:, VIOLATION] == 0)
+        best = feasible[nondominated(scores[feasible][:, self._aims.objectives])]
+        for placed in members[self._random.permutation(best)[:_SHEDDING]]:
+            omitted = self._networks.without_idle_parts(site.rows(placed)[0], self._random)
+            lead = self._judged(omitted, placed)
+            for part in self._random.permutation(np.flatnonzero(~omitted))[:_SHED_PARTS]:
+                if lead and not lead.row[self._units + part]:
+                    omitted = lead.row[self._units :].astype(np.bool_)
+                    fewer = self._judged(without_part(hardware, omitted, part), placed)
+                    lead = fewer if fewer and fewer[:2] <= lead[:2] else lead
+            self._poll()
+
+    def _judged(self, omitted: Bools, placed: Indices) -> Lead | None:
+        """A deployment as it is, on some network."""
+        site = self._networks.site(omitted)
+        if not site or not site.problem.options.allow(np.arange(self._units), placed).all():
+            return None
+        return self._lead(site, placed)
+
+    def _lead(self, site: Site, placed: Indices) -> Lead:
+        scores, columns = scored(site.problem, placed[None])[0], self._aims.objectives
+        gap = _gap(scores[columns], self._known[:, : len(columns)], self._aims.scales[columns])
+        self._offer(site, placed[None])
+        return Lead(scores[VIOLATION], gap, site, site.rows(placed)[0])
 
     def _result(self, site: Site, epoch: Epoch) -> Epoch:
         before, (state, report, statistics), new = self._before, epoch, self._new_rows()

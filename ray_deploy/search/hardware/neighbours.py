@@ -22,6 +22,11 @@ def neighbour(random: np.random.Generator, hardware: Hardware, omitted: Bools) -
     return _without_loose_ends(hardware, ecus, buses)
 
 
+def without_part(hardware: Hardware, omitted: Bools, part: int) -> Bools:
+    ecus, buses = hardware.spread(omitted | (np.arange(len(omitted)) == part))
+    return _without_loose_ends(hardware, ecus, buses)
+
+
 def _without_loose_ends(hardware: Hardware, ecus: Bools, buses: Bools) -> Bools:
     """A bus that joins nothing is omitted too, and so is an ECU that has lost all its buses."""
     buses = buses | (hardware.wiring[~ecus].sum(axis=0) < 2)
