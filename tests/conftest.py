@@ -4,6 +4,7 @@ import sys
 from typing import NamedTuple
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from ray_deploy.cli.main import main
@@ -27,11 +28,13 @@ class Outcome(NamedTuple):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _compiled_and_apart_from_any_cluster():
+def _compiled_and_apart_from_any_cluster(tmp_path_factory, worker_id):
+    """The workers share the compiling, and the first to get a lock does that part."""
     for name in ("RAY_ADDRESS", "RAY_API_SERVER_ADDRESS", "FORCE_COLOR"):
         os.environ.pop(name, None)
-    warm_up()
-    warm_up(tiny_problem(is_timed=True))
+    for is_timed in (True, False) if worker_id == "gw1" else (False, True):
+        with FileLock(tmp_path_factory.getbasetemp().parent / f"compiling-{is_timed}.lock"):
+            warm_up(tiny_problem(is_timed=is_timed))
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ _GENERATIONS_PER_BROOD = 10  # where children are dear to analyse
 
 _WORK_PER_UNIT = 10_000  # of local search in a generation, in moves that are looked up
 _MAX_WORK = 2_000_000  # likewise
-_ANALYSED = 3  # times that, where moves have their deadlines analysed
+_TIMED_WORK_PER_MOVE, _MAX_TIMED_WORK = 3_000, 6_000_000  # likewise, where moves are analysed
 _RAMP = 120  # until the full work is done: short first epochs give an early front
 _SHORT_RAMP = 30  # likewise, where walks need their length or are short anyway
 _RAMP_DOUBLINGS = 3
@@ -56,5 +56,5 @@ def local_search_work(shape: Shape, is_tight: bool, generation: int) -> float:
     ramp = _SHORT_RAMP if needs_length or shape.is_small else _RAMP
     share: float = 2 ** (_RAMP_DOUBLINGS * (min(generation, ramp) / ramp - 1))
     if shape.is_timed and not shape.is_small:
-        share *= _ANALYSED
+        return min(_TIMED_WORK_PER_MOVE * shape.units * shape.ecus, _MAX_TIMED_WORK) * share
     return min(_WORK_PER_UNIT * shape.units, _MAX_WORK) * share

@@ -24,12 +24,13 @@ from ray_deploy.search.local.directions import split_span
 from ray_deploy.search.local.recombination.elite_pool import ElitePool
 from ray_deploy.search.local.subproblems import Subproblem, draw_subproblem
 from ray_deploy.search.local.walker import Context, Phase, Walker
-from ray_deploy.search.pacing import local_search_work
+from ray_deploy.search.pacing import is_stagnating, local_search_work
 from ray_deploy.search.rng import fork
 from ray_deploy.search.state import Epoch, Immigrants, IslandReport, IslandState, Role
 
-_SCOUTS = 6
-_SCOUTING = 0.5  # of the work
+_MOST_SCOUTS, _FEWEST_SCOUTS = 6, 2  # in an epoch
+_SCOUTING = 1 / 12  # of its work, for each
+_GENERATIONS_PER_PART = 4  # until good networks have been found
 _DRAWS = 12  # for a neighbour that is not hopeless
 _EXPLORING = 0.15  # the chance to search a good scout's network though it has found nothing new
 _GOING_ON = 0.1  # the share of the scouts that start from the last network, and not from the front
@@ -77,11 +78,18 @@ class ChoosingEpoch:
         if self._before.generation == 0 and not len(self._rows):
             lead, share = self._first_lead(), 1.0
         else:
-            lead, share = self._scouted(generations), 1 - _SCOUTING
+            count = self._scout_count()
+            lead, share = self._scouted(count, generations), 1 - count * _SCOUTING
         epoch = self._search(lead, generations, share)
         self._trim()
         self._shed(lead.site, epoch.state.placed)
         return self._result(lead.site, epoch)
+
+    def _scout_count(self) -> int:
+        """Few while there is still much to gain on the networks that have been found."""
+        is_early = self._before.generation < _GENERATIONS_PER_PART * len(self._networks.hardware)
+        is_due = is_early or is_stagnating(self._before) or not len(self._rows)
+        return _MOST_SCOUTS if is_due else _FEWEST_SCOUTS
 
     def _first_lead(self) -> Lead:
         """The first island keeps all, the last begins as today, and the others omit ever more."""
@@ -94,9 +102,9 @@ class ChoosingEpoch:
                 site = self._neighbour(site.omitted) or site
         return Lead(math.inf, math.inf, site, self._before.closest)
 
-    def _scouted(self, generations: int) -> Lead:
+    def _scouted(self, count: int, generations: int) -> Lead:
         """Where a scout has got past the front; else where the front is, or sometimes near it."""
-        leads, spans = list[Lead](), split_span(self._random, self._role.directions, _SCOUTS)
+        leads, spans = list[Lead](), split_span(self._random, self._role.directions, count)
         for span in spans:
             row, subproblem = self._start(span)
             if site := self._neighbour(row[self._units :].astype(np.bool_)):
@@ -109,7 +117,7 @@ class ChoosingEpoch:
         feasible = [lead for lead in leads if lead.violation == 0]
         if best[:2] < home[:2]:
             return best
-        if self._random.random() < _WIDENING:
+        if self._random.random() < _WIDENING * count / _MOST_SCOUTS:
             omitted = home.site.omitted & (self._random.random(len(home.site.omitted)) < 0.25)
             return home._replace(site=self._networks.site(omitted) or home.site)
         if not feasible or self._random.random() > _EXPLORING:
@@ -148,7 +156,7 @@ class ChoosingEpoch:
         end = site.carried(row[None], self._random)[0]
         if settings.local_search:
             work = local_search_work(tables.shape, False, self._before.generation) * generations
-            work *= settings.effort * _SCOUTING / _SCOUTS
+            work *= settings.effort * _SCOUTING
             schedule = schedules.draw(self._random, int(work), tables.shape, False, subproblem)
             pool, visits = ElitePool(site.problem), VisitLog.watching()
             walker = Walker(tables, Context(self._weights, archive, pool, visits, self._stream))
