@@ -8,10 +8,12 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from rich.console import Console
 
 import ray_deploy
 from ray_deploy import InputError, Instance, evaluate
-from tests.support.instances import ROOT, link, simple
+from ray_deploy.ui.islands import island_table
+from tests.support.instances import PAPER, ROOT, link, simple
 from tests.support.plain import Plain
 from tests.support.planted import planted, safe, timed
 
@@ -227,3 +229,30 @@ def test_what_cannot_be_omitted(omitted, cause):
 def test_an_optional_bus_has_no_fixed_traffic(own, traffic):
     with pytest.raises(InputError, match=r"buses\[0\].optional: 'b' is optional but has"):
         Instance(**pair(bus("b", ["e0", "e1"], optional=True, **own), traffic=traffic))
+
+
+@pytest.mark.parametrize("config", [None, PAPER])
+def test_a_limit_on_cost_that_most_networks_pass_on_their_own(config):
+    options = {"limits": {"cost": 500 if config else 345}, "topology": "ring", "generations": 100}
+    assert evaluate(ZONES, TODAY, omitted={}).measures["cost"] > 700
+    for solution in ray_deploy.solve(ZONES, config, backend="local", **options).solutions:
+        assert solution.measures["cost"] <= options["limits"]["cost"]
+
+
+def test_a_start_with_all_hardware_kept_loses_what_is_empty(cli):
+    content = pair(bus("only", ["e0", "e1", "e2"]))
+    content["ecus"].append({"name": "e2", "memory": 0, "cost": 7})
+    options = {"objectives": "cost", "generations": 10, **LOCAL}
+    earlier = ray_deploy.solve(Instance(**content), **options)
+    content["ecus"][2]["optional"] = True
+    (solution,) = ray_deploy.solve(Instance(**content), start_from=earlier, **options).solutions
+    assert (solution.measures["cost"], solution.omitted["ecus"]) == (2, ["e2"])
+
+
+def test_the_live_view_names_each_islands_network(zones):
+    console = Console(width=160, record=True)
+    console.print(island_table(zones.progress, 160, 8, nodes=False))
+    header, *lines = console.export_text().splitlines()
+    assert "network" in header
+    for island, line in zip(zones.progress.islands, lines, strict=True):
+        assert f"{len(island.omitted)} omitted" in line or all(x in line for x in island.omitted)

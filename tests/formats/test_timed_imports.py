@@ -1,5 +1,6 @@
 """`convert --timing`, and what `export` says and writes of timing."""
 
+import json
 import math
 import re
 
@@ -224,3 +225,10 @@ def test_an_autosar_export_warns_too(most_ms, warns, tmp_path, caplog):
     path = timed_system(tmp_path, most_ms)
     ray_deploy.export({"C0": "Front", "C1": "Middle"}, path, tmp_path / "mapped")
     assert ("not all guaranteed" in caplog.text) == warns
+
+
+def test_an_export_says_that_it_cannot_omit_hardware(model, tmp_path, caplog):
+    chosen = {"deployment": ON_ONE_CORE, "omitted": {"ecus": ["little0"], "buses": []}}
+    (tmp_path / "chosen.json").write_text(json.dumps(chosen))
+    ray_deploy.export(tmp_path / "chosen.json", model, tmp_path / "mapped")
+    assert "little0, which the deployment omits" in caplog.text

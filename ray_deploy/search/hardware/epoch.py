@@ -1,24 +1,24 @@
-"""An island's epoch where hardware is optional: it scouts some networks, and searches one.
+"""An island's epoch where hardware is optional: it probes some networks, and searches one.
 
-A scout carries a deployment of the front into a neighbouring network, and repairs it there by a
+A probe carries a deployment of the front into a neighbouring network, and repairs it there by a
 short, cool walk. The front is that of all islands, so effort goes to the networks that are on it.
 """
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
+from ray_deploy.model.arrays import Bools, Indices
 from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.pareto import nondominated, thinned
 from ray_deploy.model.problem import Problem
-from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.evaluation.archive import LocalArchive
 from ray_deploy.search.evaluation.visits import VisitLog
-from ray_deploy.search.hardware.neighbours import neighbour, without_part
-from ray_deploy.search.hardware.networks import Networks, Site
+from ray_deploy.search.hardware.finds import Candidate, Finds
+from ray_deploy.search.hardware.neighbours import neighbour
+from ray_deploy.search.hardware.networks import Networks, Variant
+from ray_deploy.search.hardware.omitting import omit_further_parts, omit_idle_parts
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.directions import split_span
 from ray_deploy.search.local.recombination.elite_pool import ElitePool
@@ -28,27 +28,17 @@ from ray_deploy.search.pacing import is_stagnating, local_search_work
 from ray_deploy.search.rng import fork
 from ray_deploy.search.state import Epoch, Immigrants, IslandReport, IslandState, Role
 
-_MOST_SCOUTS, _FEWEST_SCOUTS = 6, 2  # in an epoch
-_SCOUTING = 1 / 12  # of its work, for each
+_MOST_PROBES, _FEWEST_PROBES = 6, 2  # in an epoch
+_PROBING = 1 / 12  # of its work, for each
 _GENERATIONS_PER_PART = 4  # until good networks have been found
 _DRAWS = 12  # for a neighbour that is not hopeless
-_EXPLORING = 0.15  # the chance to search a good scout's network though it has found nothing new
-_GOING_ON = 0.1  # the share of the scouts that start from the last network, and not from the front
+_EXPLORING = 0.15  # the chance to search a good probe's network though it has found nothing new
+_GOING_ON = 0.1  # the share of the probes that start from the last network, and not from the front
 _ANY_START = 0.3  # the share of the others that start from any point, and not from the best
 _WIDENING = 0.15  # the chance to search with most hardware instead, from where any network is near
-_SHEDDING, _SHED_PARTS = 2, 6  # members in an epoch, and parts that each tries to go without
-_TRIMMED = 4  # of an epoch's new deployments
+_NARROW = 0.25  # the share of the omitted parts that then stay omitted
 _MOST_ROWS = 64  # that an island keeps of the front
 _MAX_KNOWN = 3_000
-
-
-class Lead(NamedTuple):
-    """A network and a deployment to begin with. The less the violation and the gap, the better."""
-
-    violation: float
-    gap: float  # to the front, in its extents
-    site: Site
-    row: Indices
 
 
 class ChoosingEpoch:
@@ -67,70 +57,74 @@ class ChoosingEpoch:
         self._before, self._immigrants, self._units = before, immigrants, len(problem.demand)
         self._stream, self._weights = before.stream.copy(), before.penalty_weights.copy()
         self._random, self._objectives = fork(self._stream), len(problem.aims.objectives)
-        self._rows, self._points = before.placed[:0], before.known[:0]
-        self._take_in(np.concatenate([before.placed, immigrants.placed]))
-        news = immigrants.front.reshape(-1, before.known.shape[1])
-        known = np.concatenate([before.known, news, self._points])
-        self._known = known[nondominated(known, self._objectives)]
-        self._old_rows, self._moves = len(self._rows), 0
+        news, self._moves = immigrants.front.reshape(-1, before.known.shape[1]), 0
+        rows = np.concatenate([before.placed, immigrants.placed])
+        self._finds = Finds(problem, networks, rows, np.concatenate([before.known, news]))
 
     def run(self, generations: int) -> Epoch:
-        if self._before.generation == 0 and not len(self._rows):
-            lead, share = self._first_lead(), 1.0
+        if self._before.generation == 0 and not len(self._finds.rows):
+            choice, share = self._first_choice(), 1.0
         else:
-            count = self._scout_count()
-            lead, share = self._scouted(count, generations), 1 - count * _SCOUTING
-        epoch = self._search(lead, generations, share)
-        self._trim()
-        self._shed(lead.site, epoch.state.placed)
-        return self._result(lead.site, epoch)
+            count = self._probe_count()
+            choice, share = self._chosen(count, generations), 1 - count * _PROBING
+        epoch = self._search(choice, generations, share)
+        omit_idle_parts(self._finds, self._networks, self._random)
+        omit_further_parts(
+            self._finds, self._networks, choice.variant, epoch.state.placed, self._random
+        )
+        return self._result(choice.variant, epoch)
 
-    def _scout_count(self) -> int:
+    def _probe_count(self) -> int:
         """Few while there is still much to gain on the networks that have been found."""
         is_early = self._before.generation < _GENERATIONS_PER_PART * len(self._networks.hardware)
-        is_due = is_early or is_stagnating(self._before) or not len(self._rows)
-        return _MOST_SCOUTS if is_due else _FEWEST_SCOUTS
+        is_due = is_early or is_stagnating(self._before) or not len(self._finds.rows)
+        return _MOST_PROBES if is_due else _FEWEST_PROBES
 
-    def _first_lead(self) -> Lead:
+    def _first_choice(self) -> Candidate:
         """The first island keeps all, the last begins as today, and the others omit ever more."""
         networks, (first, last) = self._networks, self._role.directions
-        site = self._site_of(self._before.closest)
+        variant = self._variant_of(self._before.closest)
         if first > 0 and last == 1 and networks.vehicle.baseline_omitted.any():
-            site = networks.site(networks.vehicle.baseline_omitted) or site
+            variant = networks.variant(networks.vehicle.baseline_omitted) or variant
         else:
-            for _ in range(math.ceil(first * len(site.omitted))):
-                site = self._neighbour(site.omitted) or site
-        return Lead(math.inf, math.inf, site, self._before.closest)
+            for _ in range(math.ceil(first * len(variant.omitted))):
+                variant = self._neighbour(variant.omitted) or variant
+        return Candidate(math.inf, math.inf, variant, self._before.closest)
 
-    def _scouted(self, count: int, generations: int) -> Lead:
-        """Where a scout has got past the front; else where the front is, or sometimes near it."""
-        leads, spans = list[Lead](), split_span(self._random, self._role.directions, count)
+    def _chosen(self, count: int, generations: int) -> Candidate:
+        """Where a probe has got past the front; else where the front is, or sometimes near it."""
+        probed, spans = list[Candidate](), split_span(self._random, self._role.directions, count)
         for span in spans:
             row, subproblem = self._start(span)
-            if site := self._neighbour(row[self._units :].astype(np.bool_)):
-                leads.append(self._scout(site, row, subproblem, generations))
+            if variant := self._neighbour(row[self._units :].astype(np.bool_)):
+                probed.append(self._probe(variant, row, subproblem, generations))
         row, _ = self._start(spans[0])
-        home = Lead(
-            self._before.closest_violation * (not len(self._rows)), 0, self._site_of(row), row
+        home = Candidate(
+            self._before.closest_violation * (not len(self._finds.rows)),
+            0,
+            self._variant_of(row),
+            row,
         )
-        best = min(leads, key=lambda lead: lead[:2], default=home)
-        feasible = [lead for lead in leads if lead.violation == 0]
+        best = min(probed, key=lambda choice: choice[:2], default=home)
+        feasible = [choice for choice in probed if choice.violation == 0]
         if best[:2] < home[:2]:
             return best
-        if self._random.random() < _WIDENING * count / _MOST_SCOUTS:
-            omitted = home.site.omitted & (self._random.random(len(home.site.omitted)) < 0.25)
-            return home._replace(site=self._networks.site(omitted) or home.site)
+        if self._random.random() < _WIDENING * count / _MOST_PROBES:
+            omitted = home.variant.omitted & (
+                self._random.random(len(home.variant.omitted)) < _NARROW
+            )
+            return home._replace(variant=self._networks.variant(omitted) or home.variant)
         if not feasible or self._random.random() > _EXPLORING:
             return home
-        drawn: list[Lead] = [feasible[x] for x in self._random.integers(len(feasible), size=2)]
-        return min(drawn, key=lambda lead: lead.gap)
+        drawn: list[Candidate] = [feasible[x] for x in self._random.integers(len(feasible), size=2)]
+        return min(drawn, key=lambda choice: choice.gap)
 
     def _start(self, span: tuple[float, float]) -> tuple[Indices, Subproblem]:
         """A subproblem, and the deployment that is best for it."""
-        rows, elites = self._rows, self._before.elites
+        rows, elites = self._finds.rows, self._before.elites
         row = rows[0] if len(rows) else self._before.closest
-        island = self._site_of(row).island
-        front, lightness = self._front()[:, : self._objectives], island.tables.shape.lightness
+        island = self._variant_of(row).island
+        front, lightness = self._finds.front()[:, : self._objectives], island.tables.shape.lightness
         subproblem = draw_subproblem(self._random, island.problem, front, span, lightness)
         if len(elites) and self._random.random() < _GOING_ON:
             return elites[0], subproblem
@@ -138,47 +132,51 @@ class ChoosingEpoch:
             return rows[self._random.integers(len(rows))], subproblem
         if len(rows):
             scores = np.zeros((len(rows), VIOLATION + 1))
-            scores[:, self._aims.point] = self._points
+            scores[:, self._aims.point] = self._finds.points
             row = rows[subproblem.merit(island.problem, scores).argmin()]
         return row, subproblem
 
-    def _neighbour(self, omitted: Bools) -> Site | None:
-        own = self._networks.site(omitted)
+    def _neighbour(self, omitted: Bools) -> Variant | None:
+        own = self._networks.variant(omitted)
         for _ in range(_DRAWS):
-            site = self._networks.site(neighbour(self._random, self._networks.hardware, omitted))
-            if site and not (own and np.array_equal(site.omitted, own.omitted)):
-                return site
+            variant = self._networks.variant(
+                neighbour(self._random, self._networks.hardware, omitted)
+            )
+            if variant and not (own and np.array_equal(variant.omitted, own.omitted)):
+                return variant
         return None
 
-    def _scout(self, site: Site, row: Indices, subproblem: Subproblem, generations: int) -> Lead:
-        tables, front, settings = site.island.tables, self._front(), self._role.settings
-        archive = LocalArchive.knowing(site.problem, front)
-        end = site.carried(row[None], self._random)[0]
+    def _probe(
+        self, variant: Variant, row: Indices, subproblem: Subproblem, generations: int
+    ) -> Candidate:
+        tables, front, settings = variant.island.tables, self._finds.front(), self._role.settings
+        archive = LocalArchive.knowing(variant.problem, front)
+        end = variant.carried(row[None], self._random)[0]
         if settings.local_search:
             work = local_search_work(tables.shape, False, self._before.generation) * generations
-            work *= settings.effort * _SCOUTING
+            work *= settings.effort * _PROBING
             schedule = schedules.draw(self._random, int(work), tables.shape, False, subproblem)
-            pool, visits = ElitePool(site.problem), VisitLog.watching()
+            pool, visits = ElitePool(variant.problem), VisitLog.watching()
             walker = Walker(tables, Context(self._weights, archive, pool, visits, self._stream))
             phase = Phase(tables.problem, schedules.carrying(schedule))
             end, moves = walker.walk(end, subproblem, phase)
             self._moves += moves
-        self._offer(site, archive.placed[archive.new_rows()])
+        self._finds.offer(variant, archive.placed[archive.new_rows()])
         self._poll()
-        return self._lead(site, end)
+        return self._finds.candidate(variant, end)
 
-    def _search(self, lead: Lead, generations: int, share: float) -> Epoch:
+    def _search(self, choice: Candidate, generations: int, share: float) -> Epoch:
         """An ordinary epoch, with all deployments that are feasible on its network."""
-        site, before, settings = lead.site, self._before, self._role.settings
-        start = site.carried(lead.row[None], self._random)
-        pools = [x.reshape(-1, len(lead.row)) for x in (self._immigrants.elites, before.elites)]
-        members, elites = (self._feasible_on(site, x) for x in (self._rows, np.vstack(pools)))
-        if before.generation or len(self._rows):
+        variant, before, settings = choice.variant, self._before, self._role.settings
+        start = variant.carried(choice.row[None], self._random)
+        pools = [x.reshape(-1, len(choice.row)) for x in (self._immigrants.elites, before.elites)]
+        members, elites = (variant.feasible(x) for x in (self._finds.rows, np.vstack(pools)))
+        if before.generation or len(self._finds.rows):
             members = np.vstack([start, members])[: settings.population]
         state = before._replace(
             stream=self._stream,
             placed=members,
-            known=self._front(),
+            known=self._finds.front(),
             penalty_weights=self._weights,
             closest=start[0],
             closest_violation=math.inf,
@@ -188,64 +186,33 @@ class ChoosingEpoch:
             settings=settings.model_copy(update={"effort": settings.effort * share})
         )
         nobody = Immigrants.none(self._units)
-        epoch = site.island.run_epoch(role, state, nobody, generations, poll=self._poll)
-        self._offer(site, np.vstack([epoch.report.placed, epoch.state.placed]))
+        epoch = variant.island.run_epoch(role, state, nobody, generations, poll=self._poll)
+        self._finds.offer(variant, np.vstack([epoch.report.placed, epoch.state.placed]))
         return epoch
 
-    def _trim(self) -> None:
-        """Some new deployments omit the parts that they do not need, and the others try that."""
-        new = self._rows[self._new_rows()]
-        for row in new[:: 1 + len(new) // _TRIMMED]:
-            omitted = self._networks.without_idle_parts(row, self._random)
-            if (omitted != row[self._units :]).any() and (site := self._networks.site(omitted)):
-                self._offer(site, self._feasible_on(site, new), comes_first=True)
-
-    def _shed(self, site: Site, members: Indices) -> None:
-        """Some of the best members go without one part after another, while that is no loss."""
-        scores, hardware = scored(site.problem, members), self._networks.hardware
-        feasible = np.flatnonzero(scores[:, VIOLATION] == 0)
-        best = feasible[nondominated(scores[feasible][:, self._aims.objectives])]
-        for placed in members[self._random.permutation(best)[:_SHEDDING]]:
-            omitted = self._networks.without_idle_parts(site.rows(placed)[0], self._random)
-            lead = self._judged(omitted, placed)
-            for part in self._random.permutation(np.flatnonzero(~omitted))[:_SHED_PARTS]:
-                if lead and not lead.row[self._units + part]:
-                    omitted = lead.row[self._units :].astype(np.bool_)
-                    fewer = self._judged(without_part(hardware, omitted, part), placed)
-                    lead = fewer if fewer and fewer[:2] <= lead[:2] else lead
-            self._poll()
-
-    def _judged(self, omitted: Bools, placed: Indices) -> Lead | None:
-        """A deployment as it is, on some network."""
-        site = self._networks.site(omitted)
-        if not site or not site.problem.options.allow(np.arange(self._units), placed).all():
-            return None
-        return self._lead(site, placed)
-
-    def _lead(self, site: Site, placed: Indices) -> Lead:
-        scores, columns = scored(site.problem, placed[None])[0], self._aims.objectives
-        gap = _gap(scores[columns], self._known[:, : len(columns)], self._aims.scales[columns])
-        self._offer(site, placed[None])
-        return Lead(scores[VIOLATION], gap, site, site.rows(placed)[0])
-
-    def _result(self, site: Site, epoch: Epoch) -> Epoch:
-        before, (state, report, statistics), new = self._before, epoch, self._new_rows()
-        front = nondominated(self._points, self._objectives)
-        rows = self._rows[front[thinned(self._points[front, : self._objectives], _MOST_ROWS)]]
+    def _result(self, variant: Variant, epoch: Epoch) -> Epoch:
+        before, (state, report, statistics), new = self._before, epoch, self._finds.new()
+        front = nondominated(self._finds.points, self._objectives)
+        rows = self._finds.rows[
+            front[thinned(self._finds.points[front, : self._objectives], _MOST_ROWS)]
+        ]
         emigrants = self._random.permutation(rows)[: self._role.emigrants]
         report = IslandReport(
-            self._rows[new], self._points[new], emigrants, site.rows(report.elites)
+            self._finds.rows[new], self._finds.points[new], emigrants, variant.rows(report.elites)
         )
-        known, is_closer = self._front(), state.closest_violation <= before.closest_violation
+        known, is_closer = self._finds.front(), state.closest_violation <= before.closest_violation
         state = state._replace(
             placed=rows,
             known=known[thinned(known[:, : self._objectives], _MAX_KNOWN)],
             stagnation=0 if len(new) else state.stagnation,
-            closest=site.rows(state.closest)[0] if is_closer else before.closest,
+            closest=variant.rows(state.closest)[0] if is_closer else before.closest,
             closest_violation=min(state.closest_violation, before.closest_violation),
-            elites=site.rows(state.elites),
+            elites=variant.rows(state.elites),
         )
-        kept, names = {row.tobytes() for row in rows}, self._networks.hardware.named(site.omitted)
+        kept, names = (
+            {row.tobytes() for row in rows},
+            self._networks.hardware.named(variant.omitted),
+        )
         statistics = statistics._replace(
             moves=statistics.moves + self._moves,
             accepted=np.array([x.tobytes() in kept for x in self._immigrants.placed], np.bool_),
@@ -254,44 +221,5 @@ class ChoosingEpoch:
         )
         return Epoch(state, report, statistics)
 
-    def _take_in(self, rows: Indices) -> None:
-        networks, which = np.unique(rows[:, self._units :], axis=0, return_inverse=True)
-        for number, omitted in enumerate(networks):
-            if site := self._networks.site(omitted.astype(np.bool_)):
-                self._offer(site, rows[which.ravel() == number, : self._units])
-
-    def _offer(self, site: Site, placed: Indices, comes_first: bool = False) -> None:
-        """Of equal points, the one that comes first is kept."""
-        scores = scored(site.problem, placed)
-        feasible = scores[:, VIOLATION] == 0
-        rows, points = site.rows(placed[feasible]), scores[feasible][:, self._aims.point]
-        at = self._old_rows if comes_first else len(self._rows)
-        self._rows = np.concatenate([self._rows[:at], rows, self._rows[at:]])
-        self._points = np.concatenate([self._points[:at], points, self._points[at:]])
-
-    def _feasible_on(self, site: Site, rows: Indices) -> Indices:
-        placed = rows[:, : self._units]
-        placed = placed[site.problem.options.allow(np.arange(self._units), placed).all(axis=1)]
-        feasible: Indices = placed[scored(site.problem, placed)[:, VIOLATION] == 0]
-        return feasible
-
-    def _site_of(self, row: Indices) -> Site:
-        return self._networks.site(row[self._units :].astype(np.bool_)) or self._networks.whole
-
-    def _front(self) -> Floats:
-        known = np.concatenate([self._known, self._points])
-        return known[nondominated(known, self._objectives)]
-
-    def _new_rows(self) -> Ints:
-        front = nondominated(np.concatenate([self._known, self._points]), self._objectives)
-        return front[front >= len(self._known)] - len(self._known)
-
-
-def _gap(point: Floats, front: Floats, scales: Floats) -> float:
-    """How far a point is behind the nearest of the front; or, if negative, ahead of them all."""
-    if not len(front):
-        return -math.inf
-    extent = np.maximum(np.ptp(front, axis=0), scales)
-    behind = (point - front) / extent
-    lead = behind.min(axis=1).max()
-    return float(lead if lead < 0 else behind.max(axis=1).min())
+    def _variant_of(self, row: Indices) -> Variant:
+        return self._networks.variant(row[self._units :].astype(np.bool_)) or self._networks.whole

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Bools, Indices
+from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.problem import Choice, Problem, is_plainly_impossible, on_one_network
-from ray_deploy.model.rules.survival import SurvivalRule
 from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.hardware.neighbours import searched
 from ray_deploy.search.island import Island
 
@@ -16,8 +17,8 @@ _KEPT_CELLS = 2_000_000  # of all the problems that are kept, in units times ECU
 _MOST_KEPT = 64
 
 
-class Site(NamedTuple):
-    """A network that can be searched."""
+class Variant(NamedTuple):
+    """A network, with all that is needed to search it."""
 
     omitted: Bools
     by_use: Bools  # [part]: the ECUs that are omitted when they are empty
@@ -35,6 +36,18 @@ class Site(NamedTuple):
         for part in np.flatnonzero(self.by_use):
             flags[:, part] = (placed != ecus[part]).all(axis=1)
         return np.hstack([placed, flags])
+
+    def allows(self, placed: Indices) -> Bools:
+        """For each deployment, whether all units may be where they are."""
+        allowed = self.problem.options.allow(np.arange(placed.shape[-1]), placed)
+        return np.asarray(allowed.all(axis=-1))
+
+    def feasible(self, rows: Indices) -> Indices:
+        """Of deployments from any networks, those that are feasible here as they are."""
+        placed = rows[:, : len(self.problem.demand)]
+        placed = placed[self.allows(placed)]
+        feasible: Indices = placed[scored(self.problem, placed)[:, VIOLATION] == 0]
+        return feasible
 
     def carried(self, rows: Indices, random: np.random.Generator) -> Indices:
         """A unit that has lost its ECU goes to one that is empty if it may, and else to any."""
@@ -56,56 +69,35 @@ class Networks:
         self.vehicle, self._goal = choice.vehicle.rewired(choice.vehicle.instance), choice.goal
         self.hardware = self.vehicle.hardware
         cells = len(self.vehicle.components) * len(self.vehicle.ecus)
-        self._site = lru_cache(min(max(_KEPT_CELLS // cells, 2), _MOST_KEPT))(self._made)
+        self._variant = lru_cache(min(max(_KEPT_CELLS // cells, 2), _MOST_KEPT))(self._made)
         self._hopeless = set[bytes]()
 
-    def site(self, omitted: Bools) -> Site | None:
+    def variant(self, omitted: Bools) -> Variant | None:
         """None if a glance shows that nothing is feasible on it."""
         key = searched(self.hardware, omitted).tobytes()
-        if key in self._hopeless or (site := self._site(key)) is None:
+        if key in self._hopeless or (variant := self._variant(key)) is None:
             self._hopeless.add(key)
             return None
-        return site
+        return variant
 
-    def without_idle_parts(self, row: Indices, random: np.random.Generator) -> Bools:
-        """What a feasible deployment can omit, of the parts that it does not use."""
-        (hosts, omitted), hardware = self.vehicle.split(row), self.hardware
-        vehicle = self.vehicle.omitting(omitted)
-        is_used = np.zeros(len(vehicle.omitted_buses), np.bool_)
-        is_used[vehicle.carried(hosts)[1]] = True
-        is_host = np.bincount(hosts, minlength=len(vehicle.ecus)) > 0
-        is_busy = is_host | (hardware.wiring[:, is_used].sum(axis=1) > 1)
-        idle = hardware.gathered(~is_busy, ~is_used) & ~omitted
-        if not idle.any() or self._survives(hosts, omitted | idle):
-            return omitted | idle
-        for part in random.permutation(np.flatnonzero(idle)):
-            fewer = omitted | (np.arange(len(omitted)) == part)
-            omitted = fewer if self._survives(hosts, fewer) else omitted
-        return omitted
-
-    def _survives(self, hosts: Indices, omitted: Bools) -> bool:
-        if not self.vehicle.instance.functions:
-            return True
-        return not len(self.vehicle.omitting(omitted).rule(SurvivalRule).broken(hosts))
-
-    def _made(self, key: bytes) -> Site | None:
+    def _made(self, key: bytes) -> Variant | None:
         vehicle = self.vehicle.omitting(np.frombuffer(key, np.bool_))
         if not _may_route_all(vehicle):
             return None
-        site = self._site_on(vehicle)
-        return None if is_plainly_impossible(site.problem) else site
+        variant = self._variant_on(vehicle)
+        return None if is_plainly_impossible(variant.problem) else variant
 
     @cached_property
-    def whole(self) -> Site:
+    def whole(self) -> Variant:
         """With all hardware. The run would not have begun if that were plainly impossible."""
-        return self._site_on(self.vehicle)
+        return self._variant_on(self.vehicle)
 
-    def _site_on(self, vehicle: Vehicle) -> Site:
+    def _variant_on(self, vehicle: Vehicle) -> Variant:
         omitted, hardware = vehicle.omitted, self.hardware
         no_buses = np.zeros_like(vehicle.omitted_buses)
         by_use = hardware.gathered(~vehicle.routes.is_gateway, no_buses) & ~omitted
         problem = on_one_network(vehicle.buying(~omitted & ~by_use), self._goal)
-        return Site(omitted, by_use, Island(problem), vehicle)
+        return Variant(omitted, by_use, Island(problem), vehicle)
 
 
 def _may_route_all(vehicle: Vehicle) -> bool:

@@ -1,0 +1,69 @@
+"""Letting deployments go without parts, while their components stay where they are."""
+
+import numpy as np
+
+from ray_deploy.model.arrays import Bools, Indices
+from ray_deploy.model.columns import VIOLATION
+from ray_deploy.model.pareto import nondominated
+from ray_deploy.model.rules.survival import SurvivalRule
+from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.search.evaluation.admission import scored
+from ray_deploy.search.hardware.finds import Candidate, Finds
+from ray_deploy.search.hardware.neighbours import without_part
+from ray_deploy.search.hardware.networks import Networks, Variant
+
+_NEW_ROWS = 4  # of an epoch, that are searched for idle parts
+_MEMBERS, _PARTS = 2, 6  # that try to go without parts in an epoch, and how many each tries
+
+
+def omit_idle_parts(finds: Finds, networks: Networks, random: np.random.Generator) -> None:
+    """Of some new deployments. The other new ones are tried on the same networks."""
+    new = finds.rows[finds.new()]
+    for row in new[:: 1 + len(new) // _NEW_ROWS]:
+        hosts, before = networks.vehicle.split(row)
+        omitted = _without_idle(networks.vehicle, hosts, before, random)
+        if (omitted != before).any() and (variant := networks.variant(omitted)):
+            finds.offer(variant, variant.feasible(new), wins_ties=True)
+
+
+def omit_further_parts(
+    finds: Finds, networks: Networks, on: Variant, members: Indices, random: np.random.Generator
+) -> None:
+    """Some of the best members go without one part after another, while that is no loss."""
+    scores, vehicle, units = scored(on.problem, members), networks.vehicle, members.shape[1]
+    feasible = np.flatnonzero(scores[:, VIOLATION] == 0)
+    best = feasible[nondominated(scores[feasible][:, on.problem.aims.objectives])]
+
+    def judged(omitted: Bools, placed: Indices) -> Candidate | None:
+        variant = networks.variant(omitted)
+        return finds.candidate(variant, placed) if variant and variant.allows(placed) else None
+
+    for placed in members[random.permutation(best)[:_MEMBERS]]:
+        omitted = _without_idle(vehicle, *vehicle.split(on.rows(placed)[0]), random)
+        kept = judged(omitted, placed)
+        for part in random.permutation(np.flatnonzero(~omitted))[:_PARTS]:
+            if kept and not (omitted := kept.row[units:].astype(np.bool_))[part]:
+                fewer = judged(without_part(vehicle.hardware, omitted, part), placed)
+                kept = fewer if fewer and fewer[:2] <= kept[:2] else kept
+
+
+def _without_idle(
+    vehicle: Vehicle, hosts: Indices, omitted: Bools, random: np.random.Generator
+) -> Bools:
+    """What a feasible deployment can omit, of the parts that it does not use."""
+    hardware, is_used = vehicle.hardware, np.zeros(len(vehicle.omitted_buses), np.bool_)
+    is_used[vehicle.omitting(omitted).carried(hosts)[1]] = True
+    is_host = np.bincount(hosts, minlength=len(vehicle.ecus)) > 0
+    is_busy = is_host | (hardware.wiring[:, is_used].sum(axis=1) > 1)
+    idle = hardware.gathered(~is_busy, ~is_used) & ~omitted
+
+    def survives(fewer: Bools) -> bool:
+        has_functions = bool(vehicle.instance.functions)
+        return not (has_functions and len(vehicle.omitting(fewer).rule(SurvivalRule).broken(hosts)))
+
+    if not idle.any() or survives(omitted | idle):
+        return omitted | idle
+    for part in random.permutation(np.flatnonzero(idle)):
+        fewer = omitted | (np.arange(len(omitted)) == part)
+        omitted = fewer if survives(fewer) else omitted
+    return omitted
