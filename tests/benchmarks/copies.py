@@ -1,12 +1,13 @@
 """Time and memory on a vehicle that is made of copies of a smaller one.
 
-python -m tests.benchmarks.copies INSTANCE COPIES [COMPONENTS]
+python -m tests.benchmarks.copies INSTANCE COPIES [COMPONENTS FUNCTIONS]
 """
 
 import json
 import random
 import sys
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 
 from tests.benchmarks.limits import compare
@@ -51,13 +52,29 @@ def add_light_tasks(content, total):
         content["links"].append(link)
 
 
-def main(file, copies, components=0):
+def add_functions(content, total):
+    """Each channel is three light tasks in a row."""
+    for number in range(total - len(content.get("functions", ()))):
+        channels = [[f"light{6 * number + first + n}" for n in range(3)] for first in (0, 3)]
+        content["functions"].append({"name": f"added{number}", "channels": channels})
+        content["links"] += [
+            {"from": one, "to": other, "frequency": 10, "data_size": 4}
+            for channel in channels
+            for one, other in pairwise(channel)
+        ]
+
+
+def main(file, copies, components=0, functions=0):
     content = copied(json.loads(Path(file).read_text()), int(copies))
     add_light_tasks(content, int(components))
+    add_functions(content, int(functions))
     print({key: len(rows) for key, rows in content.items()}, "\n")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "x.json").write_text(json.dumps(content))
-        commands = "run x.json --objectives cost,co --time 60 --out run", "pick run", "report run"
+        commands = (
+            "run x.json --objectives cost,co --time 60 --out run",
+            "pick run --out picked.json",
+        )
         compare(commands, "import json; json.load(open('x.json'))", folder)
         front = json.loads(Path(folder, "run/front.json").read_text())["solutions"]
         print(f"{len(front)} points, with a cost from {front[0]['cost']}")
