@@ -21,5 +21,6 @@ ENV NUMBA_CACHE_DIR=/var/cache/ray-deploy
 RUN ray-deploy run configs/instances/car.json --backend local --generations 1 --out /tmp/first \
     && rm -r /tmp/first && chmod -R a+rwX "$NUMBA_CACHE_DIR"
 
-ENV RAY_USAGE_STATS_ENABLED=0
+# `ray start` posts a report even when statistics are off, unless it has nowhere to post it.
+ENV RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:9/
 CMD ["ray-deploy", "--help"]

@@ -35,12 +35,16 @@ setup_commands:
     grep -qF ray-deploy/bin ~/.bashrc
     || echo 'export PATH="$HOME/ray-deploy/bin:$PATH"' >> ~/.bashrc
 
+# `ray start` posts a report even when statistics are off, unless it has nowhere to post it.
 head_start_ray_commands:
   - ~/ray-deploy/bin/ray stop
   - >-
+    RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:9/
     ~/ray-deploy/bin/ray start --head --port=6379 --disable-usage-stats
     --autoscaling-config=~/ray_bootstrap_config.yaml
 
 worker_start_ray_commands:
   - ~/ray-deploy/bin/ray stop
-  - ~/ray-deploy/bin/ray start --address=$RAY_HEAD_IP:6379
+  - >-
+    RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:9/
+    ~/ray-deploy/bin/ray start --address=$RAY_HEAD_IP:6379

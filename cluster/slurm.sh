@@ -14,7 +14,9 @@ set -euo pipefail
 instance=$1 out=$2 seconds=${3:-3000}
 patience=${4:-300}  # seconds for the head to start, and again for the workers to join
 
-export RAY_USAGE_STATS_ENABLED=0 RAY_AUTH_MODE=token
+# `ray start` posts a report even when statistics are off, unless it has nowhere to post it.
+export RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:9/
+export RAY_AUTH_MODE=token
 RAY_AUTH_TOKEN=$(python -c 'import secrets; print(secrets.token_hex(32))')
 export RAY_AUTH_TOKEN
 

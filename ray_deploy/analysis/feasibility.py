@@ -1,7 +1,7 @@
 """Whether a feasible deployment exists: yes, no, or unknown within a time limit."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
@@ -50,7 +50,8 @@ def decide(vehicle: Vehicle, goal: Goal, problem: Problem, seconds: float) -> Fi
     firsts = problem.options.firsts()[vehicle.unit_of]
     if any(rule.is_broken_by(firsts, is_pinned) for rule in _rules(vehicle, goal)):
         return Finding("no")
-    easy = easy_units(problem) if _is_packing(vehicle, goal) else np.empty(0, np.int64)
+    is_packing = _is_packing(vehicle, goal) and not problem.dear_rules
+    easy = easy_units(problem) if is_packing else np.empty(0, np.int64)
     core = pinned(problem, easy) if len(easy) else problem
 
     def whole(placed: Indices) -> Indices:
@@ -66,7 +67,7 @@ def decide(vehicle: Vehicle, goal: Goal, problem: Problem, seconds: float) -> Fi
         return Finding("unknown")
     from ray_deploy.search.exact.cpsat.model import Model
 
-    return confirmed(Model(core), vehicle, goal, deadline - time.monotonic(), whole)
+    return confirmed(Model(core), vehicle, goal, deadline - time.monotonic(), whole, easy.tolist())
 
 
 def confirmed(
@@ -75,11 +76,12 @@ def confirmed(
     goal: Goal,
     seconds: float,
     whole: Callable[[Indices], Indices] = lambda placed: placed,
+    left_out: Collection[int] = (),
 ) -> Finding:
     """CP-SAT knows only the conditions. An answer that breaks a rule is cut off, and it goes on.
 
     That is logic-based Benders decomposition (Hooker and Ottosson, 2003). `whole` places the units
-    that the model leaves out.
+    that are `left_out` of the model, so no cut may rest on where those are.
     """
     deadline, rules = time.monotonic() + seconds, _rules(vehicle, goal)
     while (answer := model.decide(deadline - time.monotonic())).placed is not None:
@@ -88,9 +90,10 @@ def confirmed(
         if not broken:
             return Finding("yes", hosts, answer.optimal)
         for rule, row in broken:
-            if time.monotonic() > deadline:
+            units = np.unique(vehicle.unit_of[rule.culprits(hosts, row)])
+            if time.monotonic() > deadline or np.isin(units, list(left_out)).any():
                 return Finding("unknown")
-            model.forbid(answer.placed, np.unique(vehicle.unit_of[rule.culprits(hosts, row)]))
+            model.forbid(answer.placed, units)
     return Finding(answer.exists)
 
 

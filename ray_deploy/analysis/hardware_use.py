@@ -45,9 +45,9 @@ def hardware_use(vehicle: Vehicle, hosts: Indices, goal: Goal = Goal()) -> Hardw
 
 
 def _forwarding(vehicle: Vehicle, hosts: Indices, occupied: Bools) -> Bools:
-    routes, source, target = vehicle.routes, hosts[vehicle.sender], hosts[vehicle.receiver]
+    routes, source = vehicle.routes, hosts[vehicle.sender]
     is_crossed, forwarding = np.zeros(len(routes.exists), np.bool_), np.zeros_like(occupied)
-    for links, _, zone in routes.crossings(source, target):
+    for links, _, zone in vehicle.crossings(hosts):
         is_crossed[zone[zone != routes.zone[source[links]]]] = True
     for crossed in np.flatnonzero(is_crossed):
         peers = np.flatnonzero(routes.zone == crossed)  # one that is needed anyway does the job

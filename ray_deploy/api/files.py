@@ -12,7 +12,7 @@ from ray_deploy.formats.documents import MAX_STORED_BYTES
 from ray_deploy.formats.files import read_bytes
 from ray_deploy.formats.imports.guesses import Defaults, Imported
 from ray_deploy.formats.instances import read_instance, write_instance
-from ray_deploy.formats.outputs import Output
+from ray_deploy.formats.outputs import output
 from ray_deploy.formats.run_folder import CHECKPOINT, REPORT, RunFolder
 from ray_deploy.model.instance import Instance
 
@@ -24,7 +24,8 @@ def read(path: File) -> Instance:
 
 def write(instance: Instance, path: File) -> None:
     """Write a .json or .xlsx file, or a folder of CSV files. A file that was edited is kept."""
-    write_instance(instance, Path(path), Output("convert", note).write)
+    with output("convert", note) as write_file:
+        write_instance(instance, Path(path), write_file)
 
 
 def load(folder: File) -> Result:
@@ -49,6 +50,8 @@ def convert(
     reliability: float | None = None,
     timing: bool = False,
     drop_priorities: bool = False,
+    movable: Sequence[str] | None = None,
+    gateways: Sequence[str] | None = None,
 ) -> Imported:
     """Import DBC, Amalthea or AUTOSAR files, as `ray-deploy convert` does with the same flags.
 
@@ -66,6 +69,8 @@ def convert(
         ticks,
         timing,
         drop_priorities,
+        movable,
+        gateways,
     )
     target = None if out is None else Path(out)
     return convert_sources(paths_of(sources), target, defaults, encoding, note)[0]
@@ -102,5 +107,6 @@ def report(
     if folder:
         RunFolder(folder).protect(path)
     stored = stored._replace(vehicle=with_baseline(stored.vehicle, baseline))
-    Output("report", note).write(path, report_html(stored, folder))
+    with output("report", note) as write_file:
+        write_file(path, report_html(stored, folder))
     return path

@@ -1,5 +1,6 @@
 """Starting and resuming a run: the steps that the command and `solve` have in common."""
 
+import logging
 import time
 from collections.abc import Sequence
 from contextlib import closing
@@ -76,7 +77,16 @@ def carry_on(run: Run, address: str | None, listeners: Sequence[Listener]) -> Ru
 
 def require_solutions(run: Run) -> None:
     """Raise an InfeasibleError if a run ended by itself with nothing, saying why or how close."""
-    if len(run.state.archive.placed) or run.ending == "stopped":
+    points, rejected = len(run.state.archive.placed), run.rejected()
+    if rejected:
+        loss = (
+            f"{rejected:,} of the search's {counted(points, 'point')} passed a bound by less than "
+            "its rounding, and failed the exact check. Move that bound a little, and run again."
+        )
+        if rejected == points:
+            raise InfeasibleError(f"No feasible deployment was found: {loss}")
+        logging.getLogger("ray_deploy").warning("warning: %s", loss)
+    if points or run.ending == "stopped":
         return
     if run.ending == "impossible":
         raise InfeasibleError(str(explain(run.vehicle, run.goal, run.problem)))

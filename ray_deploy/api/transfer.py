@@ -8,11 +8,12 @@ from pathlib import Path
 from ray_deploy.api.arguments import Deployment, given_as, note
 from ray_deploy.errors import InputError
 from ray_deploy.formats.deployments import checked, read_priorities, write_deployment
+from ray_deploy.formats.drafts import Write
 from ray_deploy.formats.files import Note, bad_file, read_bytes
 from ray_deploy.formats.imports.guesses import Defaults, Imported
 from ray_deploy.formats.imports.sources import Target, distinct, import_sources, open_target
 from ray_deploy.formats.instances import write_instance
-from ray_deploy.formats.outputs import Output
+from ray_deploy.formats.outputs import output
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.limits import MAX_ARXML_BYTES
 from ray_deploy.model.phrases import abridged
@@ -34,17 +35,17 @@ def convert_sources(
     if out is None:
         return imported, None
     step(f"Writing {out}")
-    return imported, _write_imported(imported, out)
+    with output("convert", note) as write:
+        return imported, _write_imported(imported, out, write)
 
 
-def _write_imported(imported: Imported, out: Path) -> Path | None:
-    output = Output("convert", note)
-    write_instance(imported.instance, out, output.write)
+def _write_imported(imported: Imported, out: Path, write: Write) -> Path | None:
+    write_instance(imported.instance, out, write)
     if not imported.deployment:
         return None
     beside = out if out.name not in ("", "..") else out.resolve()
     today = beside.with_name(f"{beside.stem}.deployment.json")
-    write_deployment(imported.deployment, today, output.write)
+    write_deployment(imported.deployment, today, write)
     return today
 
 
@@ -77,26 +78,28 @@ def export_copies(
     if drop_priorities:
         priorities = _default_priorities(target.timed(ticks).instance)
     step("Writing the mapping")
-    changed, output = target.mapped_files(placed, priorities), Output("export", note)
+    changed = target.mapped_files(placed, priorities, _warn)
     stated = [rule for rule in vehicle.rules if rule.kind in ("together", "apart", "location")]
     for rule in violations_of(stated, vehicle.hosts(placed)):
         note(f"warning: this breaks a rule of the model: {rule}")
     if isinstance(omitted, Mapping) and (names := [x for some in omitted.values() for x in some]):
-        logging.getLogger("ray_deploy").warning(
-            "warning: only the mapping can be written. %s, which the deployment omits, must be "
-            "removed from the model by hand; its deadlines are checked with them.",
-            abridged(names),
+        _warn(
+            f"only the mapping can be written. {abridged(names)}, which the deployment omits, must "
+            "be removed from the model by hand; its deadlines are checked with them."
         )
     if priorities and is_amalthea:
         note("The tasks get the priorities that the analysis has assumed, the larger first.")
     step("Checking the deadlines")
     for warning in _late(target, [ticks] if ticks or not is_amalthea else ["average", "upper"]):
-        logging.getLogger("ray_deploy").warning("warning: %s", warning)
-    for source, copy in copies.items():
-        if source in changed and (warnings := target.warnings.get(source)):
-            note(f"warning: {copy} may lack what does not conform to the schema: {warnings[0]}")
-        output.write(copy, changed.get(source) or read_bytes(source, MAX_ARXML_BYTES))
+        _warn(warning)
+    with output("export", note) as write:
+        for source, copy in copies.items():
+            write(copy, changed.get(source) or read_bytes(source, MAX_ARXML_BYTES))
     return list(copies.values()), len(placed.items() - target.imported.deployment.items())
+
+
+def _warn(warning: str) -> None:
+    logging.getLogger("ray_deploy").warning("warning: %s", warning)
 
 
 def _default_priorities(instance: Instance) -> dict[str, int]:

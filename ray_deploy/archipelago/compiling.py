@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from ray_deploy.archipelago.machine import machine_cpus
+from ray_deploy.system import machine_cpus, user_kernel_cache
 
 _PACKAGE = Path(__file__).parents[1]
 _PROCESSES = 2  # one for each part of the warm-up
@@ -32,9 +32,8 @@ def compiling_ahead(is_timed: bool) -> Iterator[None]:
 
 def _seems_compiled(variant: str) -> bool:
     """A guess that costs nothing. To know, Numba would have to be loaded."""
-    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "numba")  # noqa: PTH111
     chosen = os.environ.get("NUMBA_CACHE_DIR")
-    folders = [Path(chosen)] if chosen else [_PACKAGE / "search/jit", user_cache]
+    folders = [Path(chosen)] if chosen else [_PACKAGE / "search/jit", user_kernel_cache()]
     installed = (_PACKAGE / "version.py").stat().st_mtime
     files = (file for folder in folders for file in folder.glob(f"*/{variant}-*.compiled"))
     return any(file.stat().st_mtime >= installed for file in files)

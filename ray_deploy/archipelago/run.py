@@ -88,6 +88,11 @@ class Run:
         hosts, omitted = self.vehicle.split(archive.placed)
         return self._assessor.front(hosts, origins, omitted)
 
+    def rejected(self) -> int:
+        """How many points of the archive fail the exact check, which only rounding can cause."""
+        self.front()
+        return self._assessor.rejected
+
     def closest(self) -> tuple[Vehicle, Indices]:
         """The network and the hosts of the deployment that came nearest to being feasible."""
         state = min(

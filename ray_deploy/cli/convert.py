@@ -10,6 +10,10 @@ def _assumed(what: str) -> Any:
     return Option(metavar="X", help=what)
 
 
+def _names(text: str | None) -> list[str] | None:
+    return None if text is None else [name.strip() for name in text.split(",") if name.strip()]
+
+
 def convert(
     sources: Annotated[
         list[Path],
@@ -44,6 +48,14 @@ def convert(
     drop_priorities: Annotated[
         bool, Option("--drop-priorities", help="Put the shorter deadline first instead.")
     ] = False,
+    movable: Annotated[
+        str | None,
+        Option(metavar="NODE,NODE…", help="Whose software may move; by default all of a matrix."),
+    ] = None,
+    gateways: Annotated[
+        str | None,
+        Option(metavar="NODE,NODE…", help="Which forward; by default all on several buses."),
+    ] = None,
 ) -> None:
     """Import DBC, Amalthea or AUTOSAR, or change an instance's form.
 
@@ -66,6 +78,8 @@ def convert(
         ticks,
         timing,
         drop_priorities,
+        _names(movable),
+        _names(gateways),
     )
     with steps() as step:
         imported, today = convert_sources(sources, out, defaults, encoding, step)

@@ -21,7 +21,7 @@ def generate(
 ) -> None:
     """Make a synthetic instance that has a feasible deployment."""
     from ray_deploy.formats.instances import write_instance
-    from ray_deploy.formats.outputs import Output
+    from ray_deploy.formats.outputs import output
     from ray_deploy.model import generator
     from ray_deploy.ui.summaries import size_line
     from ray_deploy.ui.terminal import note, show
@@ -31,5 +31,6 @@ def generate(
     instance = generator.generate(
         ecus, components, fill=fill, colocation=colocation, allowed=allowed, seed=seed
     )
-    write_instance(instance, out, Output("generate", note).write)
+    with output("generate", note) as write:
+        write_instance(instance, out, write)
     show(f"Wrote {out}: {size_line(instance)}")

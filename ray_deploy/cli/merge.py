@@ -12,14 +12,12 @@ def merge(
 ) -> None:
     """Join the fronts of several runs of one instance."""
     from ray_deploy.analysis.merging import labelled_runs, merge_runs
-    from ray_deploy.formats.run_folder import RunFolder
+    from ray_deploy.api.result import result_of
     from ray_deploy.ui.summaries import show_front
     from ray_deploy.ui.terminal import note, show_table
 
     run, front = merge_runs(labelled_runs(runs, note))
-    folder = RunFolder(out)
-    with folder.claimed(new=True):
-        folder.save(run, front)
+    result_of(run, front).save(out)
     rows = [(s.run, str(s.solutions), str(s.kept), str(s.unique)) for s in run.statistics.sources]
     show_table(
         ("run", "deployments", "on the merged front", "added by it alone"), rows, range(1, 4)

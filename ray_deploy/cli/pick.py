@@ -41,7 +41,7 @@ def pick(
     from ray_deploy.analysis.decision import decide
     from ray_deploy.analysis.review import overloads
     from ray_deploy.formats.deployments import read_baseline, stated_omitted, write_deployment
-    from ray_deploy.formats.outputs import Output
+    from ray_deploy.formats.outputs import output
     from ray_deploy.formats.run_folder import RunFolder
     from ray_deploy.model.rules.task_deadline import assumed_priorities
     from ray_deploy.ui import summaries
@@ -62,9 +62,9 @@ def pick(
         if priorities := assumed_priorities(vehicle):
             figures["priorities"] = priorities
         sheets = decision_sheets(vehicle, decision, run) if out.suffix.lower() == ".xlsx" else {}
-        write = Output("pick", note).write
         omitted = stated_omitted(vehicle, chosen.vehicle.omitted)
-        write_deployment(vehicle.named(chosen.hosts), out, write, figures, sheets, omitted)
+        with output("pick", note) as write:
+            write_deployment(vehicle.named(chosen.hosts), out, write, figures, sheets, omitted)
     show(f"Deployment {decision.number} of {decision.among}: {decision.reason}", "bold")
     summaries.show_review(chosen)
     if vehicle.has_baseline:

@@ -22,7 +22,7 @@ def study(
     """Compare variants on instances, over many seeds."""
     from ray_deploy.analysis.study.tidy import comparisons, tidy_tables
     from ray_deploy.analysis.study.trials import Journal
-    from ray_deploy.formats.outputs import Output
+    from ray_deploy.formats.outputs import output
     from ray_deploy.formats.run_folder import RunFolder
     from ray_deploy.formats.studies import read_study
     from ray_deploy.formats.tables.csv_files import csv_text
@@ -33,16 +33,16 @@ def study(
     if backend not in (None, "ray", "local") or (address and backend == "local"):
         expected = "'ray', since --address is given" if address else "'ray' or 'local'"
         raise InputError(f"--backend: expected {expected}, got {quoted(backend)}")
-    stated, output = read_study(config, note), Output("study", note)
-    with RunFolder(out).claimed(new=True):
+    stated = read_study(config, note)
+    with RunFolder(out).claimed(new=True), output("study", note) as write:
         journal = Journal(stated, out)
         if journal.waiting():
             _complete(journal, backend == "local", address)
         compared = comparisons(journal.outcomes())
         for name, page in tidy_tables(journal.outcomes(), compared).items():
-            output.write(out / f"{name}.csv", csv_text(page))
+            write(out / f"{name}.csv", csv_text(page))
         for instance, comparison in compared.items():
-            draw_comparison(instance, comparison, out, output.write)
+            draw_comparison(instance, comparison, out, write)
             show_comparison(instance, comparison)
     show(f"Tables and figures: {out}")
 

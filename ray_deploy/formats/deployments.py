@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from ray_deploy.errors import MAX_FAULTS, Fault, InputError, quoted, suggestion
 from ray_deploy.formats.documents import read_json
-from ray_deploy.formats.files import Note, Write, bad_file, unheard
+from ray_deploy.formats.drafts import Write
+from ray_deploy.formats.files import Note, bad_file, unheard
 from ray_deploy.formats.tables.csv_files import csv_text, read_csv
 from ray_deploy.formats.tables.layout import DEPLOYMENT, OMITTING_DEPLOYMENT
 from ray_deploy.formats.tables.numerals import Numerals

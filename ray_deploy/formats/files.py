@@ -1,21 +1,17 @@
-"""The one place where files are read and written."""
+"""The one place where files are read."""
 
 import codecs
 import os
 import re
 import stat
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable
 from pathlib import Path
 
-from ray_deploy.errors import Fault, InputError, LimitError, RunError
+from ray_deploy.errors import Fault, InputError, LimitError
 from ray_deploy.model.limits import MAX_FILE_BYTES
 
 Note = Callable[[str], None]
 """Takes what a reader has ignored or assumed, which the user should be told."""
-
-Write = Callable[[Path, bytes | str], None]
-"""Puts some content into a file."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -88,28 +84,3 @@ def _marked_encoding(content: bytes) -> str | None:
         if head[offset::2].count(0) > len(head) / 4 > head[1 - offset :: 2].count(0):
             return encoding
     return None
-
-
-def encoded(content: bytes | str) -> bytes:
-    return content.encode(errors="replace") if isinstance(content, str) else content
-
-
-def write_file(path: Path, content: bytes | str | Iterable[bytes | str]) -> None:
-    """Replace a file atomically: whatever happens, it is whole, old or new.
-
-    A large file can be given in pieces.
-    """
-    pieces = [content] if isinstance(content, bytes | str) else content
-    draft = path.parent / f".{path.name[:200]}.{os.getpid()}.tmp"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("wb") as file:
-            file.writelines(map(encoded, pieces))
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError as error:
-        raise RunError(f"cannot write {path}: {error.strerror}") from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()

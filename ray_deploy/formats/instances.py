@@ -9,7 +9,8 @@ from typing import Any
 
 from ray_deploy.errors import InputError, quoted, suggestion
 from ray_deploy.formats.documents import check_version, dump_json, parse_json
-from ray_deploy.formats.files import Note, Write, bad_file, read_text, unheard, write_file
+from ray_deploy.formats.drafts import Write, write_file
+from ray_deploy.formats.files import Note, bad_file, read_text, unheard
 from ray_deploy.formats.tables.reading import read_tables
 from ray_deploy.formats.tables.writing import write_tables
 from ray_deploy.formats.typed_numbers import read_numerals_of_instance

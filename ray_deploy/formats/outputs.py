@@ -3,35 +3,42 @@
 import hashlib
 import json
 import shutil
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 from ray_deploy.errors import RunError
-from ray_deploy.formats.files import Note, encoded, write_file
+from ray_deploy.formats.drafts import Drafts, Write, encoded, write_file
+from ray_deploy.formats.files import Note
 
 RECORD = ".ray-deploy-outputs.json"
 """In each folder that got output: the command and the checksum of each file. If it is lost, no
 file counts as a command's own any more, so nothing else is lost with it."""
 
 
-class Output:
-    """The files of one command. It replaces its own unedited output, and keeps all else."""
+@contextmanager
+def output(command: str, note: Note) -> Iterator[Write]:
+    """A command's files, all or none. It replaces its own unedited output, and keeps all else."""
+    checksums = defaultdict[Path, dict[str, str]](dict)  # by folder and name
 
-    def __init__(self, command: str, note: Note) -> None:
-        self._command, self._note = command, note
+    def write(path: Path, content: bytes | str) -> None:
+        drafts.write(path, content := encoded(content))
+        checksums[path.parent][path.name] = hashlib.sha256(content).hexdigest()
 
-    def write(self, path: Path, content: bytes | str) -> None:
-        content, record = encoded(content), _read_record(path.parent)
-        checksum = hashlib.sha256(content).hexdigest()
-        if path.is_file():
-            old = _checksum(path)
-            if old != checksum and record.get(path.name) != [self._command, old]:
-                keep_copy(path, self._note)
-        write_file(path, content)
-        record[path.name] = [self._command, checksum]
+    with Drafts() as drafts:
+        yield write
+        records = {folder: _read_record(folder) for folder in checksums}
+        for folder, record in records.items():
+            for name, checksum in checksums[folder].items():
+                old = _checksum(folder / name) if (folder / name).is_file() else checksum
+                if old != checksum and record.get(name) != [command, old]:
+                    keep_copy(folder / name, note)
+                record[name] = [command, checksum]
+    for folder, record in records.items():
         with suppress(RunError):
-            write_file(path.parent / RECORD, json.dumps(record, indent=1, sort_keys=True) + "\n")
+            write_file(folder / RECORD, json.dumps(record, indent=1, sort_keys=True) + "\n")
 
 
 def keep_copy(path: Path, note: Note) -> None:
@@ -41,6 +48,8 @@ def keep_copy(path: Path, note: Note) -> None:
     try:
         shutil.copy2(path, copy)
     except OSError as error:
+        with suppress(OSError):
+            copy.unlink()
         cause = f"cannot keep a copy of {path}, so it is left as it is: {error.strerror}"
         raise RunError(cause) from error
     note(f"{path} was not this command's own unedited output, so it is kept as {copy}")

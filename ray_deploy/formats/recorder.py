@@ -12,7 +12,7 @@ from ray_deploy.archipelago.progress import Progress
 from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import RunError
 from ray_deploy.formats.accounts import status_json
-from ray_deploy.formats.files import write_file
+from ray_deploy.formats.drafts import write_file
 from ray_deploy.formats.run_folder import STATUS, RunFolder
 
 _SAVE_SECONDS = 3.0

@@ -1,5 +1,6 @@
 """The folder in which a run is kept."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,7 +15,8 @@ from ray_deploy.formats.accounts import Account, account_json, account_of, read_
 from ray_deploy.formats.checkpoint import pack_checkpoint, read_checkpoint
 from ray_deploy.formats.deployments import read_baseline, stated_omitted, write_deployment
 from ray_deploy.formats.documents import MAX_STORED_BYTES, dump_json
-from ray_deploy.formats.files import Note, bad_file, read_text, unheard, write_file
+from ray_deploy.formats.drafts import Drafts, InUseError, write_file
+from ray_deploy.formats.files import Note, bad_file, read_text, unheard
 from ray_deploy.formats.fronts import front_csv, front_json, read_front
 from ray_deploy.formats.instances import parse_instance
 from ray_deploy.formats.outputs import keep_copy
@@ -85,35 +87,44 @@ class RunFolder:
             except InputError:
                 keep_copy(path, note)
 
-    def save(self, run: Run, front: Front | None = None) -> None:
+    def save(self, run: Run) -> None:
         """The checkpoint comes first: from it, `resume` can write all the rest again."""
         self.save_checkpoint(run)
-        self._save_results(StoredRun(run.vehicle, front or run.front(), account_of(run)))
+        stored = StoredRun(run.vehicle, run.front(), account_of(run))
+        with Drafts() as drafts:
+            self._draft_results(stored, drafts)
+        try:
+            write_file(self.path / FRONT_CSV, front_csv(stored.front, stored.vehicle))
+        except InUseError as error:  # a look at the front must not end the run
+            if run.ending:
+                advice = f"`ray-deploy resume` then brings it up to date with {FRONT}"
+                logging.getLogger("ray_deploy").warning("warning: %s. %s", error, advice)
 
     def save_checkpoint(self, run: Run) -> None:
-        is_first = self._instance_json is None
-        self._instance_json = self._instance_json or dump_json(run.vehicle.instance.to_dict())
-        write_file(self.path / CHECKPOINT, pack_checkpoint(run, self._instance_json))
-        if is_first:
-            write_file(self.path / INSTANCE, self._instance_json)
-            self._save_baseline(run.vehicle)
+        text = self._instance_json or dump_json(run.vehicle.instance.to_dict())
+        with Drafts() as drafts:
+            drafts.write(self.path / CHECKPOINT, pack_checkpoint(run, text))
+            if self._instance_json is None:
+                self._draft_inputs(run.vehicle, text, drafts)
+        self._instance_json = text
 
     def save_copy(self, stored: StoredRun, checkpoint: bytes | None) -> None:
-        if checkpoint:
-            write_file(self.path / CHECKPOINT, checkpoint)
-        write_file(self.path / INSTANCE, dump_json(stored.vehicle.instance.to_dict()))
-        self._save_baseline(stored.vehicle)
-        self._save_results(stored)
+        with Drafts() as drafts:
+            if checkpoint:
+                drafts.write(self.path / CHECKPOINT, checkpoint)
+            self._draft_inputs(stored.vehicle, dump_json(stored.vehicle.instance.to_dict()), drafts)
+            drafts.write(self.path / FRONT_CSV, front_csv(stored.front, stored.vehicle))
+            self._draft_results(stored, drafts)
 
-    def _save_baseline(self, vehicle: Vehicle) -> None:
+    def _draft_inputs(self, vehicle: Vehicle, instance_json: str, drafts: Drafts) -> None:
+        drafts.write(self.path / INSTANCE, instance_json)
         if (baseline := vehicle.named_baseline()) is not None:
             omitted = stated_omitted(vehicle, vehicle.baseline_omitted)
-            write_deployment(baseline, self.path / BASELINE, write_file, omitted=omitted)
+            write_deployment(baseline, self.path / BASELINE, drafts.write, omitted=omitted)
 
-    def _save_results(self, stored: StoredRun) -> None:
-        write_file(self.path / FRONT_CSV, front_csv(stored.front, stored.vehicle))
-        write_file(self.path / ACCOUNT, account_json(stored.account))
-        write_file(self.path / FRONT, front_json(stored.front, stored.vehicle))
+    def _draft_results(self, stored: StoredRun, drafts: Drafts) -> None:
+        drafts.write(self.path / ACCOUNT, account_json(stored.account))
+        drafts.write(self.path / FRONT, front_json(stored.front, stored.vehicle))
 
     def protect(self, target: Path) -> None:
         """Refuse to let other output replace one of the run's own files."""

@@ -10,6 +10,7 @@ from ray_deploy.model.limits import MAX_NUMBER
 from ray_deploy.model.vehicle import FIT_TOLERANCE, Vehicle
 
 _MAX_TOTAL = 2.0**56
+_MOST_LOSS = 1e-3  # of a demand, by rounding
 
 
 class Amounts(NamedTuple):
@@ -17,6 +18,7 @@ class Amounts(NamedTuple):
     capacity: Ints  # [ecu, resource]
     load_share: Floats  # [ecu, resource]: the share of the stated capacity that a load of one is
     false_fits: list[tuple[Ints, int]]  # components, and an ECU that they fit only by rounding
+    is_coarse: bool  # whether a demand is so small beside the others that rounding shows
 
 
 def whole_amounts(vehicle: Vehicle, usable: float) -> Amounts:
@@ -31,7 +33,7 @@ def whole_amounts(vehicle: Vehicle, usable: float) -> Amounts:
     scale = np.array([_scale(column) for column in demand.T])
     scaled = demand * scale
     needs = np.where(_is_whole(scaled), np.round(scaled), np.floor(scaled)).astype(np.int64)
-    room = np.minimum(np.floor(capacity * scale * (1 + FIT_TOLERANCE / 2)), 2 * _MAX_TOTAL)
+    room = np.minimum(np.floor(capacity * scale * (1 + FIT_TOLERANCE * 1.001)), 2 * _MAX_TOTAL)
     whole_room = np.minimum(room.astype(np.int64), needs.max(axis=1).sum(axis=0))
     full = np.where(is_load & (stated > 0), stated * scale, np.inf)
     false_fits = []
@@ -41,7 +43,8 @@ def whole_amounts(vehicle: Vehicle, usable: float) -> Amounts:
             is_too_large = demand[column] > capacity[ecu, resource] * (1 + FIT_TOLERANCE)
             seems_to_fit = needs[column] <= whole_room[ecu, resource]
             false_fits.append((np.flatnonzero(is_too_large & seems_to_fit), ecu))
-    return Amounts(needs, whole_room, 1 / full, false_fits)
+    is_coarse = bool((scaled - needs > _MOST_LOSS * scaled).any())
+    return Amounts(needs, whole_room, 1 / full, false_fits, is_coarse)
 
 
 def _joined(vehicle: Vehicle) -> tuple[Floats, Floats, Bools]:

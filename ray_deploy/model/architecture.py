@@ -131,6 +131,9 @@ class Link(Record):
     message: Name | None = Field(
         default=None, description="Links with one sender and this name cross a bus only once."
     )
+    bus: BusName | None = Field(
+        default=None, description="The bus that it takes whenever both of its ECUs are on that."
+    )
     can_id: CanId | None = Field(
         default=None, description="The smaller wins. Those without come last, the frequent first."
     )

@@ -50,13 +50,14 @@ class BusSums(NamedTuple):
 class RouteSums(NamedTuple):
     """In each row, the steps between two ECUs take at most a time.
 
-    Such a step takes its route's delay, its size over the route's data rate, and its wait.
+    Such a step takes its route's delay, its size over the route's data rate, and its wait. If
+    its links name different buses, the slowest counts.
     """
 
     row: Ints  # [step]
     sender: Ints  # [step]
     receiver: Ints  # [step]
-    size: Floats  # [step]
+    size: Floats  # [step, named bus], as `Steps` has it
     wait: Floats  # [step]
     most: Floats  # [row]
 

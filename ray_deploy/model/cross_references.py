@@ -126,9 +126,9 @@ def _messages(data: Data) -> Iterator[Fault]:
         name = get(row, "message")
         if isinstance(name, str) and isinstance(sender := get(row, "from"), str):
             earlier = first.setdefault((sender, name), row)
-            for key in ("frequency", "data_size", "can_id"):
+            for key in ("frequency", "data_size", "bus", "can_id"):
                 values = get(row, key), get(earlier, key)
-                if (key == "can_id" or None not in values) and values[0] != values[1]:
+                if (key in ("bus", "can_id") or None not in values) and values[0] != values[1]:
                     cause = (
                         f"links of the message {quoted(name)} from {quoted(sender)} must agree, "
                         f"but this has {quoted(values[0])} and an earlier one {quoted(values[1])}"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ray_deploy.model.arrays import Indices
+from ray_deploy.model.conditions import EcuSums
 from ray_deploy.model.rules.rule import Rule
 from ray_deploy.model.vehicle import Vehicle
 
@@ -15,8 +16,14 @@ class DearRules:
         self.error: BaseException | None = None  # of a call that a kernel has made
 
     @classmethod
-    def of(cls, vehicle: Vehicle) -> "DearRules | None":
-        rules = [rule for rule in vehicle.rules if rule.applies() and not rule.is_exact]
+    def of(cls, vehicle: Vehicle, is_coarse: bool) -> "DearRules | None":
+        """Where amounts are coarse, the sums on ECUs do not settle their rules either."""
+        rules = [
+            rule
+            for rule in vehicle.rules
+            if rule.applies()
+            if not rule.is_exact or (is_coarse and EcuSums in map(type, rule.conditions()))
+        ]
         return cls(vehicle, rules) if rules else None
 
     def violation(self, placed: Indices) -> float:

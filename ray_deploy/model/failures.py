@@ -1,6 +1,7 @@
 """The single failures of a vehicle: which ECUs each takes, and which routes it cuts."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -100,8 +101,15 @@ class Failures:
             self.cuts[self._routes.zone[source], self._routes.zone[target]], len(self.all)
         )
 
-    def on_route(self, source: int, target: int) -> Bools:
-        """[failure]: whether it takes a bus or a gateway of the usual route between two ECUs."""
+    def on_route(self, source: int, target: int, named: Collection[str | None]) -> Bools:
+        """[failure]: whether it takes a bus or a gateway from links that name these buses."""
+        ends = {self._instance.ecus[ecu].name for ecu in (source, target)}
+        buses = enumerate(self._instance.buses)
+        taken = [n for n, bus in buses if bus.name in named and ends.issubset(bus.ecus)]
+        is_hit = np.array(self.lost_buses[:, taken].any(axis=1))
+        return is_hit | self._on_usual_route(source, target) if len(taken) < len(named) else is_hit
+
+    def _on_usual_route(self, source: int, target: int) -> Bools:
         routes, (start, zone) = self._routes, self._routes.zone[[source, target]]
         buses = routes.buses(start, zone)
         is_hit = np.array(self.lost_buses[:, buses].any(axis=1))

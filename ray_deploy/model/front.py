@@ -84,6 +84,11 @@ class Assessor:
         reported = {name: values[name][best] for name in self._reported}
         return Front(hosts[rows], reported, [origins[row] for row in rows], goal, omitted[rows])
 
+    @property
+    def rejected(self) -> int:
+        """How many of the deployments that it was last given are infeasible."""
+        return sum(verdict is None for verdict in self._verdicts.values())
+
     def _verdict(self, hosts: Indices, omitted: Bools) -> dict[str, float] | None:
         vehicle = self._vehicle.omitting(omitted)
         if not is_feasible(vehicle, hosts, self._goal):

@@ -7,6 +7,7 @@ import numpy as np
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
 from ray_deploy.model.conditions import BusSums, RouteSums
 from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal
+from ray_deploy.model.named_buses import NamedBuses
 from ray_deploy.model.safety import Safety, build_safety
 from ray_deploy.model.vehicle import Vehicle
 
@@ -14,8 +15,8 @@ OTHER, SENDS, SUBJECT = range(3)
 """The columns of `Incidence.entry`: the unit at the other end, 1 if this unit is the sender, and
 the message or the step."""
 
-SEARCH_TOLERANCE = LIMIT_TOLERANCE / 2
-"""The search uses half of the tolerance, and leaves the rest to the drift of its sums."""
+SEARCH_TOLERANCE = LIMIT_TOLERANCE * 1.001
+"""A little more than the rules allow, so that rounding never hides a deployment from a proof."""
 
 
 class Incidence(NamedTuple):
@@ -48,13 +49,15 @@ class Network(NamedTuple):
     zone: Indices  # [ecu]
     uses_buses: Bools  # [zone, zone]
     hops: Ints  # [zone, zone, LAST_BUS or PREVIOUS_ZONE]
+    named_buses: NamedBuses
+    named_bus: Ints  # [message], or USUAL
     flows: Incidence  # of the messages
     traffic: Floats  # [message, frame format]; those with several receivers come first
     multicasts: int  # their number
     frame_format: Ints  # [bus]
     slowness: Floats  # [bus]: one over its data rate
     steps: Incidence
-    step_size: Floats  # [step]
+    step_size: Floats  # [step, named bus], as `Steps` has it
     step_wait: Floats  # [step]
     step_row: Ints  # [step]
     latency: Floats  # [zone, zone, 2]: the delay, and the time per data
@@ -70,9 +73,12 @@ def build_network(vehicle: Vehicle, goal: Goal) -> Network:
     limit = np.full(len(vehicle.instance.buses), goal.limits.get("bus_load", np.inf))
     bounds = np.min([limit, *(each.most for each in vehicle.conditions(BusSums))], axis=0)
     flows, traffic, multicasts = np.empty((0, 3), np.int64), np.empty((0, 1)), 0
+    named_bus = np.empty(0, np.int64)
     frame_format, rate, base, typical = np.empty(0, np.int64), *np.empty((3, 0))
     if goal.involves("bus_load") or np.isfinite(bounds).any():
-        flows, traffic, multicasts = _flows(vehicle)
+        flows, sent, multicasts = _flows(vehicle)
+        traffic = np.ascontiguousarray(vehicle.messages.traffic[sent])
+        named_bus = vehicle.named_bus[vehicle.messages.first_link[sent]]
         _, _, _, frame_format, rate, base, _ = vehicle.messages
         typical = traffic.sum(axis=0)[frame_format] / max(len(traffic), 1) / rate
     limited = np.flatnonzero(np.isfinite(steps.most[steps.row]))
@@ -85,6 +91,8 @@ def build_network(vehicle: Vehicle, goal: Goal) -> Network:
         zone=routes.zone.astype(np.uint16),
         uses_buses=routes.uses_buses,
         hops=routes.hops if len(rate) else routes.hops[:0],
+        named_buses=vehicle.named_buses,
+        named_bus=named_bus,
         flows=Incidence.of(flows[:, 0], flows[:, 1], flows[:, 2], units),
         traffic=traffic,
         multicasts=multicasts,
@@ -107,15 +115,16 @@ def build_network(vehicle: Vehicle, goal: Goal) -> Network:
 def _route_sums(vehicle: Vehicle) -> RouteSums:
     """Those of all rules, with their rows one after the other."""
     whole, real = np.empty(0, np.int64), np.empty(0)
-    parts, rows = [RouteSums(whole, whole, whole, real, real, real)], 0
+    sizes = np.empty((0, len(vehicle.named_buses.bus) + 1))
+    parts, rows = [RouteSums(whole, whole, whole, sizes, real, real)], 0
     for each in vehicle.conditions(RouteSums):
         parts.append(each._replace(row=each.row + rows))
         rows += len(each.most)
     return RouteSums(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _flows(vehicle: Vehicle) -> tuple[Ints, Floats, int]:
-    """Rows of a sending unit, a receiving unit and a message; their traffic; and the multicasts."""
+def _flows(vehicle: Vehicle) -> tuple[Ints, Ints, int]:
+    """Rows of a sending unit, a receiving unit and a message; those messages; the multicasts."""
     messages, unit_of = vehicle.messages, vehicle.unit_of
     flows = np.column_stack([unit_of[vehicle.sender], unit_of[vehicle.receiver], messages.of_link])
     is_sent = (flows[:, 0] != flows[:, 1]) & messages.traffic[messages.of_link].any(axis=1)
@@ -123,5 +132,4 @@ def _flows(vehicle: Vehicle) -> tuple[Ints, Floats, int]:
     receivers = np.bincount(flows[:, 2], minlength=len(messages.traffic))
     order = np.argsort(-receivers, kind="stable")
     flows[:, 2] = np.argsort(order)[flows[:, 2]]
-    traffic = messages.traffic[order[: np.count_nonzero(receivers)]]
-    return flows, np.ascontiguousarray(traffic), int(np.count_nonzero(receivers > 1))
+    return flows, order[: np.count_nonzero(receivers)], int(np.count_nonzero(receivers > 1))

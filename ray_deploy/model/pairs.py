@@ -9,6 +9,9 @@ from ray_deploy.model.vehicle import Vehicle
 LINKED = 2
 """In `Problem.traffic`, the kind that follows frequency and volume: 1 if it needs a route."""
 
+NAMED = 3
+"""The first kind after that. Each named bus has two: the frequency and volume of its links."""
+
 OUT, IN = range(2)
 
 
@@ -29,7 +32,9 @@ def unit_traffic(vehicle: Vehicle, count: int) -> tuple[Lists, Floats]:
     needs_route = np.zeros(len(vehicle.sender), np.bool_)
     for condition in vehicle.conditions(Routed):
         needs_route |= condition.links
-    amounts = np.column_stack([vehicle.frequency, vehicle.volume, needs_route])
+    sent = np.column_stack([vehicle.frequency, vehicle.volume])
+    by_bus = (sent * (vehicle.named_bus == n)[:, None] for n in range(len(vehicle.named_buses.bus)))
+    amounts = np.column_stack([sent, needs_route, *by_bus])
     ends = vehicle.unit_of[np.column_stack([vehicle.sender, vehicle.receiver])]
     return paired(ends, amounts, count)
 

@@ -25,7 +25,7 @@ from ray_deploy.model.forms import FREQUENCY, VOLUME, PerHost, PerLink, PerPlace
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.network import SEARCH_TOLERANCE, Network, build_network
 from ray_deploy.model.options import Options, packed
-from ray_deploy.model.pairs import IN, OUT, apart_lists, flat_links, flat_pairs, unit_traffic
+from ray_deploy.model.pairs import IN, NAMED, OUT, apart_lists, flat_links, flat_pairs, unit_traffic
 from ray_deploy.model.rules.deadlines import under_limit
 from ray_deploy.model.safety import without_fatal_options
 from ray_deploy.model.timing.tables import TimingTables, timing_tables
@@ -80,6 +80,7 @@ class Problem(NamedTuple):
     apart_pairs: Indices  # [pair, one or the other]
     zone: Indices  # [ecu]
     route_costs: Floats  # [zone, zone, 2 * column + kind]: flat, which kernels read faster
+    named_costs: Floats  # [zone, zone, kind - NAMED, column]: what a named bus changes of those
     no_route: Bools  # [zone, zone]
     has_gaps: bool  # whether any route is missing
     grouped: Bools  # [unit]: whether it has several components
@@ -140,6 +141,7 @@ def on_one_network(vehicle: Vehicle, goal: Goal) -> Problem:
         apart_pairs=flat_pairs(apart),
         zone=routes.zone.astype(np.uint16),
         route_costs=np.dstack([form.route_costs(routes.table) for form in forms]),
+        named_costs=np.stack([_named_costs(vehicle, form) for form in forms], axis=-1),
         no_route=~routes.exists,
         has_gaps=not routes.exists.all(),
         grouped=np.bincount(unit_of) > 1,
@@ -148,7 +150,7 @@ def on_one_network(vehicle: Vehicle, goal: Goal) -> Problem:
         terms=_terms(vehicle, aims.matters, count),
         aims=aims,
         timing=timing_tables(vehicle),
-        dear_rules=DearRules.of(vehicle),
+        dear_rules=DearRules.of(vehicle, amounts.is_coarse),
     )
     has_trials = len(problem.network.bound) > 0 or problem.timing is not None
     aims = aims._replace(is_plain=aims.is_plain and not has_trials)
@@ -196,6 +198,8 @@ def worst_scores(problem: Problem) -> Floats:
     worst, network, terms = np.zeros(VIOLATION), problem.network, problem.terms
     traffic = problem.traffic[:, OUT, [FREQUENCY, VOLUME]].sum(axis=0)
     worst[: problem.aims.link_end] = problem.route_costs.max(axis=(0, 1)).reshape(-1, 2) @ traffic
+    named = problem.traffic[:, OUT, NAMED:].sum(axis=0)
+    worst[: problem.aims.link_end] += named @ problem.named_costs.max(axis=(0, 1), initial=0.0)
     worst[:SUMS] += terms.constant + terms.per_placement.clip(0).sum(axis=0)
     worst[:SUMS] += terms.per_host.sum(axis=0)
     buses = len(network.slowness)
@@ -224,6 +228,23 @@ def is_plainly_impossible(problem: Problem) -> bool:
         or (needed > problem.capacity.sum(axis=0, dtype=float) * 1.000001).any()
         or (problem.network.base > problem.network.bound).any()
         or (problem.aims.limits < 0).any()
+    )
+
+
+def _named_costs(vehicle: Vehicle, form: PerLink) -> Floats:
+    """[zone, zone, kind - NAMED]"""
+    buses, usual = vehicle.named_buses, vehicle.routes.table
+    tables = (buses.table(named, usual) for named in range(len(buses.bus)))
+    changes = (form.route_costs(table) - form.route_costs(usual) for table in tables)
+    return np.dstack([np.empty((*usual.delay.shape, 0)), *changes])
+
+
+def link_costs(problem: Problem, kind: int) -> Floats:
+    """[zone, zone, column]: of one of a kind of traffic, other than LINKED."""
+    return (
+        problem.route_costs[..., kind::2]
+        if kind < NAMED
+        else problem.named_costs[:, :, kind - NAMED]
     )
 
 

@@ -87,10 +87,10 @@ class Routes:
         zones = {key: zone for zone, key in enumerate(dict.fromkeys(keys))}
         self.zone: Ints = np.array([zones[key] for key in keys], dtype=np.int64)
         self._first: list[int] = np.unique(self.zone, return_index=True)[1].tolist()
-        self._zones_on: list[list[int]] = [[] for _ in instance.buses]
+        self.zones_on: list[list[int]] = [[] for _ in instance.buses]
         for zone, ecu in enumerate(self._first):
             for index in self._on[ecu]:
-                self._zones_on[index].append(zone)
+                self.zones_on[index].append(zone)
 
         table = np.empty((len(zones), len(zones), 3))
         self.hops: Ints = np.empty((len(zones), len(zones), 2), np.int64)
@@ -153,7 +153,7 @@ class Routes:
         while heap:
             label, index, previous = heapq.heappop(heap)
             values = label.delay, label.reliability, -label.minus_rate
-            for zone in self._zones_on[index]:
+            for zone in self.zones_on[index]:
                 if tree[zone] is _NO_HOP:
                     routes[zone], tree[zone] = values, (index, previous)
                     if forwards[zone]:

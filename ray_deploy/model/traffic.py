@@ -1,14 +1,17 @@
 """What the links of an instance amount to on the network: messages, and the steps of chains."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ray_deploy.model.architecture import Architecture
 from ray_deploy.model.arrays import Bools, Floats, Ints
+
+if TYPE_CHECKING:
+    from ray_deploy.model.vehicle import Vehicle
 
 
 class Messages(NamedTuple):
@@ -61,23 +64,28 @@ class Messages(NamedTuple):
         return self.traffic[messages, self.frame_format[buses]] / self.data_rate[buses]
 
 
+NO_LINK = -1.0
+"""In the place of a size."""
+
+
 class Steps(NamedTuple):
     """The steps of all chains."""
 
     chain: Ints
     sender: Ints
     receiver: Ints
-    size: Floats  # of the largest link between the two
+    size: Floats  # [step, named bus]: of the largest link; the last column is that of USUAL
 
     @classmethod
-    def of(
-        cls, instance: Architecture, courses: Sequence[Sequence[str]], number: Mapping[str, int]
-    ) -> "Steps":
+    def of(cls, vehicle: "Vehicle", courses: Sequence[Sequence[str]]) -> "Steps":
         steps = [(index, ends) for index, course in enumerate(courses) for ends in pairwise(course)]
-        largest = {ends: 0.0 for _, ends in steps}
-        for link in instance.links if steps else ():
-            if (ends := (link.source, link.target)) in largest:
-                largest[ends] = max(largest[ends], link.data_size)
+        number, width = vehicle.component_number, len(vehicle.named_buses.bus) + 1
+        largest = {ends: [NO_LINK] * width for _, ends in steps}
+        links = zip(vehicle.instance.links, vehicle.named_bus.tolist(), strict=True)
+        for link, named in links if steps else ():
+            if sizes := largest.get((link.source, link.target)):
+                sizes[named] = max(sizes[named], link.data_size)
         rows = [(index, number[sender], number[receiver]) for index, (sender, receiver) in steps]
         chain, senders, receivers = np.array(rows, np.int64).reshape(-1, 3).T
-        return cls(chain, senders, receivers, np.array([largest[ends] for _, ends in steps]))
+        size = np.array([largest[ends] for _, ends in steps], float).reshape(-1, width)
+        return cls(chain, senders, receivers, size)

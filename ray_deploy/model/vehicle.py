@@ -1,6 +1,6 @@
 """An instance with its names turned into numbers, its rules and measures, and its loads."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
@@ -11,6 +11,7 @@ from ray_deploy.model.architecture import Component, cut_off
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
 from ray_deploy.model.conditions import Allowed, Apart, Together
 from ray_deploy.model.hardware import NOTHING, Hardware, Omitted
+from ray_deploy.model.named_buses import USUAL, NamedBuses, named_buses
 from ray_deploy.model.routes import Route, Routes
 from ray_deploy.model.traffic import Messages
 
@@ -162,7 +163,7 @@ class Vehicle:
 
     def rewired(self, instance: "Instance") -> "Vehicle":
         """A copy whose instance differs only in what the buses and connections join."""
-        vehicle = self._copy("rules", "_conditions", "allowed", "routes", "timing")
+        vehicle = self._copy("rules", "_conditions", "allowed", "routes", "_named_buses", "timing")
         vehicle.instance = instance
         return vehicle
 
@@ -192,6 +193,19 @@ class Vehicle:
     @cached_property
     def routes(self) -> Routes:
         return Routes(self.instance)
+
+    @cached_property
+    def _named_buses(self) -> tuple[NamedBuses, Ints]:
+        return named_buses(self.instance, self.routes)
+
+    @property
+    def named_buses(self) -> NamedBuses:
+        return self._named_buses[0]
+
+    @property
+    def named_bus(self) -> Ints:
+        """[link]: the number of its named bus, or USUAL."""
+        return self._named_buses[1]
 
     @cached_property
     def messages(self) -> Messages:
@@ -229,12 +243,39 @@ class Vehicle:
 
     def link_routes(self, hosts: Indices) -> tuple[Route, Bools]:
         """Each link's route, and whether it exists."""
-        return self.routes.between(hosts[self.sender], hosts[self.receiver])
+        return self.routes_between(hosts[self.sender], hosts[self.receiver], self.named_bus)
+
+    def routes_between(self, source: Indices, target: Indices, named: Ints) -> tuple[Route, Bools]:
+        """For pairs of ECUs, each with a named bus or USUAL."""
+        route, exists = self.routes.between(source, target)
+        if len(taken := self.on_named_buses(source, target, named)):
+            for values, own in zip(route, self.named_buses.route(named[taken]), strict=True):
+                values[taken] = own
+        return route, exists
+
+    def on_named_buses(self, source: Indices, target: Indices, named: Ints) -> Ints:
+        """Which of some pairs of ECUs take their named bus."""
+        if not len(self.named_buses.bus):
+            return named[:0]
+        zone, named = self.routes.zone, np.where(source == target, USUAL, named)
+        return self.named_buses.taken(named, zone[source], zone[target])
+
+    def crossings(self, hosts: Indices) -> Iterator[tuple[Ints, Ints, Ints]]:
+        """Hop by hop: some links, a bus that each crosses, and the zone before that."""
+        source, target = hosts[self.sender], hosts[self.receiver]
+        if len(taken := self.on_named_buses(source, target, self.named_bus)):
+            yield (
+                taken,
+                self.named_buses.bus[self.named_bus[taken]],
+                self.routes.zone[source[taken]],
+            )
+            target[taken] = source[taken]
+        yield from self.routes.crossings(source, target)
 
     def carried(self, hosts: Indices) -> tuple[Ints, Ints]:
         """Pairs of a message and a bus that it crosses, each pair once."""
         buses, keys = max(len(self.instance.buses), 1), [np.empty(0, np.int64)]
-        for links, bus, _ in self.routes.crossings(hosts[self.sender], hosts[self.receiver]):
+        for links, bus, _ in self.crossings(hosts):
             keys.append(self.messages.of_link[links] * buses + bus)
         pairs = np.concatenate(keys)
         if len(self.messages.first_link) < len(self.sender):  # else none can repeat

@@ -1,7 +1,6 @@
 """Compiling the search, or loading it from the cache, before any island needs it."""
 
 import gc
-import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -31,6 +30,7 @@ from ray_deploy.search.local.shape import is_large
 from ray_deploy.search.local.subproblems import Subproblem
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
+from ray_deploy.system import lower_priority
 
 Part = Callable[[Problem], None]
 
@@ -80,6 +80,8 @@ def _share_out(parts: Sequence[Part], problem: Problem, folder: Path) -> None:
                 part(problem)
         except Timeout:
             turns.append((part, True))
+        except OSError:  # such as a full disk; then each process compiles for itself
+            return
 
 
 def _all_but_annealing(problem: Problem) -> None:
@@ -131,6 +133,6 @@ def _stream() -> Stream:
 
 
 if __name__ == "__main__":
-    os.nice(15)  # as Ray's workers are, which would else hardly get to start
+    lower_priority()
     gc.disable()
     warm_up(tiny_problem(is_timed="timed" in sys.argv))

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from ray_deploy.analysis.study.comparison import Comparison
 from ray_deploy.errors import printable
-from ray_deploy.formats.files import Write, write_file
+from ray_deploy.formats.drafts import Write, write_file
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASHES = ("-", "--", "-.", ":")

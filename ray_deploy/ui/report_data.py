@@ -17,7 +17,9 @@ from ray_deploy.model.arrays import Indices
 from ray_deploy.model.forms import Measure, PerHost, PerLink, PerPlacement
 from ray_deploy.model.front import Front, Origin
 from ray_deploy.model.measures.cost import always_paid
+from ray_deploy.model.named_buses import USUAL
 from ray_deploy.model.phrases import listed
+from ray_deploy.model.routes import Route
 from ray_deploy.model.rules.latency import LatencyRule
 from ray_deploy.model.rules.rule import Rule
 from ray_deploy.model.rules.survival import SurvivalRule
@@ -31,6 +33,7 @@ def model_data(vehicle: Vehicle) -> dict[str, Any]:
     instance, messages = vehicle.instance, vehicle.messages
     latency, unjudged = vehicle.rule(LatencyRule), {r.noun: None for r in _unscripted(vehicle)}
     names = [instance.links[link].message or "" for link in messages.first_link.tolist()]
+    numbers: dict[str | None, int] = {bus.name: n for n, bus in enumerate(instance.buses)}
     return {
         "ecus": vehicle.ecus,
         "components": vehicle.components,
@@ -38,7 +41,7 @@ def model_data(vehicle: Vehicle) -> dict[str, Any]:
         "messages": names if any(names) else [],
         "buses": [
             {"name": bus.name, "ecus": sorted({vehicle.ecu_number[e] for e in bus.ecus})}
-            | {"most": bus.max_load, "base": base, "rate": bus.data_rate}
+            | {"most": bus.max_load, "base": base, "rate": bus.data_rate, "delay": bus.delay}
             for bus, base in zip(instance.buses, messages.base_load.tolist(), strict=True)
         ],
         "chains": [{"name": chain.name, "most": chain.max_latency} for chain in instance.chains],
@@ -58,13 +61,13 @@ def model_data(vehicle: Vehicle) -> dict[str, Any]:
             receiver=vehicle.receiver,
             frequency=vehicle.frequency,
             size=[link.data_size for link in instance.links],
+            namedBus=[numbers.get(link.bus, USUAL) for link in instance.links],
             message=messages.of_link,
             traffic=messages.traffic,
             frameFormat=messages.frame_format,
             stepChain=latency.steps.chain,
             stepSender=latency.steps.sender,
             stepReceiver=latency.steps.receiver,
-            stepSize=latency.steps.size,
         ),
     }
 
@@ -133,7 +136,9 @@ def _terms(vehicle: Vehicle, measure: Measure) -> dict[str, Any]:
     """A measure's sum begins at `offset`."""
     form = measure.form
     if isinstance(form, PerLink):
-        arrays = _packed(costs=form.route_costs(vehicle.routes.table))
+        buses = [(bus.delay, bus.reliability, bus.data_rate) for bus in vehicle.instance.buses]
+        on_buses = form.route_costs(Route(*np.array(buses, float).reshape(-1, 3).T))
+        arrays = _packed(costs=form.route_costs(vehicle.routes.table), busCosts=on_buses)
         return {"offset": measure.ideal(vehicle), "arrays": arrays}
     if isinstance(form, PerHost):
         return {"offset": form.constant(vehicle), "arrays": _packed(amount=form.amounts(vehicle))}

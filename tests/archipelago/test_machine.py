@@ -1,7 +1,7 @@
 import pytest
 
 from ray_deploy import Config
-from ray_deploy.archipelago.machine import machine_cpus, machine_memory
+from ray_deploy.system import machine_cpus, machine_memory
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,10 @@ from pathlib import Path
 
 import pytest
 
+import ray_deploy
 from ray_deploy.analysis import conflict
-from ray_deploy.analysis.feasibility import verdict
+from ray_deploy.analysis.feasibility import confirmed, verdict
+from ray_deploy.search.exact.cpsat.model import Model
 from tests.support.instances import CAR, ROOT, link, posed, simple, stored, written
 
 FAULTS = ROOT / "tests/samples/faults"
@@ -102,3 +104,33 @@ def test_delays_that_differ_by_rounding_tie(delays, direct, reliability, cli):
     written(Path("x.json"), simple([1] * 3, [1, 1], buses=buses, links=[link("c0", "c1", 1)]))
     Path("d.json").write_text(json.dumps({"deployment": {"c0": "e0", "c1": "e2"}}))
     assert f"DTR {reliability}:" in cli("check", "x.json", "--deployment", "d.json").out
+
+
+@pytest.mark.parametrize("name", ["empty-front", "tolerance-edge"])
+def test_rounding_hides_no_deployment(name, cli):
+    path = ROOT / f"tests/samples/faults/{name}.json"
+    assert cli("check", path).status == 0
+    assert cli("run", path, "--backend", "local", "--generations", 20, "--out", "run").status == 0
+    assert ray_deploy.evaluate(path, ray_deploy.load("run").solutions[0]).feasible
+
+
+@pytest.mark.parametrize("excess", [0.6e-9, 0.99e-9, 1.01e-9])
+def test_cp_sat_allows_all_of_the_tolerance(excess):
+    content = simple([1, 1], [1, 1], links=[link("c0", "c1")])
+    content["buses"][0]["max_load"] = 0.5 / (1 + excess)
+    vehicle, goal, problem = posed(content)
+    assert confirmed(Model(problem), vehicle, goal, 9).exists == ("yes" if excess < 1e-9 else "no")
+
+
+def test_a_point_that_the_last_check_drops_is_not_passed_over(cli):
+    content = simple([2, 2], [1, 1], links=[link("c0", "c1")])
+    content["buses"][0]["max_load"] = 0.5 / (1 + 1.0005e-9)
+    flags = "--objectives", "co,ecu_load", "--backend", "local", "--generations", 10
+    ending = cli("run", written(Path("edge.json"), content), *flags, "--out", "run")
+    assert (ending.status, "1 of the search's 2 points" in ending.err) == (0, True)
+
+
+def test_a_spare_gateway_can_go(cli):
+    path = ROOT / "tests/samples/faults/spare-gateway.json"
+    cli("run", path, "--backend", "local", "--generations", 20, "--out", "run")
+    assert re.search("could be removed.*old_gateway", cli("pick", "run").out)

@@ -78,3 +78,13 @@ def test_the_image_copies_only_what_exists():
     sources = [word for line in lines if line.startswith("COPY") for word in line.split()[1:-1]]
     assert sources
     assert all((ROOT / source).exists() for source in sources)
+
+
+def test_no_launch_file_lets_ray_post_a_report():
+    nowhere = "RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:9/"
+    for name, keyword in (("slurm.sh", "export "), ("Dockerfile", "ENV ")):
+        lines = (ROOT / "cluster" / name).read_text().splitlines()
+        assert any(line.startswith(keyword) and nowhere in line.split() for line in lines)
+    content = yaml.safe_load((ROOT / "cluster/own-machines.yaml").read_text())
+    starts = [content[f"{node}_start_ray_commands"][-1] for node in ("head", "worker")]
+    assert all(nowhere in start.partition("ray start")[0].split() for start in starts)

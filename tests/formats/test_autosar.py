@@ -105,7 +105,9 @@ def test_a_deployment_of_another_model_is_refused(tmp_path):
 def test_a_circular_composition(tmp_path):
     system = System(atoms(1))
     at(system.prototype(("G0", "G9")), "TYPE-TREF", system.top("COMPOSITION-SW-COMPONENT-TYPE:T"))
-    with pytest.raises(InputError, match=r"car\.arxml, at .*contains itself: T → TG0 → T"):
+    with pytest.raises(
+        InputError, match=r"car\.arxml, line \d+, at .*contains itself: T → TG0 → T"
+    ):
         ray_deploy.convert(system.write(tmp_path / "car.arxml"))
 
 

@@ -142,3 +142,35 @@ def test_two_buses_convert_run_and_improve_on_today(cli):
     plain = Plain(instance)
     today = plain.objectives(stored(".", "car.deployment.json")["deployment"])
     assert plain.check_front(stored("run")["solutions"])[-1][1] < today[1]
+
+
+def two_buses(tmp_path, names=("body", "drive")):
+    signal = ' SG_ s : 0|8@1+ (1,0) [0|255] "" {}\n'
+    texts = (
+        "BO_ 1 door: 8 Cluster\n" + signal.format("Gate,Radio"),
+        "BO_ 2 speed: 2 Gate\n" + signal.format("Cluster,Engine"),
+    )
+    for name, text in zip(names, texts, strict=True):
+        (tmp_path / f"{name}.dbc").write_text(text)
+    return [tmp_path / f"{name}.dbc" for name in names]
+
+
+@pytest.mark.parametrize("names", [("a", "b"), ("b", "a")])
+def test_each_message_stays_on_its_own_bus(names, tmp_path):
+    loads = evaluate(*convert(two_buses(tmp_path, names))).bus_loads
+    assert [loads[name] for name in names] == pytest.approx([1110 / 5e5, 630 / 5e5])
+
+
+def test_which_nodes_move_and_which_forward(cli, tmp_path):
+    files = two_buses(tmp_path)
+    assert "may move to any ECU" in cli("convert", *files, "--out", "all.json").err
+    flags = "--movable", "Radio, Cluster", "--gateways", "Gate"
+    assert "any ECU" not in cli("convert", *files, *flags, "--out", "some.json").err
+    instance = read("some.json")
+    assert [x.name for x in instance.components if x.allowed_ecus == (x.name,)] == [
+        "Gate",
+        "Engine",
+    ]
+    assert [ecu.name for ecu in instance.ecus if not ecu.forwards] == ["Cluster"]
+    wrong = cli("convert", *files, "--movable", "Radi", "--out", "none.json")
+    assert (wrong.status, "did you mean 'Radio'" in wrong.err) == (2, True)

@@ -4,7 +4,7 @@ import pytest
 
 from ray_deploy import InputError
 from ray_deploy.formats.instances import read_instance
-from tests.support.instances import CAR, ROOT
+from tests.support.instances import CAR, ROOT, without_assumptions
 
 SHEETS = ROOT / "tests/samples/faults/sheets"
 
@@ -31,7 +31,7 @@ BASE, _ = read("base-reads-correctly.xlsx")
 )
 def test_what_reads_as_the_base(name, note):
     instance, notes = read(f"{name}.xlsx")
-    assert instance == BASE
+    assert without_assumptions(instance) == BASE
     assert note in notes
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from ray_deploy import InputError, Instance, read
 from ray_deploy.formats.instances import read_instance, write_instance
 from ray_deploy.formats.tables.numerals import Numerals
-from tests.support.instances import HOSTILE, named, networked
+from tests.support.instances import HOSTILE, named, networked, without_assumptions
 
 TABLES = {
     "ecus": [["name", "memory", "resource:cpu"], ["Tür", "10.5", "4"], ["007", "2000", ""]],
@@ -101,7 +101,7 @@ def faults(path):
     ],
 )
 def test_csv_as_people_save_it(habit, tmp_path):
-    assert read(folder(tmp_path, **habit)) == EXPECTED
+    assert without_assumptions(read(folder(tmp_path, **habit))) == EXPECTED
 
 
 def test_a_workbook_as_people_type_it(tmp_path):
@@ -117,10 +117,10 @@ def test_a_workbook_as_people_type_it(tmp_path):
         book.create_sheet("scratch")
 
     notes = []
-    assert read_instance(workbook(tmp_path, edit), notes.append) == EXPECTED
+    assert without_assumptions(read_instance(workbook(tmp_path, edit), notes.append)) == EXPECTED
     assert "'scratch'" in notes[0]
     assert "ignored as notes: column 'owner'" in notes[1]
-    assert "row 4: ignored as a total" in notes[2]
+    assert "row 4: ignored as a total" in notes[3]
 
 
 def test_a_merged_cell_holds_for_all_its_rows(tmp_path):

@@ -3,7 +3,8 @@ import sys
 
 import pytest
 
-from ray_deploy.search.jit.cache import imported_files, temporary_folder
+from ray_deploy.search.jit.cache import imported_files
+from ray_deploy.system import private_temporary_folder
 from tests.support.instances import ROOT
 from tests.support.processes import finished
 
@@ -48,7 +49,7 @@ def test_a_folder_that_others_can_write_to_is_refused(mode, is_used, tmp_path, m
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     (folder := tmp_path / f"ray-deploy-{os.getuid()}").mkdir()
     folder.chmod(mode)
-    assert temporary_folder() == (folder if is_used else None)
+    assert private_temporary_folder() == (folder if is_used else None)
 
 
 def test_a_kernels_name_depends_on_every_module_that_it_loads(tmp_path):
@@ -62,3 +63,25 @@ def test_a_kernels_name_depends_on_every_module_that_it_loads(tmp_path):
     missed = set(loaded) - set(map(str, imported_files("ray_deploy.search.genetic.nsga2")))
     assert len(loaded) > 10
     assert missed == {str(ROOT / "ray_deploy/version.py")}
+
+
+@pytest.mark.parametrize("damage", ["cut", "one bit"])
+def test_damaged_machine_code_is_compiled_again(damage, tmp_path):
+    probe(tmp_path, tmp_path)
+    (file,) = tmp_path.rglob("*.nbc")
+    code = bytearray(file.read_bytes())
+    code[code.index(b"ELF") + 70] ^= 1
+    file.write_bytes(code := code[:500] if damage == "cut" else code)
+    probe(tmp_path, tmp_path)
+    assert file.read_bytes() != code
+    written = file.stat().st_mtime_ns
+    probe(tmp_path, tmp_path)
+    assert file.stat().st_mtime_ns == written
+
+
+def test_a_full_disk_ends_nothing(tmp_path):
+    full = "import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (99, 99))\n" + PROBE
+    env = {"TMPDIR": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
+    ending = finished("-c", full, tmp_path, cwd=tmp_path, env=env, command=[sys.executable])
+    assert ending.stdout.split() == ["False", "False"]
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]

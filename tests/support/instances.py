@@ -111,7 +111,28 @@ def networked(seed, **size):
     course = draw.sample(parts, 3)
     content["links"] += [link(*course[:2], 1, 20), link(*course[1:], 2, 30)]
     chain = {"name": "chain", "components": course, "max_latency": draw.choice([0.3, 0.6, 9])}
-    return content | {"chains": [chain]}
+    return (naming_buses(content, draw) if seed % 4 == 3 else content) | {"chains": [chain]}
+
+
+def naming_buses(content, draw):
+    """With a bus beside the others, and some messages that name a bus. Two links join each step."""
+    ecus = [ecu["name"] for ecu in content["ecus"]]
+    beside = {
+        "name": "beside",
+        "ecus": ecus[1:],
+        "data_rate": 3000,
+        "delay": 0.3,
+        "reliability": 0.95,
+    }
+    content["buses"].append(beside)
+    content["links"] += [last | {"data_size": 9} for last in content["links"][-2:]]
+    named = {}
+    for number, each in enumerate(content["links"]):
+        choice = draw.choice(
+            [{}, {"bus": "beside"}, {"bus": draw.choice(content["buses"])["name"]}]
+        )
+        each |= named.setdefault(each.get("message", number), choice)
+    return content
 
 
 def some_baseline(content, seed):
@@ -183,3 +204,7 @@ def written(path, content):
 
 def stored(folder, name="front.json"):
     return json.loads(Path(folder, name).read_text(encoding="utf-8"))
+
+
+def without_assumptions(instance):
+    return instance.model_copy(update={"assumptions": ()})

@@ -53,7 +53,11 @@ class Plain:
     def routed(self, deployment):
         """Each link that has a route, with its number and the route."""
         for number, link in enumerate(self.instance["links"]):
-            if found := self.routes[deployment[link["from"]], deployment[link["to"]]]:
+            ends = deployment[link["from"]], deployment[link["to"]]
+            bus = self.buses.get(link.get("bus"))
+            if bus and len({*ends} & {*bus["ecus"]}) == 2:
+                yield number, link, Route(bus["delay"], bus["reliability"], bus["data_rate"], [bus])
+            elif found := self.routes[ends]:
                 yield number, link, found
 
     def objectives(self, deployment):

@@ -15,7 +15,7 @@ from ray_deploy.archipelago.loop import Listener, drive
 from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import InputError
 from ray_deploy.formats.documents import dump_json, read_stored
-from ray_deploy.formats.files import write_file
+from ray_deploy.formats.drafts import write_file
 from ray_deploy.formats.studies import Study
 from ray_deploy.model.arrays import Floats
 from ray_deploy.model.front import minimised

@@ -3,9 +3,7 @@
 import asyncio
 import gc
 import os
-import threading
-import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from copy import deepcopy
 from typing import Any, TypeVar
@@ -18,6 +16,7 @@ from ray_deploy.archipelago.coordinator import Coordinator, Merge
 from ray_deploy.archipelago.on_ray.bundles import Bundle
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.state import EpochStatistics, Immigrants, IslandReport, IslandState, Role
+from ray_deploy.system import thread_clock
 
 _UNRECORDED: dict[str, Any] = {"enable_task_events": False}  # else the head records each epoch
 ACTOR_OPTIONS: dict[str, Any] = {
@@ -33,7 +32,7 @@ Results = tuple[list[IslandReport], list[EpochStatistics]]
 class MonitoredActor:
     """An actor whose second thread can tell whether the first is getting on."""
 
-    _clock: int | None = None
+    _clock: Callable[[], float] | None = None
 
     @ray.method(concurrency_group="heartbeat")
     def heartbeat(self) -> float | None:
@@ -42,14 +41,11 @@ class MonitoredActor:
         It rises however slow the machine is, and however long one call of a kernel takes.
         """
         clock = self._clock
-        return None if clock is None else time.clock_gettime(clock)
+        return None if clock is None else clock()
 
     @contextmanager
     def _working(self) -> Iterator[None]:
-        if hasattr(time, "pthread_getcpuclockid"):
-            self._clock = time.pthread_getcpuclockid(threading.get_ident())
-        else:
-            self._clock = time.CLOCK_PROCESS_CPUTIME_ID
+        self._clock = thread_clock()
         try:
             yield
         finally:

@@ -11,9 +11,10 @@ from ray.util.placement_group import placement_group, remove_placement_group
 
 from ray_deploy.archipelago.backend import TICK, Say, Tick
 from ray_deploy.archipelago.config import fitting_share, islands_on
-from ray_deploy.archipelago.machine import island_bytes, machine_memory
+from ray_deploy.archipelago.machine import island_bytes
 from ray_deploy.errors import RunError
 from ray_deploy.model.problem import Problem
+from ray_deploy.system import machine_memory
 
 Answer = TypeVar("Answer")
 

@@ -6,26 +6,23 @@ import site
 import tempfile
 from pathlib import Path
 
-_MAX_TEMP_PATH = 20  # Ray puts sockets deep below it, and their paths may have 107 bytes
+from ray_deploy.system import short_temporary_path, with_home
 
 
 def private_folder() -> tempfile.TemporaryDirectory[str]:
     """A folder for Ray's home and its temporary files, with a path that is short enough."""
-    usual = tempfile.gettempdir()
-    parent = usual if len(os.fsencode(usual)) <= _MAX_TEMP_PATH else "/tmp"
+    parent = short_temporary_path()
     return tempfile.TemporaryDirectory(prefix="rd", dir=parent, ignore_cleanup_errors=True)
 
 
 def loopback_settings(home: Path) -> dict[str, str]:
     """The environment variables for Ray's processes, which get `home` as their home."""
     # Without this file a new head probes cloud metadata addresses, whatever the opt-out says.
-    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    (home / "ray_bootstrap_config.yaml").write_bytes(b"{}\n")
     settings = {
-        "HOME": str(home),
+        **with_home(home),
         "RAY_TMPDIR": str(home),
-        # Packages and Numba's cache stay where the real home has them.
-        "PYTHONUSERBASE": site.getuserbase(),
-        "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"),  # noqa: PTH111
+        "PYTHONUSERBASE": site.getuserbase(),  # packages stay where the real home has them
         # Despite its name, this is what binds Ray to loopback on Linux too.
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
         # `ray start` posts a report even when statistics are off.

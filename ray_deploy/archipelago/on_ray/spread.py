@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 import ray
 
 from ray_deploy.archipelago.backend import TICK, Say
-from ray_deploy.archipelago.machine import machine_cpus
 from ray_deploy.archipelago.on_ray.capacity import wait_for_room
 from ray_deploy.archipelago.on_ray.connection import is_private, private_ray
 from ray_deploy.archipelago.on_ray.joining import joined_ray
 from ray_deploy.archipelago.on_ray.nodes import check_packages
 from ray_deploy.errors import RunError
+from ray_deploy.system import machine_cpus
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")

@@ -25,6 +25,11 @@ LIN = Framing(frame_payload=8, frame_overhead=(34 + 10 + 16) / 8)
 ETHERNET = Framing(frame_payload=1472, frame_overhead=66)
 """UDP over IPv4, with the preamble and the gap between frames."""
 
+LEAST_ETHERNET_FRAME = 84
+
+FLEXRAY = Framing(frame_payload=254, frame_overhead=(10 * (5 + 3) + 16) / 8)
+"""The header and the trailer, at ten bits a byte, and the sequences that start and end a frame."""
+
 
 def classic_can(is_extended: bool = False) -> Framing:
     return Framing(8, (_CLASSIC + (_CLASSIC_EXTENSION if is_extended else 0)) / 8)

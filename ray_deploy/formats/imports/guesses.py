@@ -1,17 +1,19 @@
 """What an import is told to assume, and its record of what it has assumed or left out."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ray_deploy.errors import InputError, quoted
+from ray_deploy.errors import InputError, quoted, suggestion
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.phrases import abridged, listed
 
 _CHOICES = {"level": ("tasks", "runnables"), "ticks": ("average", "upper")}
 _SWITCHES = "timing", "drop_priorities"
+_LISTS = "movable", "gateways"
 _MAY_BE_ZERO = "size", "memory", "delay", "data_size"
 _NAMED = 5  # in a sentence
 
@@ -31,6 +33,8 @@ class Defaults:
     ticks: str | None = None
     timing: bool = False
     drop_priorities: bool = False
+    movable: Collection[str] | None = None
+    gateways: Collection[str] | None = None
 
     def __post_init__(self) -> None:
         if self.drop_priorities and not self.timing:
@@ -38,6 +42,9 @@ class Defaults:
         for name, value in self.given().items():
             if name in _SWITCHES:
                 is_valid, expected = value is True, "True or False"
+            elif name in _LISTS:
+                is_list = isinstance(value, Collection) and not isinstance(value, str)
+                is_valid, expected = is_list and all(isinstance(x, str) for x in value), "names"
             elif name in _CHOICES:
                 is_valid, expected = value in _CHOICES[name], " or ".join(_CHOICES[name])
             else:
@@ -82,6 +89,7 @@ class Guesses:
         self.defaults = defaults
         self.sentences: list[str] = []
         self.remarks: list[str] = []  # which are said, but not kept
+        self.warnings: list[str] = []  # those of the sentences that nobody should miss
 
     def value(self, name: str, otherwise: float) -> float:
         given: float | None = getattr(self.defaults, name)
@@ -89,6 +97,33 @@ class Guesses:
 
     def say(self, sentence: str) -> None:
         self.sentences.append(sentence)
+
+    def warn(self, sentence: str) -> None:
+        self.sentences.insert(0, sentence)
+        self.warnings.append(sentence)
+
+    def nodes(self, name: str, known: Collection[str]) -> set[str] | None:
+        """Those that a flag lists, if it is given."""
+        given: Collection[str] | None = getattr(self.defaults, name)
+        for node in given or ():
+            if node not in known:
+                raise InputError(
+                    f"{flag(name)}: unknown node {quoted(node)}{suggestion(node, known)}"
+                )
+        return None if given is None else set(given)
+
+    def forwarding(
+        self, ecus: Collection[str], buses: Iterable[Mapping[str, Any]]
+    ) -> dict[str, dict[str, bool]]:
+        """For each ECU, the key that says whether it forwards, if it needs one."""
+        counts = Counter(ecu for bus in buses for ecu in bus["ecus"])
+        joining, gateways = [x for x in ecus if counts[x] > 1], self.nodes("gateways", ecus)
+        if gateways is None:
+            self.about(joining, "Assumed that all ECUs on several buses forward (--gateways)")
+            gateways = set(joining)
+        alone = sorted(gateways.difference(joining))
+        self.about(alone, "These gateways forward nothing, since they are on one bus")
+        return {x: {"forwards": False} if counts[x] > 1 and x not in gateways else {} for x in ecus}
 
     def about(self, names: Collection[str], what: str) -> None:
         """Say something of some things, with their number and the first names, if there are any."""

@@ -1,5 +1,6 @@
 """Importing a model of any kind, and exporting a deployment into copies of it."""
 
+import logging
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -12,8 +13,8 @@ from ray_deploy.formats.instances import read_instance
 
 _COMMON = "default_period", "size", "memory", "data_rate", "delay", "reliability", "timing"
 _FLAGS = {
-    ".dbc": _COMMON,
-    ".arxml": (*_COMMON, "data_size"),
+    ".dbc": (*_COMMON, "movable", "gateways"),
+    ".arxml": (*_COMMON, "data_size", "movable", "gateways"),
     ".amxmi": (*_COMMON, "data_size", "level", "ticks", "drop_priorities"),
 }
 
@@ -22,10 +23,9 @@ class Target(NamedTuple):
     """A model that a deployment can be written into."""
 
     imported: Imported
-    mapped_files: Callable[[Mapping[str, str], Mapping[str, int]], dict[Path, bytes]]
-    """The files that change, for a deployment and the priorities of some tasks."""
+    mapped_files: Callable[[Mapping[str, str], Mapping[str, int], Note], dict[Path, bytes]]
+    """The files that change, for a deployment and the priorities of some tasks. It may warn."""
     timed: Callable[[str | None], Imported]  # the model as it now is, with timing from such ticks
-    warnings: Mapping[Path, list[str]]  # on what would be lost if a file were written
 
 
 def import_sources(
@@ -46,7 +46,7 @@ def import_sources(
         step(f"Reading {paths[0]}")
         return Imported(read_instance(paths[0], note, encoding), {})
     if suffix == ".dbc":
-        from ray_deploy.formats.imports.can_network import import_dbc as read
+        from ray_deploy.formats.imports.dbc_matrix import import_dbc as read
     elif suffix == ".amxmi":
         from ray_deploy.formats.imports.amalthea.importing import import_amalthea as read
     else:
@@ -57,6 +57,8 @@ def import_sources(
         raise error.within(", ".join(map(str, paths))) from error
     for remark in guesses.remarks:
         note(remark)
+    for warning in guesses.warnings:
+        logging.getLogger("ray_deploy").warning("warning: %s", warning)
     return imported
 
 
@@ -72,20 +74,20 @@ def open_target(paths: Sequence[Path], deployment: Mapping[str, str], step: Note
             found,
             partial(exporting.mapped_files, files),
             lambda ticks: importing.imported(files, _with_timing(ticks), unheard),
-            {},
         )
     if _suffix(paths) == ".arxml":
+        from ray_deploy.formats.imports.autosar.contents import software_system
         from ray_deploy.formats.imports.autosar.exporting import mapped_files
         from ray_deploy.formats.imports.autosar.importing import imported
         from ray_deploy.formats.imports.autosar.model import Model
 
-        system = Model(paths, step)
-        found = imported(system, Guesses(Defaults()), step)
+        tree = Model(paths, step, keep_layout=True)
+        if not (system := software_system(tree)):
+            raise tree.refusal("has no system with software, so it can hold no deployment")
         return Target(
-            found,
-            lambda deployment, _: mapped_files(system, deployment),
-            lambda _: imported(system, _with_timing(None), unheard),
-            system.warnings,
+            imported(tree, system, Guesses(Defaults()), step),
+            lambda deployment, _, warn: mapped_files(tree, system, deployment, warn),
+            lambda _: imported(tree, system, _with_timing(None), unheard),
         )
     raise bad_file(paths[0], "a deployment can be written only into .amxmi and .arxml files")
 

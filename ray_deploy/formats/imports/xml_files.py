@@ -17,11 +17,7 @@ _PROLOG = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
 _ROOT = re.compile(r"<(?:([\w.-]+):)?([\w.-]+)([^>]*)")
 
 
-class _NoTree:
-    def close(self) -> None:
-        pass
-
-
+_PIECE = 1 << 20  # characters, after each of which a signal can be handled
 _RESOURCE_LIMIT = 114  # libxml2's XML_ERR_RESOURCE_LIMIT
 
 
@@ -45,20 +41,18 @@ def xml_text(path: Path, root: str, limit: int = MAX_FILE_BYTES) -> tuple[str, s
     return DECLARATION + text, namespace[1] if namespace else ""
 
 
-def parse_xml(text: str, path: Path) -> Any:
-    """The root element."""
-    return _parsed(text, path, None)
-
-
-def check_xml(text: str, path: Path) -> None:
-    """That it is whole, well formed and not nested too deep. No tree is built."""
-    _parsed(text, path, _NoTree())
-
-
-def _parsed(text: str, path: Path, target: Any) -> Any:
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, target=target)
+def parse_xml(text: str, path: Path, keep_layout: bool = True) -> Any:
+    """The root element. White space and comments take as much memory as the elements do."""
+    parser = etree.XMLParser(
+        resolve_entities=False,
+        no_network=True,
+        remove_blank_text=not keep_layout,
+        remove_comments=not keep_layout,
+    )
     try:
-        return etree.fromstring(text.encode(errors="replace"), parser)
+        for start in range(0, len(text), _PIECE):
+            parser.feed(text[start : start + _PIECE].encode(errors="replace"))
+        return parser.close()
     except etree.XMLSyntaxError as error:
         place, cause = (
             f"{path}, line {error.lineno}",

@@ -8,7 +8,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from ray_deploy.formats.tables.totals import LIKE_A_TOTAL
+from ray_deploy.formats.tables.totals import LIKE_A_STATISTIC, LIKE_A_TOTAL
 
 LITERAL = r'"(?:[^"\\]|\\.)*"'
 _ITEM = re.compile(rf"\s*({LITERAL})[^\S\r\n]*(?=[,;\r\n]|\Z)|([^,;\r\n]+)")
@@ -21,6 +21,7 @@ def name_cell(name: str, listed: bool = False) -> str:
         name.isprintable() and name == parse_name(name) and not name.startswith(_RISKY_STARTS)
     )
     is_special = _ESCAPE_OF_EXCEL.search(name) or LIKE_A_TOTAL.fullmatch(name)
+    is_special = is_special or LIKE_A_STATISTIC.fullmatch(name)
     if is_plain and not is_special and not (listed and {*name} & {*",;"}):
         return name
     return literal(name)

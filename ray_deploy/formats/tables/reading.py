@@ -6,7 +6,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from ray_deploy.errors import Fault, InputError, LimitError
+from ray_deploy.errors import Fault, InputError, LimitError, quoted
 from ray_deploy.formats.files import Note, unheard
 from ray_deploy.formats.tables.conversion import convert
 from ray_deploy.formats.tables.layout import GROUPS, LAYOUTS
@@ -26,6 +26,22 @@ from ray_deploy.model.instance import Instance
 
 
 def read_tables(path: Path, note: Note, encoding: str | None) -> Instance:
+    """Each note that says what was `ignored` is also kept among the assumptions."""
+    ignored = []
+
+    def keep(remark: str) -> None:
+        note(remark)
+        own = remark.removeprefix(str(path)).lstrip(",:/\\ ").replace("warning: ", "")
+        if "ignored" in own:
+            sentence = own if own.startswith(("ignored", "Took")) else f"in {own}"
+            ignored.append(f"{sentence[0].upper()}{sentence[1:]}{'' if own[-1] in '.?' else '.'}")
+
+    instance = _read(path, keep, encoding)
+    new = [sentence for sentence in dict.fromkeys(ignored) if sentence not in instance.assumptions]
+    return instance.model_copy(update={"assumptions": (*instance.assumptions, *new)})
+
+
+def _read(path: Path, note: Note, encoding: str | None) -> Instance:
     titles, open_sheet = (
         open_folder(path, note, encoding) if path.is_dir() else open_workbook(path, note)
     )
@@ -39,6 +55,8 @@ def read_tables(path: Path, note: Note, encoding: str | None) -> Instance:
         except InputError as error:
             if name not in REMARKS or not isinstance(error, MissingColumnError):
                 unread[name] = error.faults
+            else:
+                note(f"{path}: ignored {quoted(title)}, which has other columns than ours")
     strict = _never_notes(found.get("about"))
     for name, own in unread.items():
         if LAYOUTS[name].is_tentative and name not in strict:
@@ -63,13 +81,13 @@ class _Reading:
     def __init__(self, found: dict[str, Table], notes: Notes, path: Path) -> None:
         self.remarks, self.unplaced, spellings = list[str](), list[Fault](), dict[str, str]()
         note = self.remarks.append
-        self.tables = tables = {
-            name: Records(
-                replace(x, rows=x.rows[:]), LAYOUTS[name], spellings, note, notes.columns[name]
-            )
-            for name, x in found.items()
-            if name not in notes.tables
-        }
+        self.tables = tables = dict[str, Records]()
+        known: dict[str, set[str]] = {}
+        for name in (name for name in found if name not in notes.tables):
+            table, unread = replace(found[name], rows=found[name].rows[:]), notes.columns[name]
+            tables[name] = Records(table, LAYOUTS[name], spellings, note, unread, known)
+            if name in ("ecus", "components"):
+                known[name] = tables[name].names()
         numerals = Numerals.seen_in(chain(*(each.numeral_texts() for each in tables.values())))
         has_units = any(records.has_units() for records in tables.values())
         self.rows = rows = {name: each.read(numerals, has_units) for name, each in tables.items()}
@@ -86,7 +104,6 @@ class _Reading:
             rows["links"] = one_receiver_each(rows, tables["links"])
         match_types(rows)
         content = _content(dict(rows), path)
-        content["assumptions"] += [x for x in notes.sentences if x not in content["assumptions"]]
         self.faults += chain(*(records.faults for records in tables.values()))
         self.instance: Instance | None = None
         try:

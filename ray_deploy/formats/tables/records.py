@@ -1,7 +1,7 @@
 """The rows of a table as dicts, each value traceable to its cell."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ray_deploy.errors import MAX_FAULTS, Fault, nearest, quoted
@@ -10,7 +10,8 @@ from ray_deploy.formats.tables.cells import value_of
 from ray_deploy.formats.tables.conversion import Number
 from ray_deploy.formats.tables.headers import keys_of
 from ray_deploy.formats.tables.layout import Key, Layout
-from ray_deploy.formats.tables.names import parse_list
+from ray_deploy.formats.tables.lists import continued_lists
+from ray_deploy.formats.tables.names import parse_list, parse_name
 from ray_deploy.formats.tables.numerals import Numerals
 from ray_deploy.formats.tables.sheet import (
     Cell,
@@ -34,7 +35,10 @@ _EVERYDAY_WORDS = "type", "cost", "message", "never_notes"
 
 
 class Records:
-    """The columns whose numbers are in `notes` are not read, whatever their headers say."""
+    """The columns whose numbers are in `notes` are not read, whatever their headers say.
+
+    `known` has the names of the `ecus` and `components`, whose lists may go on in further columns.
+    """
 
     def __init__(
         self,
@@ -43,6 +47,7 @@ class Records:
         spellings: dict[str, str],
         note: Note,
         notes: Collection[int] = (),
+        known: Mapping[str, Collection[str]] = {},
     ) -> None:
         self.table, self._layout = table, layout
         self.tentative: dict[int, Key] = {}  # the columns that may turn out to be notes
@@ -52,10 +57,22 @@ class Records:
         self.numbers: list[Number] = []  # of the columns in which some unit is stated
         self._units: dict[Key, Unit | None] = {}  # of the headers
         self._note, self._is_group = note, list(layout.columns) == ["components"]
-        self._ignore(self._claim_columns(spellings, notes), note)
+        unknown = self._claim_columns(spellings, notes)
+        self._continued = continued_lists(table, self.columns, unknown, known, self._is_group)
+        self._ignore([column for column in unknown if column not in self._continued], note)
+        if table.titles:
+            titles = abridged([*map(str, table.titles)])
+            note(f"{table.source}: ignored above the header: row {titles}")
         self._drop_comments()
         if not table.header_row:
             note(f"{table.source} is empty")
+
+    def names(self) -> set[str]:
+        column = self.columns.get(("name",), len(self.table.header))
+        cells = (cell for _, row in self.table.rows for cell in row[column : column + 1])
+        return {
+            parse_name(cell_text(cell)) for cell in cells if isinstance(cell, str | int | float)
+        }
 
     def numeral_texts(self) -> Iterator[str]:
         return (split_cell(c)[0] for c in self._number_cells(self.columns) if isinstance(c, str))
@@ -117,18 +134,14 @@ class Records:
         self.numbers.append(Number(holder, key, unit, is_shown, place, is_tentative))
 
     def _read_spill(self, record: dict[str, Any], number: int, row: Sequence[Cell]) -> None:
-        """Cells under no header: more members of a group, or a row that a stray comma shifted."""
-        header = self.table.header
-        first = self.columns["components",] + 1 if self._is_group else len(header)
-        for column in range(first, len(row)):
-            if column < len(header) and not is_blank(header[column]):
-                break
-            cell = row[column]
-            if self._is_group and isinstance(cell, str | int | float):
-                record.setdefault("components", []).extend(parse_list(cell_text(cell)))
-            elif self.table.delimiter and not is_blank(cell):
+        """Further members of a list, and a row that a stray comma has shifted."""
+        for column, key in self._continued.items():
+            if column < len(row) and isinstance(cell := row[column], str | int | float):
+                record.setdefault(key, []).extend(parse_list(cell_text(cell)))
+        for column in range(len(self.table.header), len(row) if self.table.delimiter else 0):
+            if column not in self._continued and not is_blank(row[column]):
                 cause = "lies beyond the last header; put a list or a decimal comma in quotes"
-                self._fault(f"{quoted(cell)} {cause}", number, column)
+                self._fault(f"{quoted(row[column])} {cause}", number, column)
                 break
 
     def _without_totals(self, records: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -139,10 +152,12 @@ class Records:
         for index, is_certain in reversed(list(total_rows(labels, records))):
             where = table.where(table.rows[index][0])
             if is_certain:
-                self._note(f"{where}: ignored as a total; if it is a name, quote it")
+                self._note(f"{where}: ignored as a total or an average; if it is a name, quote it")
                 del records[index], table.rows[index]
             else:
-                self._note(f"{where}: warning: it is the sum of the rows above; is it a total?")
+                self._note(
+                    f"{where}: warning: it looks like a summary of the rows above; is it a total?"
+                )
         return records
 
     def _drop_comments(self) -> None:
@@ -188,7 +203,7 @@ class Records:
             label = table.header[column] if column < len(table.header) else None
             if is_blank(label):
                 used = any(column < len(row) and not is_blank(row[column]) for _, row in table.rows)
-                if used and not self._is_group:
+                if used and column not in self._continued:
                     names.append(column_letters(column))
             elif meant := nearest(re.sub(r"\s*[(\[].*", "", str(label)), absent, TYPO):
                 cause = f"unknown column {quoted(label)}; did you mean {quoted(meant)}?"

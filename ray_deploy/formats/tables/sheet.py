@@ -91,6 +91,7 @@ class Table:
     header: Sequence[Cell]
     header_row: int  # 0 if the sheet is empty
     rows: list[Row]
+    titles: Sequence[int] = ()  # the rows above the header
 
     @classmethod
     def within(cls, sheet: Sheet, name: str, layout: Layout) -> "Table":
@@ -102,7 +103,8 @@ class Table:
             return cls(sheet.source, sheet.delimiter, list(required), 0, [])
         found = (_header(top, index, layout) for index in range(len(top)))
         headers = [(start, _without_aliases(labels, layout)) for start, labels in found]
-        start, header = max(headers, key=lambda found: matches(found[1], required))
+        first = max(range(len(top)), key=lambda index: matches(headers[index][1], required))
+        start, header = headers[first]
         number = top[start][0]
         labels = [cell for cell in header if isinstance(cell, str)]
         if missing := [key for key in required if not matches(header, [key])]:
@@ -118,7 +120,9 @@ class Table:
             raise error.within(sheet.source) from error
         if len(rows) > limit:
             raise too_large(sheet.source, f"more than the limit of {limit:,} rows")
-        return cls(sheet.source, sheet.delimiter, header, number, rows)
+        return cls(
+            sheet.source, sheet.delimiter, header, number, rows, [row[0] for row in top[:first]]
+        )
 
     def where(self, row: int, column: int | None = None) -> str:
         if column is None:

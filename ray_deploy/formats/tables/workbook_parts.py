@@ -29,6 +29,8 @@ _TABLE = re.compile(rb"""Target=["']([^"']*tables/[^"']*)""")
 _TOTALS = re.compile(
     rb"""<(?:\w+:)?table\b(?=[^>]*\stotalsRowCount=["']1)[^>]*\sref=["']\w+:[A-Z]+(\d+)"""
 )
+_READ_WHOLE = re.compile(r"(styles|workbook|Content_Types\]|docProps/\w+)\d*\.xml$|\.rels$")
+_MAX_ENTRIES = 400_000  # of a part that openpyxl makes an object of each; Excel has 65,490 styles
 
 
 class Parts:
@@ -69,6 +71,13 @@ class Parts:
             raise bad_file(path, "declares XML entities, which no spreadsheet does")
         if next(islice(_FILLED_ROW.finditer(xml), most + 1, None), None):
             raise too_large(path, f"a sheet has more rows than the limit of {most:,} links")
+        if (
+            _READ_WHOLE.search(member.filename)
+            and xml.count(b"<") - xml.count(b"</") > _MAX_ENTRIES
+        ):
+            cause = f"has more than the limit of {_MAX_ENTRIES:,} styles, names or other entries"
+            advice = "copy the values into a new workbook"
+            raise too_large(f"{path}, {member.filename}", f"{cause}; {advice}")
         return xml
 
 

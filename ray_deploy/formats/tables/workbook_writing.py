@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ray_deploy.formats.files import Write, bad_file
+from ray_deploy.formats.drafts import Write
+from ray_deploy.formats.files import bad_file
 from ray_deploy.formats.tables.sheet import Page, Rounded, Share, column_letters, number_text
 
 _MAX_CELL_LENGTH = 32_767

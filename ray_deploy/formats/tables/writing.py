@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from ray_deploy.formats.files import Write
+from ray_deploy.formats.drafts import Write
 from ray_deploy.formats.tables.csv_files import csv_text
 from ray_deploy.formats.tables.layout import GROUPS, LAYOUTS, Column, Key, Layout
 from ray_deploy.formats.tables.names import list_cell, literal, name_cell
@@ -45,7 +45,7 @@ def write_tables(instance: Instance, path: Path, write: Write) -> None:
     if path.suffix.lower() == ".xlsx":
         write_workbook(pages, path, write)
     else:
-        for name, page in pages.items():
+        for name, page in reversed(pages.items()):  # without the first, they are no instance
             write(path / f"{name}.csv", csv_text(page))
 
 

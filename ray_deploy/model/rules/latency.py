@@ -14,10 +14,11 @@ from ray_deploy.model.conditions import Condition, RouteSums
 from ray_deploy.model.fields import Amount, ComponentName, Name, Period
 from ray_deploy.model.given import Data, entries, get, names
 from ray_deploy.model.goal import LIMIT_TOLERANCE
+from ray_deploy.model.named_buses import USUAL
 from ray_deploy.model.phrases import to_value
 from ray_deploy.model.record import Record, Section
 from ray_deploy.model.rules.rule import Rule
-from ray_deploy.model.traffic import Steps
+from ray_deploy.model.traffic import NO_LINK, Steps
 
 
 class Chain(Record):
@@ -66,7 +67,7 @@ class LatencyRule(Rule):
     @cached_property
     def steps(self) -> Steps:
         courses = [chain.components for chain in self.chains]
-        return Steps.of(self.vehicle.instance, courses, self.vehicle.component_number)
+        return Steps.of(self.vehicle, courses)
 
     def stated_bounds(self) -> Floats:
         stated = (chain.max_latency for chain in self.chains)
@@ -75,9 +76,12 @@ class LatencyRule(Rule):
     def values(self, hosts: Indices) -> Floats:
         """A step that has no route adds nothing."""
         chain, sender, receiver, size = self.steps
-        route, _ = self.vehicle.routes.between(hosts[sender], hosts[receiver])
-        times = np.bincount(chain, route.delay + size / route.rate, len(self.bounds))
-        return times.astype(np.float64)
+        step, column = np.nonzero(size != NO_LINK)
+        named = np.where(column == size.shape[1] - 1, USUAL, column)
+        route, _ = self.vehicle.routes_between(hosts[sender[step]], hosts[receiver[step]], named)
+        slowest = np.zeros(len(size))
+        np.maximum.at(slowest, step, route.delay + size[step, column] / route.rate)
+        return np.bincount(chain, slowest, len(self.bounds)).astype(np.float64)
 
     def conditions(self) -> Iterator[Condition]:
         yield RouteSums(*self.steps, wait=np.zeros(len(self.steps.size)), most=self.bounds)

@@ -19,6 +19,7 @@ from ray_deploy.model.rules.message_deadline import MessageDeadlineRule
 from ray_deploy.model.rules.task_deadline import TaskDeadlineRule
 from ray_deploy.model.timing.analysis import Course, Times, milliseconds
 from ray_deploy.model.timing.workload import LONGEST, NO_WCET
+from ray_deploy.model.traffic import NO_LINK
 
 _ROUNDING = 1e-7  # seconds for each step, by which whole nanoseconds may be less than its time
 _KINDS = "wait", "task", "bus"
@@ -62,9 +63,12 @@ class ReactionRule(DeadlineRule):
             for ends, links in zip(pairwise(course.components), course.steps, strict=True):
                 if periods[link := max(links, key=lambda link: int(periods[link]))]:
                     size = vehicle.instance.links[link].data_size
-                    steps.append((row, *ends, size, periods[link] / 1e9))
-        row, sender, receiver, size, wait = np.array(steps).reshape(-1, 5).T
-        yield RouteSums(row.astype(int), sender.astype(int), receiver.astype(int), size, wait, most)
+                    steps.append((row, *ends, vehicle.named_bus[link], size, periods[link] / 1e9))
+        table = np.array(steps).reshape(-1, 6).T
+        (rows, sender, receiver, named), (size, wait) = table[:4].astype(int), table[4:]
+        sizes = np.full((len(steps), len(vehicle.named_buses.bus) + 1), NO_LINK)
+        sizes[np.arange(len(steps)), named] = size
+        yield RouteSums(rows, sender, receiver, sizes, wait, most)
 
     def _least(self, component: int) -> int:
         """The least time that a component adds to a chain."""

@@ -1,5 +1,6 @@
 """Each function survives each single failure. A row is a function and a failure."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
@@ -89,6 +90,15 @@ class SurvivalRule(Rule):
 
         return [[*map(pairs, function.channels)] for function in self.functions]
 
+    @cached_property
+    def _named_buses(self) -> dict[tuple[int, int], set[str | None]]:
+        """Of the links from one component to another."""
+        vehicle, named = self.vehicle, defaultdict(set)
+        ends = zip(vehicle.sender.tolist(), vehicle.receiver.tolist(), strict=True)
+        for pair, link in zip(ends, vehicle.instance.links, strict=True):
+            named[pair].add(link.bus)
+        return named
+
     def stated_bounds(self) -> Floats:
         """What is omitted cannot fail."""
         if not self.functions:
@@ -165,7 +175,7 @@ class SurvivalRule(Rule):
                     continue
                 elif failures.cutting(*ecus)[failure]:
                     cut.append(f"the route from {link}")
-                elif failures.on_route(*ecus)[failure]:
+                elif failures.on_route(*ecus, self._named_buses[one, other])[failure]:
                     detours.append(f"{link} over {' → '.join(failures.detour(failure, *ecus))}")
             yield (False, abridged(lost or cut, 4)) if lost or cut else (True, "; ".join(detours))
 
@@ -211,9 +221,10 @@ class SurvivalRule(Rule):
     def touched(self, hosts: Indices, function: int) -> Bools:
         """[failure]: whether it takes anything that a channel uses."""
         is_touched = np.array(self.losses(hosts, function).any(axis=0))
-        for source, target in hosts[np.concatenate(self._channels[function])].tolist():
-            if source != target:
-                is_touched |= self.failures.on_route(source, target)
+        for one, other in np.concatenate(self._channels[function]).tolist():
+            if hosts[one] != hosts[other]:
+                named = self._named_buses[one, other]
+                is_touched |= self.failures.on_route(hosts[one], hosts[other], named)
         return is_touched
 
     def listings(self, hosts: Indices, today: Indices | None = None) -> Iterator[Listing]:

@@ -49,6 +49,12 @@ class Arrivals:
         sources, targets = hosts[vehicle.sender].tolist(), hosts[vehicle.receiver].tolist()
         zone, buses_between = routes.zone.tolist(), cache(routes.buses)
         is_can, delay, kind = frames.is_can.tolist(), frames.delay.tolist(), frames.kind.tolist()
+        taken = vehicle.on_named_buses(
+            hosts[vehicle.sender], hosts[vehicle.receiver], vehicle.named_bus
+        )
+        named = {
+            link: int(vehicle.named_buses.bus[vehicle.named_bus[link]]) for link in taken.tolist()
+        }
         for link in links:
             message, zones = self._message[link], (zone[sources[link]], zone[targets[link]])
             is_sent = sources[link] != targets[link] and self._periods[message]
@@ -56,14 +62,15 @@ class Arrivals:
                 continue
             times, last, time = frames.times[frames.size[message], :, TIME].tolist(), -1, 0
             self.crossed[link] = []
-            for bus in buses_between(*zones):
+            buses = [named[link]] if link in named else buses_between(*zones)
+            for bus in buses:
                 if is_can[bus]:
                     self._before[bus][message] = Stretch(last, time)
                     self.crossed[link].append(bus)
                     last, time = bus, delay[bus]
                 else:
                     time += times[kind[bus]] + delay[bus]
-            if not routes.uses_buses[zones]:
+            if not buses:
                 sending = vehicle.instance.links[link].data_size / routes.table.rate[zones]
                 time = int(nanoseconds([routes.table.delay[zones], sending]).sum())
             ends[link] = Stretch(last, time)

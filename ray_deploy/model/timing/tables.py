@@ -10,6 +10,7 @@ import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints, Ragged
 from ray_deploy.model.conditions import Deadlines
+from ray_deploy.model.named_buses import NamedBuses
 from ray_deploy.model.routes import LAST_BUS, PREVIOUS_ZONE, Routes
 from ray_deploy.model.timing.analysis import Timing
 from ray_deploy.model.timing.workload import nanoseconds
@@ -53,6 +54,8 @@ class TimingTables(NamedTuple):
     delay: Ints  # [bus]
     bit: Ints  # [bus]
 
+    named_buses: NamedBuses
+    named_bus: Ints  # [message], or USUAL
     zone: Ints  # [ecu]
     hops: Ints  # [zone, zone, LAST_BUS or PREVIOUS_ZONE]
     uses_buses: Bools  # [zone, zone]
@@ -125,6 +128,8 @@ def timing_tables(vehicle: Vehicle) -> TimingTables | None:
         is_can=frames.is_can,
         delay=frames.delay,
         bit=frames.bit,
+        named_buses=vehicle.named_buses,
+        named_bus=vehicle.named_bus[messages.first_link],
         zone=routes.zone,
         hops=routes.hops,
         uses_buses=routes.uses_buses,
@@ -163,10 +168,10 @@ def _chains(timing: Timing, entry_of: dict[int, int], entries: int) -> tuple[Int
 
 
 def _most_can_buses(routes: Routes, is_can: Bools) -> int:
-    """On any route."""
+    """On any route. A named bus is a route of its own."""
     if not is_can.any():
         return 0
-    most, (start, zone) = 0, np.nonzero(routes.uses_buses)
+    most, (start, zone) = 1, np.nonzero(routes.uses_buses)
     counts = np.zeros(len(start), np.int64)
     while len(start):
         counts += is_can[routes.hops[start, zone, LAST_BUS]]

@@ -3,7 +3,7 @@
 from ray_deploy.model.arrays import Floats, Indices, Ints
 from ray_deploy.model.columns import BUS_PEAK, ECU_PEAK, VIOLATION
 from ray_deploy.model.forms import FREQUENCY, VOLUME
-from ray_deploy.model.pairs import IN, LINKED, OUT
+from ray_deploy.model.pairs import IN, LINKED, NAMED, OUT
 from ray_deploy.model.problem import CONSTANT, Problem
 from ray_deploy.search.evaluation.timing.updates import restart
 from ray_deploy.search.evaluation.usage import (
@@ -127,6 +127,10 @@ def _add_link_sums(problem: Problem, placed: Indices, scores: Floats) -> None:
             for column in range(problem.aims.link_end):
                 by_frequency = frequency * costs[2 * column + FREQUENCY]
                 scores[column] += by_frequency + volume * costs[2 * column + VOLUME]
+            for kind in range(NAMED, traffic.shape[1]):
+                changes = problem.named_costs[problem.zone[source], problem.zone[target]]
+                for column in range(problem.aims.link_end):
+                    scores[column] += traffic[link, kind] * changes[kind - NAMED, column]
 
 
 @inline
@@ -175,4 +179,7 @@ def _pair_score(problem: Problem, pair: int, column: int, ecu: int, other: int) 
     total += traffic[pair, IN, FREQUENCY] * costs[there, here, 2 * column + FREQUENCY]
     total += traffic[pair, OUT, VOLUME] * costs[here, there, 2 * column + VOLUME]
     total += traffic[pair, IN, VOLUME] * costs[there, here, 2 * column + VOLUME]
+    for kind in range(NAMED, traffic.shape[2]):
+        total += traffic[pair, OUT, kind] * problem.named_costs[here, there, kind - NAMED, column]
+        total += traffic[pair, IN, kind] * problem.named_costs[there, here, kind - NAMED, column]
     return float(total)

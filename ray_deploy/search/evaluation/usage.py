@@ -7,9 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ray_deploy.model.arrays import Floats, Indices, Ints
+from ray_deploy.model.named_buses import USUAL
 from ray_deploy.model.network import OTHER, SENDS, SUBJECT, Network
 from ray_deploy.model.problem import Problem
 from ray_deploy.model.routes import LAST_BUS, PREVIOUS_ZONE
+from ray_deploy.model.traffic import NO_LINK
+from ray_deploy.search.evaluation.routes import takes_named_bus
 from ray_deploy.search.evaluation.safety import count_labels, measure_safety, shift_safety
 from ray_deploy.search.evaluation.timing.state import Analysis
 from ray_deploy.search.jit import inline, routine
@@ -184,9 +187,13 @@ def _add_flow(
     start, zone = np.int64(network.zone[ecu]), np.int64(network.zone[other])
     if not network.flows.entry[entry, SENDS]:
         start, zone = zone, start
-    goes_on = ecu != other and network.uses_buses[start, zone]
+    named = network.named_bus[message] if len(network.named_buses.bus) else USUAL
+    is_named = takes_named_bus(network.named_buses, named, int(start), int(zone))
+    goes_on = ecu != other and (is_named or network.uses_buses[start, zone])
     while goes_on:
         bus, zone = network.hops[start, zone, LAST_BUS], network.hops[start, zone, PREVIOUS_ZONE]
+        if is_named:
+            bus, zone = network.named_buses.bus[named], start
         goes_on = zone != start
         if message < network.multicasts:
             before = usage.receivers[message, bus]
@@ -207,6 +214,11 @@ def _add_step(
         start, end = network.zone[ecu], network.zone[other]
         if not network.steps.entry[entry, SENDS]:
             start, end = end, start
-        delay, slowness = network.latency[start, end, 0], network.latency[start, end, 1]
-        time = network.step_wait[step] + delay + network.step_size[step] * slowness
-        usage.loads[network.step_row[step]] += sign * time
+        buses, slowest = network.named_buses, 0.0
+        for named in range(len(buses.bus) + 1):
+            delay, slowness = network.latency[start, end, 0], network.latency[start, end, 1]
+            if named < len(buses.bus) and takes_named_bus(buses, named, start, end):
+                delay, slowness = buses.delay[named], 1 / buses.rate[named]
+            if network.step_size[step, named] != NO_LINK:
+                slowest = max(slowest, delay + network.step_size[step, named] * slowness)
+        usage.loads[network.step_row[step]] += sign * (network.step_wait[step] + slowest)

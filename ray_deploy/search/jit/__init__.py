@@ -18,9 +18,10 @@ import numpy as np
 from numba.core.registry import CPUDispatcher
 
 from ray_deploy.search.jit import references  # noqa: F401 (it extends Numba)
-from ray_deploy.search.jit.cache import digest, temporary_folder
+from ray_deploy.search.jit.cache import CheckedCache, digest
 from ray_deploy.search.jit.pipeline import pipelines
 from ray_deploy.search.jit.views import with_views
+from ray_deploy.system import private_temporary_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -35,11 +36,11 @@ def kernel(function: Function) -> Function:
     dispatcher.py_func.__qualname__ += f"_{code_name(function.__module__)}"
     dispatcher.__qualname__ = dispatcher.py_func.__qualname__
     try:
-        dispatcher.enable_caching()
+        dispatcher._cache = CheckedCache(dispatcher.py_func)
     except RuntimeError:  # none of Numba's own folders can be written to
-        if folder := temporary_folder():
+        if folder := private_temporary_folder():  # its files are unpickled
             with patch.object(numba.config, "CACHE_DIR", str(folder)), suppress(RuntimeError):
-                dispatcher.enable_caching()
+                dispatcher._cache = CheckedCache(dispatcher.py_func)
     return cast(Function, dispatcher)
 
 

@@ -1,19 +1,23 @@
 """Where the kernels' machine code is kept, and under which names."""
 
 import hashlib
-import os
+import pickle
 import re
-import stat
+import secrets
 import sys
-import tempfile
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 from numba.core.registry import cpu_target
+from numba.core.serialize import dumps
 
 from ray_deploy.parts import REPRESENTATIONS, RULES, STRATEGIES
 
+_CHECKSUM_BYTES = 32
 _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(
     r"^ *from (ray_deploy[\w.]*) import (\([^)]*\)|.*)|^import (ray_deploy[\w.]*)", re.M
@@ -55,16 +59,46 @@ def imported_files(module: str, root: Path = _ROOT) -> set[Path]:
     return files
 
 
-def temporary_folder() -> Path | None:
-    """A folder of this user alone, for when Numba finds none that it may write to.
+class CheckedCache(FunctionCache):  # type: ignore[misc]
+    """Numba would run whatever it finds on disk, and end the run if it cannot write there."""
 
-    Its files are unpickled, so one that anybody else could write to is refused.
-    """
-    try:
-        folder = Path(tempfile.gettempdir(), f"ray-deploy-{os.getuid()}")
-        folder.mkdir(mode=0o700, exist_ok=True)
-        status = folder.lstat()
-    except OSError:
-        return None
-    is_private = status.st_uid == os.getuid() and status.st_mode == stat.S_IFDIR | 0o700
-    return folder if is_private else None
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._cache_file = _CheckedFiles(Path(self.cache_path), self._impl.filename_base)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, compiled)
+
+
+class _CheckedFiles:
+    """A file for each signature, which begins with a checksum of its name and its code."""
+
+    def __init__(self, folder: Path, stem: str) -> None:
+        self._folder, self._stem = folder, stem
+
+    def load(self, key: Any) -> Any:
+        """None if it is missing or damaged, and then it is compiled again."""
+        try:
+            content = (path := self._path(key)).read_bytes()
+        except OSError:
+            return None
+        checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        return pickle.loads(code) if checksum == _checksum(path, code) else None
+
+    def save(self, key: Any, compiled: Any) -> None:
+        path, code = self._path(key), dumps(compiled)
+        draft = path.with_suffix(f".{secrets.token_hex(4)}")
+        try:
+            draft.write_bytes(_checksum(path, code) + code)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def _path(self, key: Any) -> Path:
+        name = hashlib.sha256(repr(key).encode()).hexdigest()[:12]
+        return self._folder / f"{self._stem}.{name}.nbc"
+
+
+def _checksum(path: Path, code: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + code).digest()

@@ -122,11 +122,11 @@ class Deployment {
     for (const link of links) {
       const source = hosts[model.sender[link]], target = hosts[model.receiver[link]];
       if (source === target) continue;
-      const route = routeOf(network, source, target);
+      const route = routeOf(network, source, target), named = namedBusOf(link, network, source, target);
       if (!network.hasRoute[route]) this.unrouted += sign;
       for (const { index } of perLink) {
-        const { costs } = network.terms[index];
-        this.sums[index] += sign * model.frequency[link] * (costs[2 * route] + costs[2 * route + 1] * model.size[link]);
+        const [costs, row] = named === USUAL ? [network.terms[index].costs, route] : [network.terms[index].busCosts, named];
+        this.sums[index] += sign * model.frequency[link] * (costs[2 * row] + costs[2 * row + 1] * model.size[link]);
       }
     }
     for (const message of messages) {
@@ -135,8 +135,7 @@ class Deployment {
     for (const step of steps) {
       const source = hosts[model.stepSender[step]], target = hosts[model.stepReceiver[step]];
       if (source === target) continue;
-      const route = routeOf(network, source, target);
-      this.latency[model.stepChain[step]] += sign * (network.delay[route] + model.stepSize[step] * network.slowness[route]);
+      this.latency[model.stepChain[step]] += sign * stepTime(step, network, source, target);
     }
   }
 }

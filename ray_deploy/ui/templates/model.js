@@ -1,6 +1,6 @@
 // The instance, from the arrays that the page holds. Their names are those of the Python model.
 
-const TOLERANCE = 1e-9, GONE = -2;
+const TOLERANCE = 1e-9, GONE = -2, USUAL = -1;
 const TYPES = { uint8: Uint8Array, uint16: Uint16Array, int32: Int32Array, float64: Float64Array };
 
 function unpack([type, text]) {
@@ -34,6 +34,8 @@ const model = { ...data.model, ...unpackAll(data.model.arrays) };
   model.members = entriesOf(highest(model.unit) + 1, model.unit);
   model.linksOf = entriesOf(components, model.sender, model.receiver);
   model.stepsOf = entriesOf(components, model.stepSender, model.stepReceiver);
+  model.linksOfStep = Array.from(model.stepSender, (sender, step) =>
+    model.linksOf[sender].filter((link) => model.sender[link] === sender && model.receiver[link] === model.stepReceiver[step]));
   model.linksOfMessage = entriesOf(highest(model.message) + 1, model.message);
   model.apartGroupsOf = model.components.map(() => []);
   for (const group of model.apart) for (const member of group) model.apartGroupsOf[member].push(group);
@@ -56,11 +58,29 @@ const routeOf = ({ zone, zones }, source, target) => zone[source] * zones + zone
 // What a message adds to the load of a bus that it crosses.
 const loadOf = (message, bus) => model.traffic[message * model.formats + model.frameFormat[bus]] / model.buses[bus].rate;
 
+// The bus that a link names, if it takes that between two different ECUs, and else USUAL.
+function namedBusOf(link, { omittedBuses }, source, target) {
+  const bus = model.namedBus[link], ecus = model.buses[bus]?.ecus;
+  return ecus?.includes(source) && ecus.includes(target) && !omittedBuses.includes(bus) ? bus : USUAL;
+}
+
+// The time of a chain's step between two different ECUs, which is that of its slowest link.
+function stepTime(step, network, source, target) {
+  const route = routeOf(network, source, target);
+  return model.linksOfStep[step].reduce((slowest, link) => {
+    const bus = model.buses[namedBusOf(link, network, source, target)], size = model.size[link];
+    return Math.max(slowest, bus ? bus.delay + size / bus.rate : network.delay[route] + size * network.slowness[route]);
+  }, 0);
+}
+
 function busesOf(message, { hosts, network }) {
   const buses = [];
   for (const link of model.linksOfMessage[message]) {
     const source = hosts[model.sender[link]], target = hosts[model.receiver[link]];
-    if (source === target || !network.usesBuses[routeOf(network, source, target)]) continue;
+    if (source === target) continue;
+    const named = namedBusOf(link, network, source, target);
+    if (named !== USUAL && !buses.includes(named)) buses.push(named);
+    if (named !== USUAL || !network.usesBuses[routeOf(network, source, target)]) continue;
     const start = network.zone[source];
     let zone = network.zone[target];
     do {

@@ -2,23 +2,20 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from urllib.parse import quote_plus
 
-from lxml import etree
-
 from ray_deploy.errors import InputError, quoted
-from ray_deploy.formats.files import read_bytes
+from ray_deploy.formats.files import Note
 from ray_deploy.formats.imports.amalthea.hardware import processing_units
+from ray_deploy.formats.imports.amalthea.mapping import Schedulers
 from ray_deploy.formats.imports.amalthea.model import XMI_ID, XSI_TYPE, Element, Model, kind, name
 from ray_deploy.formats.imports.amalthea.software import Software
 from ray_deploy.formats.imports.amalthea.timing import priority_holder
 from ray_deploy.formats.imports.guesses import Defaults, Guesses
-from ray_deploy.formats.imports.xml_files import DECLARATION
+from ray_deploy.formats.imports.xml_edits import appended, edited_content, remove
 from ray_deploy.model.phrases import abridged
-
-_INDENT = "  "
 
 
 def level_of(model: Model, deployment: Mapping[str, str]) -> str:
@@ -31,39 +28,58 @@ def level_of(model: Model, deployment: Mapping[str, str]) -> str:
 
 
 def mapped_files(
-    model: Model, deployment: Mapping[str, str], priorities: Mapping[str, int]
+    model: Model, deployment: Mapping[str, str], priorities: Mapping[str, int], warn: Note
 ) -> dict[Path, bytes]:
     """The files that change. A task that moves also gets a scheduler of its new unit."""
     units = {name(unit): unit for unit in processing_units(model)}
-    schedulers: dict[Element, list[Element]] = defaultdict(list)
-    allocations, changed = defaultdict(list), []
+    software, schedulers = Software(model, Guesses(Defaults())), Schedulers(model)
+    usual, allocations = schedulers.by_unit(), defaultdict(list)
     for allocation in model.all("mappingModel/taskAllocation"):
         allocations[model.target(allocation, "task")].append(allocation)
-    for allocation in model.all("mappingModel/schedulerAllocation"):
-        for unit in model.targets(allocation, "responsibility"):
-            schedulers[unit] += [
-                s for s in model.targets(allocation, "scheduler") if kind(s) == "TaskScheduler"
-            ]
-    mapping = None
-    for task, host in _task_hosts(model, deployment).items():
+    changed, moved, unscheduled, mapping = [], set(), [], None
+    for task, host in _task_hosts(model, software, deployment).items():
         if not allocations[task]:
             mapping = _mapping_model(model) if mapping is None else mapping
-            allocations[task].append(_appended(mapping, "taskAllocation"))
+            allocations[task].append(appended(mapping, "taskAllocation"))
             _refer(allocations[task][0], "task", task)
         for allocation in allocations[task]:
-            unit = units[host]
-            if model.targets(allocation, "affinity") != [unit]:
-                if (
-                    schedulers[unit]
-                    and model.target(allocation, "scheduler") not in schedulers[unit]
-                ):
-                    _refer(allocation, "scheduler", schedulers[unit][0])
+            if schedulers.hosts(allocation) != [unit := units[host]]:
+                if unit not in schedulers.units(model.target(allocation, "scheduler")):
+                    if unit in usual:
+                        _refer(allocation, "scheduler", usual[unit])
+                    else:
+                        unscheduled.append(f"{name(task)} on {host}")
                 _refer(allocation, "affinity", unit)
-                changed.append(model.file_of(allocation))
+                changed.append(allocation)
+                moved.add(task)
             if name(task) in priorities:
                 _set_priority(model, allocation, priorities[name(task)])
-                changed.append(model.file_of(allocation))
-    return {path: _content(path, root) for path, root in dict.fromkeys(changed)}
+                changed.append(allocation)
+    if unscheduled:
+        warn(
+            f"the model has no scheduler for {abridged(unscheduled)}. An allocation needs one that "
+            "is responsible for its unit, so add that before the model is validated or simulated."
+        )
+    changed += _move_runnables(model, software, allocations, moved)
+    return {
+        path: edited_content(path, root)
+        for path, root in dict.fromkeys(map(model.file_of, changed))
+    }
+
+
+def _move_runnables(
+    model: Model, software: Software, allocations: dict[Element, list[Element]], moved: set[Element]
+) -> Iterator[Element]:
+    """A runnable's allocation follows its tasks, unless one of them is still on its scheduler."""
+    callers = software.called()
+    for allocation in model.all("mappingModel/runnableAllocation"):
+        tasks = callers.get(model.target(allocation, "entity"), [])
+        used = [
+            x for t in tasks for each in allocations[t] for x in model.targets(each, "scheduler")
+        ]
+        if moved.intersection(tasks) and used and model.target(allocation, "scheduler") not in used:
+            _refer(allocation, "scheduler", used[0])
+            yield allocation
 
 
 def _set_priority(model: Model, allocation: Element, priority: int) -> None:
@@ -72,20 +88,21 @@ def _set_priority(model: Model, allocation: Element, priority: int) -> None:
 
 
 def _new_priority(model: Model, allocation: Element) -> tuple[Element, str]:
-    root, parameter = model.file_of(allocation).root, _appended(allocation, "schedulingParameters")
+    root, parameter = model.file_of(allocation).root, appended(allocation, "schedulingParameters")
     if re.search(r"amalthea/[01]\.", root.tag):
         return parameter, "priority"
     definitions = model.all("osModel/schedulingParameterDefinitions")
     if (key := next((each for each in definitions if name(each) == "priority"), None)) is None:
         raise model.fault(allocation, "no priority can be written: no parameter has that name")
     _refer(parameter, "key", key)
-    value = _appended(parameter, "value")
+    value = appended(parameter, "value")
     value.set(XSI_TYPE, f"{root.prefix}:IntegerObject")
     return value, "value"
 
 
-def _task_hosts(model: Model, deployment: Mapping[str, str]) -> dict[Element, str]:
-    software = Software(model, Guesses(Defaults()))
+def _task_hosts(
+    model: Model, software: Software, deployment: Mapping[str, str]
+) -> dict[Element, str]:
     if level_of(model, deployment) == "tasks":
         return {task: deployment[name(task)] for task in software.tasks}
     hosts, split = {}, []
@@ -106,7 +123,7 @@ def _task_hosts(model: Model, deployment: Mapping[str, str]) -> dict[Element, st
 def _mapping_model(model: Model) -> Element:
     found = next(model.all("mappingModel"), None)
     if found is None:
-        return _appended(next(model.all("swModel/tasks")).getparent().getparent(), "mappingModel")
+        return appended(next(model.all("swModel/tasks")).getparent().getparent(), "mappingModel")
     return found
 
 
@@ -118,35 +135,9 @@ def _refer(element: Element, feature: str, target: Element) -> None:
         element.set(feature, identifier)
     else:
         element.attrib.pop(feature, None)
-        child = old.pop(0) if old else _appended(element, feature)
+        child = old.pop(0) if old else appended(element, feature)
         child.set("href", f"amlt:/#{identifier}")
         if feature == "scheduler" and root.prefix and "xsi" in root.nsmap:
             child.set(XSI_TYPE, f"{root.prefix}:{kind(target)}")
     for child in old:
-        element.remove(child)
-
-
-def _appended(parent: Element, tag: str) -> Element:
-    """A new last child, indented as its file is."""
-    outer = "\n" + _INDENT * len(list(parent.iterancestors()))
-    if (last := next(parent.iterchildren(reversed=True), None)) is not None:
-        last.tail = outer + _INDENT
-    else:
-        parent.text = outer + _INDENT
-    child = etree.SubElement(parent, tag)
-    child.tail = outer
-    return child
-
-
-def _content(path: Path, root: Element) -> bytes:
-    """Each line is spelled as in the source, so that a diff of the two shows only the mapping."""
-    source = read_bytes(path).decode(errors="replace")
-    spellings = {_as_lxml_writes(line): line for line in re.split(r"\r?\n", source)}
-    lines = etree.tostring(root.getroottree(), encoding="unicode").split("\n")
-    lines = [DECLARATION, *(spellings.get(line, line) for line in lines), ""]
-    return ("\r\n" if "\r\n" in source else "\n").join(lines).encode()
-
-
-def _as_lxml_writes(line: str) -> str:
-    line = re.sub(r"&#x([9AD]);", lambda found: f"&#{int(found[1], 16)};", line)
-    return re.sub(r"<(\w+)([^<>]*?)(?: /|></\1)>$", r"<\1\2/>", line)
+        remove(child)

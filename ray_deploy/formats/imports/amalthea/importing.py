@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ray_deploy.formats.files import Note, bad_file
 from ray_deploy.formats.imports.amalthea import hardware
 from ray_deploy.formats.imports.amalthea.hardware import CoreType
+from ray_deploy.formats.imports.amalthea.mapping import task_hosts
 from ray_deploy.formats.imports.amalthea.model import BYTES, Element, Model, name
 from ray_deploy.formats.imports.amalthea.rules import Rules
 from ray_deploy.formats.imports.amalthea.software import Software
@@ -51,11 +52,8 @@ def imported(model: Model, guesses: Guesses, step: Note) -> Imported:
     sizes = _sizes(model, parts, guesses)
     memory = guesses.value("memory", _SPARE_MEMORY * sum(sizes.values()) or _MEMORY)
     guesses.say(f"Assumed a memory of {memory:g} (--memory) for each of the {len(units)} ECUs.")
-    which = "upper bounds" if guesses.defaults.takes_upper_ticks else "averages"
-    what = "cpu loads and execution times" if guesses.defaults.timing else "cpu loads"
-    guesses.say(f"The {what} are from the {which} of the ticks (--ticks), without memory access.")
+    _say_which_ticks(model, software, guesses)
     today = _today(model, parts, guesses)
-    _say_what_timing_lacks(software, guesses)
     instance = guesses.instance(
         paths,
         name=paths[0].stem if len(paths) == 1 else " + ".join(path.stem for path in paths[:6]),
@@ -78,14 +76,20 @@ def imported(model: Model, guesses: Guesses, step: Note) -> Imported:
     return Imported(instance, today)
 
 
-def _say_what_timing_lacks(software: Software, guesses: Guesses) -> None:
-    if guesses.defaults.timing and guesses.defaults.takes_upper_ticks:
-        owners = (
-            x for x, activity in software.activity.items() if any(map(is_unbounded, activity.ticks))
-        )
-        guesses.about(
-            [*map(name, owners)], "Took the average for ticks that have no upper bound, in"
-        )
+def _say_which_ticks(model: Model, software: Software, guesses: Guesses) -> None:
+    is_upper = guesses.defaults.takes_upper_ticks
+    unbounded = [
+        name(owner)
+        for owner, activity in software.activity.items()
+        if is_upper and any(is_unbounded(model, item) for item in activity.ticks)
+    ]
+    which = "upper bounds of the ticks" if is_upper else "averages of the ticks"
+    which += " that have one" if unbounded else ""
+    what = "cpu loads and execution times" if guesses.defaults.timing else "cpu loads"
+    guesses.say(f"The {what} are from the {which} (--ticks), without memory access.")
+    guesses.about(
+        unbounded, "Took the average, which is no bound, for ticks that have no upper bound, in"
+    )
     if guesses.defaults.timing and guesses.defaults.level == "runnables":
         guesses.say(
             "Took each runnable for a task of its own, with its task's priority and deadline."
@@ -177,15 +181,7 @@ def _links(
 
 
 def _today(model: Model, parts: dict[Element, _Part], guesses: Guesses) -> dict[str, str]:
-    hosts: dict[Element, str] = {}
-    several = []
-    for allocation in model.all("mappingModel/taskAllocation"):
-        task, units = model.target(allocation, "task"), model.targets(allocation, "affinity")
-        if task is not None and units:
-            hosts.setdefault(task, name(units[0]))
-            if units[1:]:
-                several.append(name(task))
-    guesses.about(several, "Took the first affinity as today's, for the tasks that have several")
+    hosts = task_hosts(model, guesses)
     placed = {name(o): [hosts[t] for t in part.tasks if t in hosts] for o, part in parts.items()}
     spread = [component for component, units in placed.items() if len(set(units)) > 1]
     guesses.about(
@@ -193,5 +189,7 @@ def _today(model: Model, parts: dict[Element, _Part], guesses: Guesses) -> dict[
     )
     today = {component: units[0] for component, units in placed.items() if units}
     unmapped = [component for component in placed if today and component not in today]
-    guesses.about(unmapped, "Left out of today's deployment, since they have no affinity")
+    guesses.about(
+        unmapped, "Left out of today's deployment, since they are allocated to no one unit"
+    )
     return today

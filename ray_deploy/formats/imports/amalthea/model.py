@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote, unquote_plus
@@ -22,6 +23,7 @@ _OLDEST, _NEWEST_MAJOR = (0, 9, 3), 3  # before that, there are no ticks
 _MAX_ELEMENTS = 1_500_000
 _KINDS = {"tasks": "Task", "runnables": "Runnable", "labels": "Label", "tags": "Tag", "isrs": "ISR"}
 _KINDS |= {"taskSchedulers": "TaskScheduler", "structures": "HwStructure"}
+_KINDS |= {"interruptControllers": "InterruptController"}
 _KINDS |= {"eventChains": "EventChain", "schedulerDefinitions": "SchedulerDefinition"}
 _KINDS |= {"schedulingParameterDefinitions": "SchedulingParameterDefinition"}
 _UNIQUE = "Task", "Runnable", "Label", "ProcessingUnit"
@@ -44,7 +46,26 @@ def kind(element: Element) -> str:
 
 
 def name(element: Element) -> str:
-    return str(element.get("name", ""))
+    """Qualified by its namespace, if it has one."""
+    return ".".join(_segments(element))
+
+
+def label(element: Element) -> str:
+    """What to call an element that may have no name."""
+    return name(element) or kind(element) or str(element.tag)
+
+
+def referred_name(element: Element, feature: str) -> str:
+    """As a reference spells it, whether or not its target exists. Empty if there is none."""
+    reference = element.get(feature)
+    if reference is None and (child := element.find(feature)) is not None:
+        reference = child.get("href")
+    return _key(reference)[0] if reference else ""
+
+
+def _segments(element: Element) -> list[str]:
+    above = referred_name(element, "namespace")
+    return [*(above.split("/") if above else ()), str(element.get("name", ""))]
 
 
 class Model:
@@ -56,13 +77,15 @@ class Model:
         self._named: dict[tuple[str, str], Element] = {}
         self._by_id: dict[str, Element] = {}
         for element in self.all("*//*[@name]"):
-            first = self._named.setdefault((name(element), kind(element)), element)
+            first = self._named.setdefault(("/".join(_segments(element)), kind(element)), element)
             if first is not element and kind(element) in _UNIQUE:
                 cause = (
                     f"the {kind(element)} {quoted(name(element))} is also at {self.place(first)}"
                 )
                 raise self.fault(element, cause)
             self._by_id[element.get(XMI_ID, "")] = element
+        for (_, of_kind), element in list(self._named.items()):
+            self._named.setdefault((element.get("name"), of_kind), element)
         names = {key[0] for key in self._named} | self._by_id.keys()
         for element in self.all("*//*[@href]"):
             wanted, _ = _key(element.get("href"))
@@ -105,6 +128,15 @@ class Model:
         raise self.fault(
             element, f"{attribute}: expected a number of at least 0, got {quoted(text)}"
         )
+
+    def in_order(self, needs: Mapping[Element, Iterable[Element]], what: str) -> list[Element]:
+        """Each element after all that it needs."""
+        try:
+            return list(TopologicalSorter(needs).static_order())
+        except CycleError as error:
+            circle = error.args[1]
+            names = " → ".join(map(name, reversed(circle[-12:])))
+            raise self.fault(circle[0], f"its {what} go in a circle: {names}") from error
 
     def file_of(self, element: Element) -> File:
         root = element.getroottree().getroot()

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from itertools import combinations, product
 
-from ray_deploy.formats.imports.amalthea.model import Element, Model, kind, name
+from ray_deploy.formats.imports.amalthea.mapping import Schedulers
+from ray_deploy.formats.imports.amalthea.model import Element, Model, kind, label, name
 from ray_deploy.formats.imports.guesses import Guesses
 from ray_deploy.model.limits import MAX_ROWS
 
@@ -23,50 +24,71 @@ class Rules:
         guesses: Guesses,
         read_elsewhere: Collection[Element],
     ) -> None:
-        self._model, self._components = model, components
+        self._model, self._components, self._units = model, components, set(units)
+        self._schedulers, self._tagged = Schedulers(model), defaultdict(list)
+        for section in ("tasks", "isrs", "runnables"):
+            for each in model.all(f"swModel/{section}"):
+                for tag in model.targets(each, "tags"):
+                    self._tagged[tag, section == "runnables"].append(each)
         self.together: list[list[str]] = []
         self.apart: list[list[str]] = []
         self.forbidden: dict[str, set[str]] = defaultdict(set)
-        self._within_one: list[str] = []
-        unread = []
-        for constraint in model.all("constraintsModel/affinityConstraints"):
-            groups = [
-                self._members(constraint, g) for g in constraint.iterchildren("group", "groups")
-            ]
-            cores = self._cores(constraint.find("target"))
-            if kind(constraint) in _PAIRINGS and groups:
-                if len(groups[0]) > 1:
-                    self.together.append(groups[0])
-                self._forbid(groups[0], set(units) - cores if cores else set())
-            elif kind(constraint) in _SEPARATIONS and len(groups) == 1 and cores:
-                self._forbid(groups[0], cores)
-            elif kind(constraint) in _SEPARATIONS and groups:
-                self._separate(constraint, groups if groups[1:] else [[m] for m in groups[0]])
-            else:
-                unread.append(_label(constraint))
-        others = (each for each in model.all("constraintsModel/*") if each not in read_elsewhere)
-        unread += [_label(other) for other in others if other.tag != "affinityConstraints"]
-        guesses.about(unread, "Left out constraints and requirements of other kinds")
-        guesses.about(self._within_one, "Left out separations within one component, in")
+        self._remarks = defaultdict[str, dict[str, None]](dict)
+        for constraint in [
+            *model.all("constraintsModel/*"),
+            *model.all("propertyConstraintsModel/*"),
+        ]:
+            if kind(constraint) in _PAIRINGS + _SEPARATIONS:
+                self._read(constraint)
+            elif constraint not in read_elsewhere and constraint.tag != "customProperties":
+                self._remark("Left out constraints and requirements of other kinds", constraint)
+        for remark, labels in self._remarks.items():
+            guesses.about(labels, remark)
 
-    def _members(self, constraint: Element, group: Element) -> list[str]:
-        model = self._model
+    def _read(self, constraint: Element) -> None:
+        stated = [self._members(constraint, x) for x in constraint.iterchildren("group", "groups")]
+        groups = [self._holders(members) for members in stated]
+        target = constraint.find("target")
+        cores = set() if target is None else self._cores(target)
+        if target is not None and not cores:
+            self._remark("Left out the targets that name no processing unit, of", constraint)
+        if not all(self._components.get(x) for members in stated for x in members):
+            self._remark("Left out the members that are no component, of", constraint)
+        filled = [group for group in groups if group]
+        if len(filled) < len(groups):
+            self._remark("Left out the groups that hold no component, of", constraint)
+        if kind(constraint) in _PAIRINGS and filled and (cores or filled[0][1:]):
+            self.together += [filled[0]] * (len(filled[0]) > 1)
+            self._forbid(filled[0], self._units - cores if cores else set())
+        elif kind(constraint) in _SEPARATIONS and len(groups) == len(filled) == 1 and cores:
+            self._forbid(filled[0], cores)
+        elif len(groups) == len(filled) == 1 and filled[0][1:]:
+            self._separate(constraint, [[member] for member in filled[0]])
+        elif len(filled) > 1:
+            self._separate(constraint, filled)
+            if cores:
+                self._remark("Kept apart on all units, and not only on the target, in", constraint)
+        else:
+            self._remark("Left out the constraints that restrict no component", constraint)
+
+    def _members(self, constraint: Element, group: Element) -> list[Element]:
+        model, of_runnables = self._model, kind(constraint).startswith("Runnable")
         members = model.targets(group, "processes") + model.targets(group, "runnables")
-        if tags := {*model.targets(group, "tags")}:
-            section = "tasks" if kind(constraint).startswith("Process") else "runnables"
-            tagged = model.all(f"swModel/{section}")
-            members += [each for each in tagged if tags.intersection(model.targets(each, "tags"))]
+        tags = model.targets(group, "tag")
+        return members + [each for tag in tags for each in self._tagged[tag, of_runnables]]
+
+    def _holders(self, members: list[Element]) -> list[str]:
         return list({part: None for member in members for part in self._components.get(member, ())})
 
     def _cores(self, target: Element) -> set[str]:
-        if target is None:
-            return set()
-        model = self._model
-        cores, schedulers = model.targets(target, "cores"), model.targets(target, "schedulers")
-        for allocation in model.all("mappingModel/schedulerAllocation") if schedulers else ():
-            if model.target(allocation, "scheduler") in schedulers:
-                cores += model.targets(allocation, "responsibility")
+        cores = self._model.targets(target, "cores")
+        for scheduler in self._model.targets(target, "schedulers"):
+            cores += self._schedulers.units(scheduler)
         return {name(core) for core in cores}
+
+    def _remark(self, remark: str, constraint: Element) -> None:
+        called = name(constraint) or f"{label(constraint)} in line {constraint.sourceline}"
+        self._remarks[remark][called] = None
 
     def _forbid(self, members: list[str], units: set[str]) -> None:
         for member in members:
@@ -76,7 +98,7 @@ class Rules:
         """No member of one group may be with a member of another."""
         members = [member for group in groups for member in group]
         if len(set(members)) < len(members):
-            self._within_one.append(_label(constraint))
+            self._remark("Left out separations within one component, in", constraint)
         if all(len(group) == 1 for group in groups):
             if len(set(members)) > 1:
                 self.apart.append(list(dict.fromkeys(members)))
@@ -86,7 +108,3 @@ class Rules:
                 cause = f"separates more than the limit of {MAX_ROWS['links']:,} pairs"
                 raise self._model.fault(constraint, cause)
             self.apart += [[one, other] for one, other in product(first, second) if one != other]
-
-
-def _label(constraint: Element) -> str:
-    return name(constraint) or kind(constraint) or str(constraint.tag)

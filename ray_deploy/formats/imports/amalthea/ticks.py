@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
+from ray_deploy.formats.imports.amalthea.deviations import average, bounds
 from ray_deploy.formats.imports.amalthea.hardware import CoreType
-from ray_deploy.formats.imports.amalthea.model import Element, Model, kind
+from ray_deploy.formats.imports.amalthea.model import Element, Model
 
 
 def ticks_on(
@@ -21,23 +22,12 @@ def ticks_on(
     return total if core.is_cpu or is_named else None
 
 
-def is_unbounded(item: Element) -> bool:
+def is_unbounded(model: Model, item: Element) -> bool:
     """Whether some ticks have a distribution without an upper bound."""
-    values = (x for x in item.iter("default", "value") if kind(x) != "DiscreteValueConstant")
-    return any(x.get("upperBound") is None and x.find("entries") is None for x in values)
+    values = [*item.iterchildren("default"), *item.iterfind("extended/value")]
+    return any(bounds(model, value)[1] is None for value in values)
 
 
 def _ticks(model: Model, value: Element, is_upper: bool) -> float:
-    """The average, or else the middle of the bounds. An absent bound is 0, as Amalthea has it."""
-    if kind(value) == "DiscreteValueConstant":
-        return model.number(value, "value") or 0.0
-    if bins := value.findall("entries"):
-        ticks = [_ticks(model, entry, is_upper) for entry in bins]
-        counts = [model.number(entry, "occurrences") or 1.0 for entry in bins]
-        mean = sum(each * count for each, count in zip(ticks, counts, strict=True)) / sum(counts)
-        return max(ticks) if is_upper else mean
-    low, high = model.number(value, "lowerBound") or 0.0, model.number(value, "upperBound")
-    average = model.number(value, "average") or model.number(value, "mean")
-    if high is None:
-        return average or low
-    return high if is_upper else average or (low + high) / 2
+    highest = bounds(model, value)[1] if is_upper else None
+    return average(model, value) if highest is None else highest

@@ -1,5 +1,6 @@
 """The priorities, deadlines and event chains of an Amalthea model."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, product
 from typing import Any
@@ -40,6 +41,10 @@ class Timing:
             and each.get("type") == "Reaction"
             and each.find("maximum") is not None
         ]
+        self._started = defaultdict(list)
+        for task in model.all("swModel/tasks"):
+            for stimulus in model.targets(task, "stimuli"):
+                self._started[stimulus].append(task)
         self.read: set[Element] = set()  # of the constraints model
         self._priorities, self._deadlines = dict[Element, int](), dict[Element, float]()
         if guesses.defaults.timing:
@@ -158,9 +163,7 @@ class Timing:
         model, entity = self._model, self._model.target(event, "entity")
         owners = [entity, *model.targets(event, "runnable"), *model.targets(event, "process")]
         if kind(event) == "StimulusEvent":
-            started = [
-                x for x in model.all("swModel/tasks") if entity in model.targets(x, "stimuli")
-            ]
+            started = self._started[entity]
             owners = started if len(started) == 1 else []
         sets = [set(holders[owner]) for owner in owners if holders.get(owner)]
         common = set.intersection(*sets) if sets else set()

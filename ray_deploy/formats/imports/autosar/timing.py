@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ray_deploy.formats.imports.autosar.composition import Composition
-from ray_deploy.formats.imports.autosar.model import Element, Model, child, children, content
+from ray_deploy.formats.imports.autosar.model import Element, Model
 from ray_deploy.formats.imports.chains import EventChain
 from ray_deploy.formats.imports.guesses import Guesses
 
@@ -18,15 +18,16 @@ _EVENTS = "INTERNAL-BEHAVIORS/*/EVENTS/*"
 _MOST_EVENTS = 10_000  # of a chain
 
 
-def _seconds(model: Model, element: Element) -> float | None:
+def _seconds(element: Element | None) -> float | None:
     """None if there is no such element, or it is no time."""
-    code, factor = (model.number(element, path) for path in ("CSE-CODE", "CSE-CODE-FACTOR"))
+    if element is None:
+        return None
+    code, factor = (element.number(path) for path in ("CSE-CODE", "CSE-CODE-FACTOR"))
     is_time = code is not None and factor is not None and code in _SECONDS
     return _SECONDS[int(code or 0)] * (factor or 0) if is_time else None
 
 
 def tasks(
-    model: Model,
     composition: Composition,
     implementations: Mapping[str, list[Element]],
     guesses: Guesses,
@@ -34,12 +35,12 @@ def tasks(
     """The period and wcet of each component that states both. Its runnables may come at once."""
     found, untimed, mixed, partial = defaultdict[str, dict[str, Any]](dict), [], [], []
     for path, atom in composition.atoms.items():
-        name, times = "/".join(path), _execution_times(model, implementations["/".join(path)])
-        events = [x for x in children(atom.type, _EVENTS) if child(x, "START-ON-EVENT-REF")]
+        name, times = "/".join(path), _execution_times(implementations["/".join(path)])
+        events = [x for x in atom.type.children(_EVENTS) if x.child("START-ON-EVENT-REF")]
         runs = [
-            (period, times.get(model.required(event, "START-ON-EVENT-REF")))
+            (period, times.get(event.required("START-ON-EVENT-REF")))
             for event in events
-            if event.element_name == "TIMING-EVENT" and (period := model.number(event, "PERIOD"))
+            if event.kind == "TIMING-EVENT" and (period := event.number("PERIOD"))
         ]
         if not runs or any(time is None for _, time in runs):
             untimed.append(name)
@@ -58,69 +59,69 @@ def tasks(
     return found
 
 
-def _execution_times(model: Model, implementations: list[Element]) -> dict[Element, float]:
+def _execution_times(implementations: list[Element]) -> dict[Element | None, float]:
     """By runnable, the longest that is stated."""
-    times: dict[Element, float] = {}
+    times: dict[Element | None, float] = {}
     for implementation in implementations:
-        for stated in children(implementation, "RESOURCE-CONSUMPTION/EXECUTION-TIMES/*"):
-            runnable = model.target(stated, "EXECUTABLE-ENTITY-REF")
-            for time in (_seconds(model, child(stated, kind)) for kind in _LONGEST):
+        for stated in implementation.children("RESOURCE-CONSUMPTION/EXECUTION-TIMES/*"):
+            runnable = stated.target("EXECUTABLE-ENTITY-REF")
+            for time in (_seconds(stated.child(kind)) for kind in _LONGEST):
                 if time is not None:
                     times[runnable] = max(time, times.get(runnable, time))
     return times
 
 
 def constraints(model: Model) -> list[Element]:
-    extensions = (each for kind in _EXTENSIONS for each in model.all(kind))
-    return [x for each in extensions for x in children(each, "TIMING-REQUIREMENTS/*")]
+    sections = "TIMING-REQUIREMENTS/*", "TIMING-GUARANTEES/*"
+    return [x for each in model.all(*_EXTENSIONS) for path in sections for x in each.children(path)]
 
 
 def chains(model: Model, composition: Composition, guesses: Guesses) -> Iterator[EventChain]:
     unread = []
     for constraint in constraints(model):
-        is_reaction = content(constraint, "LATENCY-CONSTRAINT-TYPE") == "REACTION"
-        if is_reaction and (most := _seconds(model, child(constraint, "MAXIMUM"))):
-            chain = model.required(constraint, "SCOPE-REF")
-            course = [_component(model, composition, event) for event in _events(model, chain)]
-            yield EventChain(chain.item_name, course, most)
+        is_reaction = constraint.text("LATENCY-CONSTRAINT-TYPE") == "REACTION"
+        if is_reaction and (most := _seconds(constraint.child("MAXIMUM"))):
+            chain = constraint.required("SCOPE-REF")
+            course = [_component(composition, event) for event in _events(chain)]
+            yield EventChain(chain.name, course, most)
         else:
-            unread.append(constraint.item_name)
+            unread.append(constraint.name)
     guesses.about(unread, "Left out the timing requirements that are no limit on a reaction time")
 
 
-def _events(model: Model, chain: Element) -> list[Element]:
+def _events(chain: Element) -> list[Element]:
     """Those of its segments, in turn. A chain that is not divided has itself as its segment."""
     events, waiting = list[Element](), [chain]
     while waiting:
         if len(events) + len(waiting) > _MOST_EVENTS:
-            raise model.fault(chain, "the event chain contains itself, or is too long")
+            raise chain.fault("the event chain contains itself, or is too long")
         part = waiting.pop()
-        if part.element_name != "TIMING-DESCRIPTION-EVENT-CHAIN":
+        if part.kind != "TIMING-DESCRIPTION-EVENT-CHAIN":
             events.append(part)
             continue
-        first, last = model.required(part, "STIMULUS-REF"), model.required(part, "RESPONSE-REF")
-        segments = [each for each in model.targets(part, "SEGMENT-REFS/*") if each != part]
-        waiting += [last, *reversed(_in_turn(model, first, segments)), first]
+        first, last = part.required("STIMULUS-REF"), part.required("RESPONSE-REF")
+        segments = [each for each in part.targets("SEGMENT-REFS/*") if each != part]
+        waiting += [last, *reversed(_in_turn(first, segments)), first]
     return events
 
 
-def _in_turn(model: Model, event: Element, segments: list[Element]) -> list[Element]:
+def _in_turn(event: Element | None, segments: list[Element]) -> list[Element]:
     """Segments are stated in any order, so each is sought by the response of the one before."""
     ordered = list[Element]()
     while segments:
-        following = (each for each in segments if model.target(each, "STIMULUS-REF") == event)
+        following = (each for each in segments if each.target("STIMULUS-REF") == event)
         ordered.append(next(following, segments[0]))
         segments.remove(ordered[-1])
-        event = model.target(ordered[-1], "RESPONSE-REF")
+        event = ordered[-1].target("RESPONSE-REF")
     return ordered
 
 
-def _component(model: Model, composition: Composition, event: Element) -> str | None:
+def _component(composition: Composition, event: Element) -> str | None:
     """By its instance reference, or else by the type that has its port or its runnable."""
-    if reference := child(event, "COMPONENT-IREF"):
+    if reference := event.child("COMPONENT-IREF"):
         paths = composition.atoms_in(reference)
     else:
-        part = model.target(event, "PORT-REF") or model.target(event, "RUNNABLE-REF")
-        atoms = composition.atoms.items() if part else ()
-        paths = [path for path, atom in atoms if part.path.startswith(f"{atom.type.path}/")]
+        part = event.target("PORT-REF") or event.target("RUNNABLE-REF")
+        around = (part.owner, part.owner and part.owner.owner) if part else ()
+        paths = [path for path, atom in composition.atoms.items() if atom.type in around]
     return "/".join(paths[0]) if len(paths) == 1 else None

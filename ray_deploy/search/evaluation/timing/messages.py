@@ -15,6 +15,7 @@ from ray_deploy.model.timing.tables import (
     TimingTables,
 )
 from ray_deploy.model.timing.workload import LONGEST
+from ray_deploy.search.evaluation.routes import takes_named_bus
 from ray_deploy.search.evaluation.timing.state import (
     UNBOUNDED,
     WORK,
@@ -50,7 +51,9 @@ def _deliver(timing: TimingTables, analysis: Analysis, message: int, link: int) 
     time = period = deadline = hops = 0
     if source != target and timing.route_delay[start, end] != NONE:
         period = timing.period[message]
-        if timing.uses_buses[start, end]:
+        if takes_named_bus(timing.named_buses, timing.named_bus[message], start, end):
+            analysis.path[0], hops = timing.named_buses.bus[timing.named_bus[message]], 1
+        elif timing.uses_buses[start, end]:
             hops = _list_buses(timing, analysis, start, end)
         else:
             sending = min(timing.data_size[link] / timing.route_rate[start, end] * 1e9, LONGEST)

@@ -12,9 +12,12 @@ from ortools.sat.python import cp_model
 
 from ray_deploy.model.arrays import Floats
 from ray_deploy.model.columns import SUMS
-from ray_deploy.model.forms import FREQUENCY, VOLUME
+from ray_deploy.model.named_buses import USUAL
 from ray_deploy.model.network import Network
+from ray_deploy.model.pairs import LINKED
+from ray_deploy.model.problem import link_costs
 from ray_deploy.model.routes import LAST_BUS, PREVIOUS_ZONE
+from ray_deploy.model.traffic import NO_LINK
 from ray_deploy.search.exact.cpsat.assignment import Assignment
 
 Term = tuple[cp_model.IntVar, float]
@@ -35,7 +38,7 @@ def bounds(assignment: Assignment) -> Iterator[Bound]:
     buses, terms = len(network.slowness), defaultdict[int, list[Term]](list)
     _add_buses(assignment, terms)
     for sender, receiver, step in network.steps.connections().tolist():
-        times = network.latency @ np.array([1.0, network.step_size[step]]) + network.step_wait[step]
+        times = _step_times(network, step) + network.step_wait[step]
         terms[int(network.step_row[step])] += _between(assignment, sender, receiver, times)
     for row in np.flatnonzero(np.isfinite(network.bound[: network.safety.first_ecu_row])).tolist():
         base, most = float(network.base[row]), float(network.bound[row])
@@ -57,7 +60,7 @@ def _add_buses(assignment: Assignment, terms: dict[int, list[Term]]) -> None:
         for start, is_at_start in assignment.zones(sender).items():
             across = defaultdict(list)
             for zone, is_in_zone in assignment.zones(receiver).items():
-                for bus in _buses(network, start, zone):
+                for bus in _buses(network, message, start, zone):
                     if np.isfinite(network.bound[bus]):
                         across[bus].append(is_in_zone)
             for bus, beyond in across.items():
@@ -69,7 +72,23 @@ def _add_buses(assignment: Assignment, terms: dict[int, list[Term]]) -> None:
         terms[bus].append((is_carried, float(load)))
 
 
-def _buses(network: Network, start: int, zone: int) -> Iterator[int]:
+def _step_times(network: Network, step: int) -> Floats:
+    """[zone, zone]"""
+    buses, slowest = network.named_buses, np.zeros(network.latency.shape[:2])
+    for named in np.flatnonzero(network.step_size[step] != NO_LINK).tolist():
+        size = network.step_size[step, named]
+        times = network.latency @ np.array([1.0, size])
+        if named < len(buses.bus):
+            times[buses.between_zones(named)] = buses.delay[named] + size / buses.rate[named]
+        slowest = np.maximum(slowest, times)
+    return slowest
+
+
+def _buses(network: Network, message: int, start: int, zone: int) -> Iterator[int]:
+    named, buses = network.named_bus[message], network.named_buses
+    if named != USUAL and buses.joins[named, [start, zone]].all():
+        yield int(buses.bus[named])
+        return
     goes_on = network.uses_buses[start, zone]
     while goes_on:
         yield int(network.hops[start, zone, LAST_BUS])
@@ -94,11 +113,12 @@ def _between(assignment: Assignment, sender: int, receiver: int, amounts: Floats
 def _sum(assignment: Assignment, column: int) -> list[Term]:
     problem, terms = assignment.problem, list[Term]()
     if column < problem.aims.link_end:
-        costs = problem.route_costs[..., [2 * column + FREQUENCY, 2 * column + VOLUME]]
+        kinds = [kind for kind in range(problem.traffic.shape[2]) if kind != LINKED]
+        costs = np.dstack([link_costs(problem, kind)[..., column] for kind in kinds])
         for (sender, receiver), traffic in zip(
             problem.links.tolist(), problem.link_traffic, strict=True
         ):
-            terms += _between(assignment, sender, receiver, costs @ traffic[[FREQUENCY, VOLUME]])
+            terms += _between(assignment, sender, receiver, costs @ traffic[kinds])
     elif column < problem.aims.placement_end:
         placements, amounts = problem.terms.placements, problem.terms.per_placement[:, column]
         for unit, ecu, amount in zip(placements.owners(), placements.item, amounts, strict=True):

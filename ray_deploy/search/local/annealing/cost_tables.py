@@ -15,7 +15,7 @@ import numpy as np
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
 from ray_deploy.model.columns import SUMS
 from ray_deploy.model.pairs import IN, LINKED, OUT
-from ray_deploy.model.problem import Problem
+from ray_deploy.model.problem import Problem, link_costs
 from ray_deploy.search.evaluation.scoring import apart_violations
 from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.jit.vectors import add_multiple, copy, padded
@@ -67,7 +67,7 @@ class CostTables(NamedTuple):
             if kind == LINKED:
                 costs = MAX_PENALTY * problem.no_route
             else:
-                columns = problem.route_costs[..., kind::2]
+                columns = link_costs(problem, kind)
                 costs = np.add.reduce(
                     [weights[c] * columns[..., c] for c in range(problem.aims.link_end)]
                 )
@@ -83,7 +83,7 @@ class CostTables(NamedTuple):
 def _terms(problem: Problem) -> tuple[Ints, Floats]:
     terms, columns = [], [np.empty((len(problem.traffic), 0))]
     for kind in range(problem.traffic.shape[2]):
-        costs = problem.no_route if kind == LINKED else problem.route_costs[..., kind::2]
+        costs = problem.no_route if kind == LINKED else link_costs(problem, kind)
         traffic = problem.traffic[..., kind]
         if costs.any() and traffic.any():
             is_symmetric = np.array_equal(costs, costs.swapaxes(0, 1))
