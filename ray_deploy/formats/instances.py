@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +44,8 @@ def read_instance(path: Path, note: Note = unheard, encoding: str | None = None)
         instance = parse_instance(read_text(path, note, encoding), path)
     for remark in _unmatched_types(instance):
         note(f"{path}: {remark}")
-    for doubt in islice((x for rule in rule_types() for x in rule.doubts(instance)), _MAX_DOUBTS):
+    doubts = (doubt for rule in rule_types() for doubt in rule.doubts(instance))
+    for doubt in islice(chain(doubts, _twin_messages(instance)), _MAX_DOUBTS):
         note(f"{path}: warning: {doubt}")
     if alone := _unconnected(instance):
         note(f"{path}: warning: no route leads to any other ECU from {abridged(alone)}")
@@ -61,6 +62,13 @@ def _unmatched_types(instance: Instance) -> Iterator[str]:
     for kind in sorted(types - named):
         if other := by_letters.get(_letters(kind)):
             yield f"warning: the type {quoted(kind)} does not get the amounts for {quoted(other)}"
+
+
+def _twin_messages(instance: Instance) -> Iterator[str]:
+    first: dict[tuple[str, str], str] = {}
+    for sender, name in dict.fromkeys((x.source, x.message) for x in instance.links if x.message):
+        if _letters(name) and (other := first.setdefault((sender, _letters(name)), name)) != name:
+            yield f"{quoted(other)} and {quoted(name)} from {quoted(sender)} count as two messages"
 
 
 def _letters(name: str) -> str:

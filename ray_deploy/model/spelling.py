@@ -14,9 +14,17 @@ def near_twins(names: Iterable[str], things: str) -> Iterator[str]:
     first: dict[tuple[str, ...], str] = {}
     for name in dict.fromkeys(names):
         others = {first.setdefault(key, name) for key in _keys(name)} - {name}
-        if others:
+        if others := {other for other in others if _is_one_slip(other, name)}:
             both = f"{quoted(min(others))} and {quoted(name)}"
             yield f"the {things} {both} count as two; is one a typo?"
+
+
+def _is_one_slip(one: str, other: str) -> bool:
+    """Of two that share a key. One letter less in each may take two, as from west to east."""
+    first, second = (re.sub(r"[\W_]", "", name.casefold()) for name in (one, other))
+    if len(first) != len(second) or sorted(first) == sorted(second):
+        return True
+    return sum(a != b for a, b in zip(first, second, strict=True)) < 2
 
 
 def _keys(name: str) -> Iterator[tuple[str, ...]]:

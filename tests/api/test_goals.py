@@ -6,10 +6,12 @@ from functools import cache
 from itertools import combinations
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import ray_deploy
 from ray_deploy import Instance
+from ray_deploy.model.front import Assessor, Origin
 from ray_deploy.model.measures import MEASURES
 from ray_deploy.parts import REPRESENTATIONS, STRATEGIES
 from tests.support.fronts import assert_true_front, nsga2_alone
@@ -18,6 +20,7 @@ from tests.support.instances import (
     ROOT,
     TODAY,
     link,
+    posed,
     simple,
     stored,
     written,
@@ -152,3 +155,11 @@ def test_a_further_measure_takes_one_file(tmp_path):
     assert ending.returncode == 0, ending.stderr
     solutions = stored(tmp_path / "run")["solutions"]
     assert [(found["waiting"], found["ecu_load"]) for found in solutions] == [(0, 1), (5, 0.5)]
+
+
+def test_the_last_check_keeps_the_limits_too():
+    vehicle, goal, _ = posed(
+        simple([2, 2], [1, 1], links=[link("c0", "c1")]), limits={"ecu_load": 0.6}
+    )
+    hosts = np.array([[0, 0], [0, 1]], np.uint16)
+    assert Assessor(vehicle, goal).front(hosts, [Origin()] * 2).hosts.tolist() == [[0, 1]]

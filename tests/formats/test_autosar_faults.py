@@ -153,8 +153,9 @@ BU_: Engine Brake Dash
 BO_ 256 Torque: 8 Engine
  SG_ a : 0|8@1+ (1,0) [0|255] "" Brake,Dash
 BO_ 2147484000 Speed: 4 Brake
- SG_ b : 0|8@1+ (1,0) [0|255] "" Dash
+ SG_ b : 0|8@1+ (1,0) [0|255] "" Dash,XXX
 BO_ 3 Unheard: 1 Dash
+BO_ 3221225472 VECTOR__INDEPENDENT_SIG_MSG: 0 Vector__XXX
 """
 
 

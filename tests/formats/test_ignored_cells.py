@@ -83,3 +83,21 @@ def test_a_workbook_with_endless_styles_is_refused(tmp_path):
             )
     with pytest.raises(InputError, match=r"styles\.xml: has more than the limit"):
         ray_deploy.read(tmp_path / "x.xlsx")
+
+
+def test_another_files_decimal_points_do_not_settle_thousands(tmp_path):
+    with pytest.raises(InputError, match="ambiguous"):
+        read(tmp_path, ecus="name;memory\ne0;1.984\n", components="name,size\na,0.5\nb,1\nc,1\n")
+
+
+def test_spellings_that_get_a_warning_and_those_that_do_not(tmp_path, caplog):
+    instance = read(
+        tmp_path,
+        ecus="name,memory,optional\ne0,9,\ne1,8,yes\ne2,7,\ne3,5,yes\n",
+        components="name,size,attribute:maker\na,1,west\nb,1,east\nc,1,\n",
+        links="from,to,frequency,data_size,message\na,b,1,1,out\na,c,1,1,OUT\n",
+        mixing="attribute,at_most\nmaker,2E+00\nmaker,3\nTotal,5\n",
+    )
+    assert [rule.at_most for rule in instance.mixing] == [2, 3]
+    assert "'out' and 'OUT' from 'a' count as two" in caplog.text
+    assert ("typo" in caplog.text, "is it a total" in caplog.text) == (False, False)

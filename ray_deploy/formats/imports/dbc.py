@@ -4,6 +4,7 @@ Line breaks count as spaces, except where a statement lacks its end, as many rea
 """
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from ray_deploy.formats.files import bad_file, read_text, too_large
 from ray_deploy.model.limits import MAX_ROWS
 
 NOBODY = frozenset({"Vector__XXX", "XXX"})
-_NO_MESSAGE = "VECTOR__INDEPENDENT_SIG_MSG"
+NO_MESSAGE = "VECTOR__INDEPENDENT_SIG_MSG"
 
 _GAP = r"(?:[\s\x00\x1a]+|//[^\n]*|/\*(?s:.*?)\*/)*+"
 _KEYWORD = (
@@ -90,7 +91,7 @@ def read_dbc(path: Path) -> Database:
 
 class _Parser:
     def __init__(self, path: Path) -> None:
-        text = read_text(path, encoding="latin-1")
+        text = unicodedata.normalize("NFC", read_text(path, encoding="latin-1"))
         self._path, self._text, self._at = path, re.sub(r"\r+\n?", "\n", text), 0
         self._found, self._links = Database(), 0
         self._message: Message | None = None
@@ -126,7 +127,7 @@ class _Parser:
             raise self._expected("BO_ id name: length sender")
         senders = [head[4]] if head[4] and head[4] not in NOBODY else []
         self._message = Message(_identifier(head[1]), head[2].strip(), int(head[3]), senders)
-        if self._message.name != _NO_MESSAGE:
+        if self._message.name != NO_MESSAGE:
             self._found.messages.append(self._message)
             self._add_nodes(senders)
 
@@ -136,7 +137,7 @@ class _Parser:
         if not (message := self._message):
             raise bad_file(self._place(), "a signal comes before any message")
         receivers = self._names()
-        if message.name != _NO_MESSAGE:
+        if message.name != NO_MESSAGE:
             self._add_nodes(receivers)
             self._links += len({*receivers} - {*message.senders} - message.receivers.keys())
             message.receivers |= dict.fromkeys(receivers)

@@ -1,6 +1,8 @@
 """The value in a cell, by the kind of its column. A cell that has none raises a ValueError."""
 
+import re
 from contextlib import suppress
+from decimal import Decimal
 from typing import Any
 
 from ray_deploy.errors import quoted
@@ -30,7 +32,9 @@ def value_of(cell: Cell, kind: Kind, numerals: Numerals, delimiter: str) -> Any:
 
 
 def whole_number(text: str) -> int:
-    """It may be hexadecimal, as 0x1A0, or have a fraction of zeros."""
+    """It may be hexadecimal, as 0x1A0, or have an exponent or a fraction of zeros."""
+    if re.fullmatch(r"\s*\d([.,]\d{1,15})?[eE]\+?0?\d\s*", text):
+        text = format(Decimal(text.replace(",", ".")).normalize(), "f")
     digits, _, fraction = text.strip().replace(",", ".").partition(".")
     with suppress(ValueError):
         if fraction in ("", "0", "00") and len(digits) < 30:

@@ -1,5 +1,6 @@
 """An instance from a workbook or a folder of CSV files."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
@@ -88,9 +89,15 @@ class _Reading:
             tables[name] = Records(table, LAYOUTS[name], spellings, note, unread, known)
             if name in ("ecus", "components"):
                 known[name] = tables[name].names()
-        numerals = Numerals.seen_in(chain(*(each.numeral_texts() for each in tables.values())))
+        texts = defaultdict[str, list[str]](list)  # files with another delimiter had another author
+        for each in tables.values():
+            texts[each.table.delimiter] += each.numeral_texts()
+        numerals = {delimiter: Numerals.seen_in(some) for delimiter, some in texts.items()}
         has_units = any(records.has_units() for records in tables.values())
-        self.rows = rows = {name: each.read(numerals, has_units) for name, each in tables.items()}
+        self.rows = rows = {
+            name: each.read(numerals[each.table.delimiter], has_units)
+            for name, each in tables.items()
+        }
         numbers = chain(*(records.numbers for records in tables.values()))
         self.faults = convert(numbers, lambda remark: note(f"{path}: {remark}"))
         for name, records in tables.items():

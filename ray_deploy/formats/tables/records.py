@@ -30,6 +30,7 @@ TYPO = 0.85
 """How like a missing column or sheet an unknown one must be to count as a typo, not as a note."""
 
 _COMMENT = re.compile(r"\s*#(?!\d|N/A$|[A-Z/0]+[!?]$)")  # but not a number, or an error
+_LABELS = "name", "from", "attribute", "bus"  # where a total would be called one
 _EVERYDAY_WORDS = "type", "cost", "message", "never_notes"
 """Columns of notes are often named like these, so a near miss is not taken for a typo."""
 
@@ -145,7 +146,8 @@ class Records:
                 break
 
     def _without_totals(self, records: list[dict[str, Any]]) -> list[dict[str, Any]]:
-        table, column = self.table, self.columns.get(("name",), self.columns.get(("from",)))
+        keys = (key for key in _LABELS if (key,) in self.columns)
+        table, column = self.table, self.columns.get((next(keys, ""),))
         if column is None:
             return records
         labels = ["".join(map(str, row[column : column + 1])) for _, row in table.rows]

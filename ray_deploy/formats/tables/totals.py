@@ -35,7 +35,7 @@ def total_rows(
     while last > 0 and LIKE_A_STATISTIC.fullmatch(labels[last]):
         last -= 1
     for index, (label, record) in enumerate(zip(labels, records, strict=True)):
-        numbers = {key: value for key, value in record.items() if isinstance(value, int | float)}
+        numbers = {key: value for key, value in record.items() if _is_number(value)}
         is_last, is_labelled = index >= last, bool(LIKE_A_TOTAL.fullmatch(label))
         adds_up = (is_last or is_labelled) and any(
             value and math.isclose(value, each[key], rel_tol=1e-6)
@@ -57,6 +57,10 @@ def total_rows(
             whole[key].append(value)
             sums[key] += value
             section[key] += value
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _has_an_average(numbers: dict[str, float], above: dict[str, list[float]]) -> bool:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from ray_deploy.formats.imports.autosar import network
 from ray_deploy.formats.imports.autosar.model import Element, Model
 from ray_deploy.formats.imports.autosar.network import Cluster, ecu_of
+from ray_deploy.formats.imports.dbc import NO_MESSAGE, NOBODY
 from ray_deploy.formats.imports.frames import CanFrame
 from ray_deploy.formats.imports.guesses import Guesses
 from ray_deploy.formats.imports.matrix import Frame, MatrixBus
@@ -28,6 +29,7 @@ Ends = dict[tuple[Element, str], list[Element]]
 def matrix_buses(model: Model, guesses: Guesses) -> list[MatrixBus]:
     """Empty if the model has no ECUs or no frames."""
     ecus, grouped = network.unique_names(model.all("ECU-INSTANCE")), _ends_by_groups(model)
+    ecus = {ecu: name for ecu, name in ecus.items() if name not in NOBODY}  # as it came from DBC
     buses = [_bus(x, ecus, grouped, guesses) for x in network.clusters(model, None, guesses)]
     if not ecus or not any(bus.frames for bus in buses):
         return []
@@ -52,6 +54,8 @@ def _bus(cluster: Cluster, ecus: dict[Element, str], grouped: Ends, guesses: Gue
     frames = []
     for triggering in cluster.triggerings() or of_pdus:
         carriers = triggering.known("FRAME-REF") + triggering.known("I-PDU-REF")
+        if any(each.name.endswith(NO_MESSAGE) for each in carriers):
+            continue
         pdus = _with_all_inside(carriers)
         carried = pdus + [signal for x in pdus for path in _SIGNALS for signal in x.known(path)]
         senders, receivers = (
@@ -68,15 +72,17 @@ def _bus(cluster: Cluster, ecus: dict[Element, str], grouped: Ends, guesses: Gue
                 identifier=int(triggering.number("IDENTIFIER") or 0),
                 kind=kind._replace(length=int(max(lengths, default=0))),
                 period=1000 * min((p for x in [triggering, *pdus] for p in _periods(x)), default=0),
-                senders=[ecus[ecu] for ecu in dict.fromkeys(senders)],
-                receivers=[ecus[ecu] for ecu in dict.fromkeys(receivers)],
+                senders=[ecus[ecu] for ecu in dict.fromkeys(senders) if ecu in ecus],
+                receivers=[ecus[ecu] for ecu in dict.fromkeys(receivers) if ecu in ecus],
             )
         )
     guesses.about(
         [frame.name for frame in frames if not frame.kind.length],
         f"Counted no data for the frames of {cluster.name} that state no length",
     )
-    nodes = [ecus[ecu] for ecu in members] + [x for f in frames for x in f.senders + f.receivers]
+    nodes = [ecus[ecu] for ecu in members if ecu in ecus] + [
+        x for f in frames for x in f.senders + f.receivers
+    ]
     return MatrixBus(
         cluster.name,
         list(dict.fromkeys(nodes)),
