@@ -7,7 +7,7 @@ the command starts quickly and Ray's workers load no more than they need.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ray_deploy.errors import InfeasibleError, InputError, RayDeployError, RunError
+from ray_deploy.errors import InfeasibleError, InputError, MeasureError, RayDeployError, RunError
 from ray_deploy.version import VERSION
 
 __version__ = VERSION
@@ -25,8 +25,10 @@ __all__ = [
     "InputError",
     "Instance",
     "Link",
+    "MeasureError",
     "Mixing",
     "Progress",
+    "Proof",
     "RayDeployError",
     "Result",
     "RunError",
@@ -39,6 +41,7 @@ __all__ = [
     "export",
     "load",
     "merge",
+    "prove",
     "read",
     "report",
     "resume",
@@ -49,6 +52,7 @@ __all__ = [
 if TYPE_CHECKING:
     from ray_deploy.api.checking import Evaluation, Verdict, check, evaluate
     from ray_deploy.api.files import convert, export, load, read, report, write
+    from ray_deploy.api.proving import Proof, prove
     from ray_deploy.api.result import Result
     from ray_deploy.api.solving import merge, resume, solve
     from ray_deploy.archipelago.config import Config
@@ -68,6 +72,7 @@ else:
         **dict.fromkeys(
             ("Bus", "Component", "Connection", "Ecu", "Link", "Traffic"), "model.architecture"
         ),
+        **dict.fromkeys(("Proof", "prove"), "api.proving"),
         "Chain": "model.rules.latency",
         "Function": "model.rules.survival",
         "Mixing": "model.rules.mixing",

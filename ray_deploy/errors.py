@@ -68,6 +68,14 @@ class RunError(RayDeployError):
     """A run cannot go on: the cluster, the disk or an island failed."""
 
 
+class MeasureError(RunError):
+    """An own measure has raised, or has returned no number. `deployment` is what it was given."""
+
+    def __init__(self, message: str, deployment: dict[str, str] | None = None) -> None:
+        super().__init__(message)
+        self.deployment = deployment or {}
+
+
 def printable(text: str) -> str:
     """One line, in which control characters are escaped so that a terminal does not obey them."""
     if text.isprintable():

@@ -13,7 +13,7 @@ from ray_deploy.model.problem import Problem, is_plainly_impossible, on_one_netw
 from ray_deploy.model.rules.deadlines import deadline_rules, with_deadlines
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import is_feasible, rules_of, violations
-from ray_deploy.search.hardware.island import island_for
+from ray_deploy.search.kinds import island_for
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
 from ray_deploy.search.warmup import warm_up

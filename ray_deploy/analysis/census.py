@@ -13,6 +13,7 @@ from ray_deploy.formats.files import Note
 from ray_deploy.formats.run_folder import RunFolder, StoredRun
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.instance import Instance
+from ray_deploy.model.own_measures import own_functions
 from ray_deploy.model.problem import on_one_network
 from ray_deploy.model.vehicle import Vehicle
 
@@ -35,6 +36,8 @@ def take_census(instance: Instance, folder: RunFolder | None, note: Note) -> Cen
     if folder and stored and (difference := first_difference(instance, stored.vehicle.instance)):
         raise InputError(f"the instance and that of {folder.path} differ: {difference}")
     vehicle, goal = (stored.vehicle, stored.front.goal) if stored else (Vehicle(instance), Goal())
+    if any(map(goal.involves, own_functions(vehicle))):
+        raise InputError("--run: a run by own measures cannot be replayed without their code")
     if len(vehicle.hardware):
         if stored:
             raise InputError("--run: regions lie within one network, and this run chose among many")

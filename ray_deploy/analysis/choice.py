@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.analysis.hardware_use import hardware_use
-from ray_deploy.errors import Fault, InfeasibleError, InputError
+from ray_deploy.errors import Fault, InfeasibleError, InputError, quoted
 from ray_deploy.model.arrays import Bools, Floats, Ints
-from ray_deploy.model.front import Front
+from ray_deploy.model.front import Front, identity
 from ray_deploy.model.goal import (
     DEFAULT_OBJECTIVES,
     NO_LIMITS,
@@ -35,6 +35,7 @@ class Wish(NamedTuple):
     best: str | None = None
     number: int | None = None
     fewest_ecus: bool = False
+    id: str | None = None
 
     def with_bounds(self, min_dtr: float | str | None, max_co: float | None) -> "Wish":
         """With these as limits. A negative one counts as 0, and an infinite one as none."""
@@ -54,6 +55,8 @@ def choose(vehicle: Vehicle, front: Front, wish: Wish) -> tuple[int, str]:
     limits = Goal.of(vehicle, [wish.best] if wish.best else DEFAULT_OBJECTIVES, wish.limits).limits
     if not len(front.hosts):
         raise InfeasibleError("The run has found no feasible deployment.")
+    if wish.id is not None:
+        return _identified(vehicle, front, wish, wish.id), "by its id"
     if wish.number is not None:
         return _numbered(front, wish, wish.number), "by its number"
     values = {name: front.measure(vehicle, name) for name in limits}
@@ -78,6 +81,7 @@ def choose(vehicle: Vehicle, front: Front, wish: Wish) -> tuple[int, str]:
     if best is None:
         return _knee_of(front, rows), f"the knee of the front{where}"
     measure, found = vehicle.measures[best], front.measure(vehicle, best)[rows]
+    found = np.nan_to_num(found, nan=sys.float_info.max / 2)  # an own measure that a run lacked
     leading = found.max() if measure.is_maximised else found.min()
     rows = rows[is_within(best, found, leading, _TOLERANCE)]
     superlative = "best" if measure.is_maximised else "fewest" if measure.is_count else "least"
@@ -116,6 +120,18 @@ def _numbered(front: Front, wish: Wish, number: int) -> int:
     if number not in range(1, len(front.hosts) + 1):
         raise InputError(f"--number: expected 1 to {len(front.hosts)}, got {number}")
     return int(number) - 1
+
+
+def _identified(vehicle: Vehicle, front: Front, wish: Wish, wanted: str) -> int:
+    if wish._replace(id=None) != Wish():
+        raise InputError("--id: it names one deployment, so give no other way to choose")
+    for row, solution in enumerate(front.each(vehicle)):
+        if identity(*solution) == wanted.strip().lower():
+            return row
+    raise InfeasibleError(
+        f"The front has no deployment with the id {quoted(wanted)}. If a report showed it, the run "
+        "has gone on and replaced it since. That page can still download it."
+    )
 
 
 def _nearest(

@@ -81,20 +81,27 @@ def confirmed(
     """CP-SAT knows only the conditions. An answer that breaks a rule is cut off, and it goes on.
 
     That is logic-based Benders decomposition (Hooker and Ottosson, 2003). `whole` places the units
-    that are `left_out` of the model, so no cut may rest on where those are.
+    that are `left_out` of the model, and a cut that rested on where those are would be false.
     """
-    deadline, rules = time.monotonic() + seconds, _rules(vehicle, goal)
+    deadline = time.monotonic() + seconds
     while (answer := model.decide(deadline - time.monotonic())).placed is not None:
         hosts = whole(answer.placed)[vehicle.unit_of]
-        broken = [(rule, row) for rule in rules for row in rule.broken(hosts)[:_MAX_CUTS].tolist()]
-        if not broken:
+        if is_feasible(vehicle, hosts, goal):
             return Finding("yes", hosts, answer.optimal)
-        for rule, row in broken:
-            units = np.unique(vehicle.unit_of[rule.culprits(hosts, row)])
-            if time.monotonic() > deadline or np.isin(units, list(left_out)).any():
-                return Finding("unknown")
-            model.forbid(answer.placed, units)
+        if len(left_out) or time.monotonic() > deadline:
+            return Finding("unknown")
+        cut_off(model, vehicle, goal, answer.placed, deadline)
     return Finding(answer.exists)
+
+
+def cut_off(model: "Model", vehicle: Vehicle, goal: Goal, placed: Indices, deadline: float) -> bool:
+    """Forbid what makes a deployment infeasible, as far as time allows. Returns whether it is."""
+    hosts, rules = placed[vehicle.unit_of], _rules(vehicle, goal)
+    broken = [(rule, row) for rule in rules for row in rule.broken(hosts)[:_MAX_CUTS].tolist()]
+    for rule, row in broken:
+        if time.monotonic() < deadline:
+            model.forbid(placed, np.unique(vehicle.unit_of[rule.culprits(hosts, row)]))
+    return bool(broken)
 
 
 def is_intricate(problem: Problem) -> bool:

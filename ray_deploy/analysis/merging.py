@@ -9,11 +9,14 @@ from ray_deploy.analysis.difference import first_difference
 from ray_deploy.analysis.seeding import given_archive
 from ray_deploy.archipelago.progress import Source
 from ray_deploy.archipelago.run import Run
-from ray_deploy.errors import InfeasibleError, InputError
+from ray_deploy.errors import InfeasibleError, InputError, quoted
 from ray_deploy.formats.files import Note
 from ray_deploy.formats.run_folder import BASELINE, RunFolder, StoredRun
+from ray_deploy.model.forms import Measure
 from ray_deploy.model.front import Assessor, Front
+from ray_deploy.model.goal import LIMIT_TOLERANCE
 from ray_deploy.model.hardware import Omitted
+from ray_deploy.model.own_measures import own_functions
 from ray_deploy.model.pareto import holds
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
@@ -37,6 +40,7 @@ def merge_runs(runs: dict[str, StoredRun]) -> tuple[Run, Front]:
             )
     vehicle, goal = first.vehicle.with_baseline(*_common_baseline(runs)), first.front.goal
     fronts = {label: _translated(stored, vehicle, label) for label, stored in runs.items()}
+    vehicle = _with_own_values(vehicle, runs, fronts)
     entries = sorted(
         (
             entry
@@ -52,7 +56,7 @@ def merge_runs(runs: dict[str, StoredRun]) -> tuple[Run, Front]:
     if not len(merged.hosts):
         raise InfeasibleError("None of these runs has found a feasible deployment.")
 
-    config = first.account.config
+    config = first.account.config.overridden(own_measures=[*own_functions(vehicle)])
     config = config.overridden(archive_size=min(max(config.archive_size, len(hosts)), 100_000))
     config = config.overridden(baseline=BASELINE if vehicle.has_baseline else None)
     problem = build_problem(vehicle, goal)
@@ -66,6 +70,23 @@ def merge_runs(runs: dict[str, StoredRun]) -> tuple[Run, Front]:
     ]
     run.ending = "merged"
     return run, merged
+
+
+def _with_own_values(
+    vehicle: Vehicle, runs: dict[str, StoredRun], fronts: dict[str, Front]
+) -> Vehicle:
+    """The own measures of all runs, with the values that they have stored."""
+    names = dict.fromkeys(name for run in runs.values() for name in own_functions(run.vehicle))
+    vehicle = vehicle.with_measures(map(Measure.own, names))
+    for name, function in own_functions(vehicle).items():
+        for label, front in fronts.items():
+            for hosts, value in zip(front.hosts, front.values.get(name, ()), strict=False):
+                if abs(function.value(vehicle, hosts) - value) > LIMIT_TOLERANCE * abs(value):
+                    cause = f"gives a deployment another {quoted(name)} than an earlier run does"
+                    raise InputError(f"{label} {cause}, so they were not run with one function")
+                if not np.isnan(value):
+                    function.record(hosts, float(value))
+    return vehicle
 
 
 def _common_baseline(runs: dict[str, StoredRun]) -> tuple[dict[str, str] | None, Omitted]:

@@ -5,7 +5,8 @@ import numpy as np
 from ray_deploy.analysis.conflict import explain
 from ray_deploy.analysis.feasibility import verdict
 from ray_deploy.model.goal import Goal
-from ray_deploy.model.problem import Problem, is_plainly_impossible, on_one_network
+from ray_deploy.model.own_measures import without_own_limits
+from ray_deploy.model.problem import Problem, build_problem, is_plainly_impossible, on_one_network
 from ray_deploy.model.vehicle import Vehicle
 
 _WITHOUT_ROUTES = "cost", "ecu_load", "changes"
@@ -28,6 +29,9 @@ def refutation(
     vehicle: Vehicle, goal: Goal, problem: Problem, seconds: float, explaining: float = 7.0
 ) -> str:
     """The conflict and its relief; or nothing, if no proof is found in time."""
+    if problem.own:  # a proof must do without those
+        goal = Goal(limits=without_own_limits(vehicle, goal).limits)
+        problem = build_problem(vehicle, goal)
     if is_plainly_impossible(problem):  # for reasons that no choice of hardware changes
         return str(explain(vehicle, goal, problem, explaining))
     if len(vehicle.hardware):

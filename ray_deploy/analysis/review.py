@@ -11,6 +11,7 @@ from ray_deploy.model.arrays import Floats, Indices
 from ray_deploy.model.front import all_measures
 from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal
 from ray_deploy.model.listing import Listing
+from ray_deploy.model.own_measures import without_own_limits
 from ray_deploy.model.rules.bus_load import BusLoadRule
 from ray_deploy.model.rules.deadlines import deadline_rules
 from ray_deploy.model.rules.rule import Rule
@@ -52,11 +53,13 @@ def review(vehicle: Vehicle, hosts: Indices, goal: Goal = Goal()) -> Review:
     return Review(vehicle, hosts, measures, lost, share, hardware_use(vehicle, hosts, goal), broken)
 
 
-def baseline_review(vehicle: Vehicle) -> Review | None:
+def baseline_review(vehicle: Vehicle, goal: Goal) -> Review | None:
     """Only a baseline that places every component on an ECU that exists can be scored."""
     if not vehicle.has_baseline or (vehicle.baseline < 0).any():
         return None
-    return review(vehicle.omitting(vehicle.baseline_omitted), vehicle.baseline.astype(np.uint16))
+    vehicle, hosts = vehicle.omitting(vehicle.baseline_omitted), vehicle.baseline.astype(np.uint16)
+    is_known = all_measures(vehicle, hosts).keys() >= goal.limits.keys()
+    return review(vehicle, hosts, goal if is_known else without_own_limits(vehicle, goal))
 
 
 def moves(chosen: Review) -> list[Move]:
@@ -75,7 +78,11 @@ def moves(chosen: Review) -> list[Move]:
         gains, stays = {}, is_moved & (vehicle.unit_of == vehicle.unit_of[component])
         if is_scored and not must_move[stays].any():
             without = all_measures(vehicle, np.where(stays, before, hosts).astype(np.uint16))
-            gains = {name: chosen.measures[name] - value for name, value in without.items()}
+            gains = {
+                name: chosen.measures[name] - value
+                for name, value in without.items()
+                if name in chosen.measures
+            }
         name = vehicle.components[component]
         found.append(Move(name, named[name], vehicle.ecus[hosts[component]], gains))
     return found

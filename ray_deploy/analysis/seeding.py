@@ -47,6 +47,9 @@ def salvage(vehicle: Vehicle, goal: Goal, problem: Problem, starts: Sequence[Sta
         network = vehicle.omitting(np.frombuffer(key, np.bool_))
         own = _repaired(network, on_one_network(network, goal), some) if any(key) else []
         repaired += own or _repaired(vehicle, problem, some)
+    repaired = [
+        (x, flags) for x, flags in repaired if is_feasible(vehicle.omitting(flags), x, goal)
+    ]
     rows = valid + repaired
     hosts = np.array([row for row, _ in rows], np.uint16).reshape(-1, len(vehicle.components))
     flags = np.array([x for _, x in rows], np.bool_).reshape(len(rows), len(vehicle.hardware))
@@ -66,7 +69,8 @@ def _repaired(vehicle: Vehicle, problem: Problem, broken: list[Broken]) -> list[
 
 def given_archive(vehicle: Vehicle, problem: Problem, hosts: Indices, omitted: Bools) -> Archive:
     """The best of some feasible deployments, in the form that a run starts with."""
-    names = {column: name for name, column in columns_of(vehicle).items()}
+    columns = columns_of(vehicle, problem.own.goal if problem.own else Goal())
+    names = {column: name for name, column in columns.items()}
     measures = [vehicle.measures[names[column]] for column in problem.aims.point]
     solutions = zip(map(vehicle.omitting, omitted), hosts, strict=True)
     points = np.array(

@@ -9,8 +9,10 @@ from ray_deploy.errors import InputError, quoted
 from ray_deploy.formats.deployments import Given, as_baseline, read_given
 from ray_deploy.formats.fronts import Solution
 from ray_deploy.formats.instances import read_instance
+from ray_deploy.formats.measure_files import read_measures
 from ray_deploy.model.hardware import Omitted
 from ray_deploy.model.instance import Instance
+from ray_deploy.model.own_measures import Functions
 from ray_deploy.model.vehicle import Vehicle
 
 File = str | PathLike[str]
@@ -25,6 +27,14 @@ def instance_of(instance: Instance | File) -> Instance:
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance or its path, got {quoted(instance)}")
     return instance
+
+
+def functions_of(measures: Functions | File | None) -> Functions:
+    if isinstance(measures, str | PathLike):
+        return read_measures(Path(measures))
+    if not isinstance(measures, Mapping | None):
+        raise InputError(f"measures: expected names and their functions, got {quoted(measures)}")
+    return measures or {}
 
 
 def paths_of(files: File | Sequence[File]) -> list[Path]:

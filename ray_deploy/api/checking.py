@@ -9,7 +9,15 @@ from ray_deploy.analysis.conflict import explain
 from ray_deploy.analysis.feasibility import is_intricate, verdict
 from ray_deploy.analysis.refutation import refutation
 from ray_deploy.analysis.review import Review, review
-from ray_deploy.api.arguments import Deployment, File, given_as, instance_of, note, with_baseline
+from ray_deploy.api.arguments import (
+    Deployment,
+    File,
+    functions_of,
+    given_as,
+    instance_of,
+    note,
+    with_baseline,
+)
 from ray_deploy.errors import InputError, quoted
 from ray_deploy.formats.deployments import judged_on
 from ray_deploy.formats.run_folder import FRONT, RunFolder
@@ -17,7 +25,13 @@ from ray_deploy.model.front import Front
 from ray_deploy.model.goal import Goal, Limits
 from ray_deploy.model.hardware import Omitted
 from ray_deploy.model.instance import Instance
-from ray_deploy.model.problem import build_problem
+from ray_deploy.model.own_measures import (
+    Functions,
+    own_functions,
+    with_functions,
+    without_own_limits,
+)
+from ray_deploy.model.problem import Problem, build_problem
 from ray_deploy.model.rules.latency import LatencyRule
 from ray_deploy.model.rules.survival import SurvivalRule
 from ray_deploy.model.vehicle import Vehicle
@@ -83,19 +97,30 @@ def check(
     limits: Limits | None = None,
     time: float = CHECK_SECONDS,
     omitted: Omitted | None = None,
+    measures: Functions | File | None = None,
 ) -> Verdict:
     """Whether a feasible deployment exists, or whether this one is, as `ray-deploy check` says."""
     if deployment is not None:
-        found = evaluate(instance, deployment, baseline=baseline, limits=limits, omitted=omitted)
+        found = evaluate(
+            instance,
+            deployment,
+            baseline=baseline,
+            limits=limits,
+            omitted=omitted,
+            measures=measures,
+        )
         return Verdict(found.feasible, "\n".join(found.violations))
     if not isinstance(time, int | float) or not time > 0:
         raise InputError(f"time: expected a number above 0, got {quoted(time)}")
-    vehicle, goal, _ = question(instance, baseline, limits)
+    vehicle, goal, _ = question(instance, baseline, limits, measures)
     return judged(vehicle, goal, time)
 
 
 def question(
-    instance: Instance | File, baseline: Deployment | None, limits: Limits | None
+    instance: Instance | File,
+    baseline: Deployment | None,
+    limits: Limits | None,
+    measures: Functions | File | None,
 ) -> tuple[Vehicle, Goal, Front | None]:
     """A run folder keeps its limits and its baseline, and also gives its front."""
     if isinstance(instance, str | PathLike) and Path(instance, FRONT).is_file():
@@ -103,7 +128,10 @@ def question(
         limits = {**front.goal.limits, **(limits or {})}
     else:
         vehicle, front = Vehicle(instance_of(instance)), None
-    vehicle = with_baseline(vehicle, baseline)
+    vehicle = with_functions(with_baseline(vehicle, baseline), functions_of(measures))
+    for name, own in own_functions(vehicle).items():
+        if name in (limits or {}) and not own.function:
+            raise InputError(f"--measures: {quoted(name)} has a limit, so give its function")
     return vehicle, Goal.of(vehicle, limits=limits or {}), front
 
 
@@ -115,6 +143,11 @@ def reviewed(
 
 def judged(vehicle: Vehicle, goal: Goal, seconds: float) -> Verdict:
     problem = build_problem(vehicle, goal)
+    if problem.own:
+        built_in = judged(vehicle, without_own_limits(vehicle, goal), seconds / 3)
+        return (
+            built_in if built_in.feasible is False else _searched(vehicle, goal, problem, seconds)
+        )
     searches, explaining = is_intricate(problem) or problem.choice, max(seconds * 0.75, 6.0)
     answer = verdict(
         vehicle, goal, problem, seconds / (4 if problem.choice else 2) if searches else seconds
@@ -125,6 +158,10 @@ def judged(vehicle: Vehicle, goal: Goal, seconds: float) -> Verdict:
         return Verdict(True if answer == "yes" else None)
     if problem.choice and (reasons := refutation(vehicle, goal, problem, seconds / 4, explaining)):
         return Verdict(False, reasons)
+    return _searched(vehicle, goal, problem, seconds)
+
+
+def _searched(vehicle: Vehicle, goal: Goal, problem: Problem, seconds: float) -> Verdict:
     from ray_deploy.analysis.attempt import closest, shortfall
 
     network, hosts = closest(vehicle, goal, problem, seconds / 2)
@@ -140,12 +177,13 @@ def evaluate(
     baseline: Deployment | None = None,
     limits: Limits | None = None,
     omitted: Omitted | None = None,
+    measures: Functions | File | None = None,
 ) -> Evaluation:
     """Score a deployment, feasible or not: a mapping of components to ECUs, Solution or file.
 
     `omitted` names the optional `ecus` and `buses` to judge it without; by default its own.
     """
-    vehicle, goal, _ = question(instance, baseline, limits)
+    vehicle, goal, _ = question(instance, baseline, limits, measures)
     found = reviewed(vehicle, goal, deployment, omitted)
     vehicle, hosts, timing = found.vehicle, found.hosts, found.vehicle.timing
     times, fatal = timing.times(hosts), vehicle.rule(SurvivalRule).fatal(hosts)

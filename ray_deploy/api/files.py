@@ -1,11 +1,12 @@
 """The functions that read and write files: instances, runs, reports and models."""
 
 from collections.abc import Sequence
+from os import PathLike
 from pathlib import Path
 from typing import Literal
 
 from ray_deploy.api.arguments import Deployment, File, note, paths_of, with_baseline
-from ray_deploy.api.result import Result, stored_run
+from ray_deploy.api.result import Result, stored_bounds, stored_run
 from ray_deploy.api.transfer import convert_sources, export_copies
 from ray_deploy.errors import InputError
 from ray_deploy.formats.documents import MAX_STORED_BYTES
@@ -31,7 +32,8 @@ def write(instance: Instance, path: File) -> None:
 def load(folder: File) -> Result:
     """Load a run folder, finished or not. Its deployments are checked and scored afresh."""
     stored, checkpoint = RunFolder(Path(folder)).load(note), Path(folder) / CHECKPOINT
-    return Result(stored, read_bytes(checkpoint, MAX_STORED_BYTES) if checkpoint.exists() else None)
+    packed = read_bytes(checkpoint, MAX_STORED_BYTES) if checkpoint.exists() else None
+    return Result(stored, packed, stored_bounds(folder, stored.vehicle, stored.front))
 
 
 def convert(
@@ -106,7 +108,10 @@ def report(
         raise InputError("out: the report of a Result needs a path")
     if folder:
         RunFolder(folder).protect(path)
-    stored = stored._replace(vehicle=with_baseline(stored.vehicle, baseline))
+    vehicle = with_baseline(stored.vehicle, baseline)
+    bounds, file = stored_bounds(run, vehicle, stored.front), None
+    if baseline is not None:
+        file = str(baseline) if isinstance(baseline, str | PathLike) else "FILE"
     with output("report", note) as write_file:
-        write_file(path, report_html(stored, folder))
+        write_file(path, report_html(stored, vehicle, bounds, folder, file))
     return path

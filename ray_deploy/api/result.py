@@ -18,16 +18,20 @@ from ray_deploy.formats.documents import dump_json
 from ray_deploy.formats.fronts import Solution, solution_of
 from ray_deploy.formats.run_folder import CHECKPOINT, RunFolder, StoredRun
 from ray_deploy.model.arrays import Floats
+from ray_deploy.model.bounds import Bounds
 from ray_deploy.model.front import Front
 from ray_deploy.model.goal import Limits
 from ray_deploy.model.instance import Instance
+from ray_deploy.model.vehicle import Vehicle
 
 
 class Result:
     """A run's front, and how the run went. Get one from `solve`, `load`, `resume` or `merge`."""
 
-    def __init__(self, stored: StoredRun, checkpoint: bytes | None) -> None:
-        self._stored, self._checkpoint = stored, checkpoint
+    def __init__(
+        self, stored: StoredRun, checkpoint: bytes | None, bounds: Bounds = Bounds()
+    ) -> None:
+        self._stored, self._checkpoint, self._bounds = stored, checkpoint, bounds
 
     def __repr__(self) -> str:
         return (
@@ -69,10 +73,11 @@ class Result:
         limits: Limits | None = None,
         best: str | None = None,
         number: int | None = None,
+        id: str | None = None,
     ) -> Solution:
         """The solution that `ray-deploy pick` chooses. Raises InfeasibleError if none qualifies."""
         vehicle, front, _ = self._stored
-        wish = Wish(limits or {}, best, number, fewest_ecus).with_bounds(min_dtr, max_co)
+        wish = Wish(limits or {}, best, number, fewest_ecus, id).with_bounds(min_dtr, max_co)
         row, _ = choose(vehicle, front, wish)
         for doubt in doubts(vehicle, wish.limits):
             warnings.warn(doubt, stacklevel=2)
@@ -98,7 +103,7 @@ class Result:
         """Write a run folder that all commands accept. Raises InputError if it holds a run."""
         target = RunFolder(Path(folder))
         with target.claimed(new=True):
-            target.save_copy(self._stored, self._checkpoint)
+            target.save_copy(self._stored, self._checkpoint, self._bounds)
 
 
 def result_of(run: Run, front: Front | None = None) -> Result:
@@ -108,6 +113,14 @@ def result_of(run: Run, front: Front | None = None) -> Result:
 
 def stored_run(run: Result | File) -> StoredRun:
     return run._stored if isinstance(run, Result) else RunFolder(Path(run)).load(note)
+
+
+def stored_bounds(run: Result | File, vehicle: Vehicle, front: Front) -> Bounds:
+    """Those that hold for a vehicle, which may have another baseline than the run had."""
+    if not isinstance(run, Result):
+        return RunFolder(Path(run)).load_bounds(vehicle, front, note)
+    has_same_baseline = vehicle.named_baseline() == run._stored.vehicle.named_baseline()
+    return run._bounds if has_same_baseline or not front.goal.involves("changes") else Bounds()
 
 
 def unpacked_run(result: Result) -> Run:

@@ -1,7 +1,7 @@
 """`solve`, `resume` and `merge`: the functions that make a front."""
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -20,6 +20,7 @@ from ray_deploy.formats.recorder import Recorder
 from ray_deploy.formats.run_folder import RunFolder
 from ray_deploy.model.goal import Limits
 from ray_deploy.model.instance import Instance
+from ray_deploy.model.own_measures import Functions
 from ray_deploy.search.settings import Representation, Strategy
 
 Callback = Callable[[Progress], bool | None]
@@ -47,6 +48,9 @@ def solve(
     start_from: Result | File | None = None,
     progress: Callback | None = None,
     verbose: bool = False,
+    pins: Mapping[str, str] | None = None,
+    refine: Result | File | None = None,
+    measures: Functions | File | None = None,
 ) -> Result:
     """Search for the front, as `ray-deploy run` does.
 
@@ -55,6 +59,9 @@ def solve(
     bound any. `baseline` is today's deployment: a mapping of components to ECUs, a Solution or a
     file. `progress` is called after each epoch, and stops the run by returning True. `verbose`
     shows the live view. If the caller has connected to Ray, that connection is used and left open.
+
+    `pins` hold components on ECUs. `refine` takes an earlier run's objectives, limits, baseline,
+    pins and front. `measures` are names and functions from a deployment to a number, or a file.
 
     Raises InputError for bad settings, InfeasibleError if nothing feasible is found, and RunError
     if Ray or an island fails for good. That error, and the KeyboardInterrupt of Ctrl-C, have the
@@ -81,6 +88,9 @@ def solve(
         cpus_per_island=cpus_per_island,
         wait=wait,
         start_from=start_from,
+        pins=pins,
+        refine=refine,
+        measures=measures,
     )
 
 
@@ -95,6 +105,7 @@ def resume(
     wait: float | None = None,
     progress: Callback | None = None,
     verbose: bool = False,
+    measures: Functions | File | None = None,
 ) -> Result:
     """Go on with a run, to a total of `generations` or for `time` more seconds. See `solve`.
 
@@ -110,6 +121,7 @@ def resume(
         address=address,
         cpus_per_island=cpus_per_island,
         wait=wait,
+        measures=measures,
     )
 
 

@@ -6,8 +6,15 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field
 
 from ray_deploy.errors import Fault, quoted
-from ray_deploy.model.goal import DEFAULT_OBJECTIVES, Goal, limit_faults, objective_faults
+from ray_deploy.model.goal import (
+    DEFAULT_OBJECTIVES,
+    Goal,
+    limit_faults,
+    measures_with,
+    objective_faults,
+)
 from ray_deploy.model.limits import MAX_ISLANDS
+from ray_deploy.model.own_measures import name_faults
 from ray_deploy.model.record import Document, Record
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.parts import TOPOLOGIES
@@ -39,6 +46,8 @@ class Config(Document):
     objectives: tuple[str, ...] = DEFAULT_OBJECTIVES
     limits: dict[str, float | str] = Field(default_factory=dict)
     baseline: str | None = Field(default=None, strict=True)  # the path of a deployment
+    pins: dict[str, str] = Field(default_factory=dict)  # components and their ECUs
+    own_measures: tuple[str, ...] = ()  # the names, which objectives and limits may then use
     generations: int | None = Field(default=None, strict=True, ge=1, le=10**15)
     time: float | None = Field(default=None, strict=True, gt=0)
     islands: int | None = Field(default=None, strict=True, ge=1, le=MAX_ISLANDS)
@@ -61,10 +70,13 @@ class Config(Document):
     def _joint_faults(cls, data: dict[str, Any]) -> Iterator[Fault]:
         if data.get("generations") is not None and data.get("time") is not None:
             yield Fault("give either generations or time, not both", ("time",))
+        own = own if isinstance(own := data.get("own_measures"), list | tuple) else ()
+        yield from name_faults(own)
+        known = measures_with(name for name in own if isinstance(name, str))
         if isinstance(objectives := data.get("objectives"), list | tuple):
-            yield from objective_faults(objectives)
+            yield from objective_faults(objectives, known)
         if isinstance(limits := data.get("limits"), dict):
-            yield from limit_faults(limits)
+            yield from limit_faults(limits, known)
 
     def __repr__(self) -> str:
         stated = self.model_dump(exclude_defaults=True)
@@ -73,8 +85,8 @@ class Config(Document):
     def overridden(self, **changes: Any) -> "Config":
         """A copy with the changes that are not None. Keys of any section may be given by name.
 
-        A new budget replaces the old one, new limits join the old, and a key of an island holds
-        for every island. Objectives may be one text, with commas between them.
+        A new budget replaces the old one, new limits and pins join the old, and a key of an island
+        holds for every island. Objectives may be one text, with commas between them.
         """
         changes = {key: value for key, value in changes.items() if value is not None}
         data = self.model_dump()
@@ -82,8 +94,9 @@ class Config(Document):
             changes["objectives"] = [name.strip() for name in changes["objectives"].split(",")]
         if changes.keys() & {"generations", "time"}:
             data |= {"generations": None, "time": None}
-        if isinstance(changes.get("limits"), Mapping):
-            changes["limits"] = data["limits"] | dict(changes["limits"])
+        for key in ("limits", "pins"):
+            if isinstance(changes.get(key), Mapping):
+                changes[key] = data[key] | dict(changes[key])
         data["migration"] |= {k: changes.pop(k) for k in Migration.model_fields if k in changes}
         shared = {k: changes.pop(k) for k in IslandSettings.model_fields if k in changes}
         data["island"] = [kind | shared for kind in data["island"]]

@@ -15,7 +15,7 @@ from ray_deploy.archipelago.machine import affordable_cpus, island_bytes
 from ray_deploy.archipelago.run_state import RunState, epoch_lengths, roles
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.visits import VisitLog
-from ray_deploy.search.hardware.island import island_for
+from ray_deploy.search.kinds import island_for
 from ray_deploy.search.state import Epoch, IslandState
 from ray_deploy.search.warmup import is_compiled, warm_up
 

@@ -17,8 +17,9 @@ from ray_deploy.model.arrays import Floats, Indices
 from ray_deploy.model.columns import columns_of
 from ray_deploy.model.front import Assessor, Front, Origin
 from ray_deploy.model.goal import DEFAULT_OBJECTIVES, Goal
-from ray_deploy.model.pareto import hypervolume
-from ray_deploy.model.problem import Problem, worst_scores
+from ray_deploy.model.own_measures import own_functions
+from ray_deploy.model.pareto import hypervolume, reference_beyond
+from ray_deploy.model.problem import Problem, build_problem, worst_scores
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.state import EpochStatistics
 
@@ -34,6 +35,7 @@ class Run:
     plateau: Plateau
     ending: Ending | None = None
     _last_resumable: "Run | None" = None
+    _reference: Floats | None = None
 
     @classmethod
     def new(
@@ -86,7 +88,15 @@ class Run:
         finders = zip(archive.island.tolist(), archive.generation.tolist(), strict=True)
         origins = [Origin(None if island == GIVEN else island, when) for island, when in finders]
         hosts, omitted = self.vehicle.split(archive.placed)
+        own = own_functions(self.vehicle)
+        for name, values in zip(self.goal.objectives, archive.scores.T, strict=False):
+            for row, value in zip(hosts, values.tolist(), strict=True) if name in own else ():
+                own[name].record(row, value)
         return self._assessor.front(hosts, origins, omitted)
+
+    def with_vehicle(self, vehicle: Vehicle) -> "Run":
+        """The same run, whose own measures have been given their functions."""
+        return replace(self, vehicle=vehicle, problem=build_problem(vehicle, self.goal))
 
     def rejected(self) -> int:
         """How many points of the archive fail the exact check, which only rounding can cause."""
@@ -109,7 +119,11 @@ class Run:
         counts = zip(
             statistics.islands, points.tolist(), sent.tolist(), accepted.tolist(), strict=True
         )
-        now, names, columns = self._sample(), self.goal.objectives, columns_of(self.vehicle)
+        now, names, columns = (
+            self._sample(),
+            self.goal.objectives,
+            columns_of(self.vehicle, self.goal),
+        )
         worst = {name: float(self._values(name, self._worst[n])) for name, n in columns.items()}
         others = {name: worst[name] for name in names if name not in DEFAULT_OBJECTIVES}
         front = [self._values(name, archive.scores[:, n]).tolist() for n, name in enumerate(names)]
@@ -156,8 +170,20 @@ class Run:
     def goal(self) -> Goal:
         return self.config.goal(self.vehicle)
 
-    @cached_property
+    @property
     def _worst(self) -> Floats:
+        """Nothing is known of an own measure, so the first front sets its reference."""
+        if self._reference is not None:
+            return self._reference
+        worst, scores, aims = self._worst_scores.copy(), self._objective_scores(), self.problem.aims
+        if self.problem.own and len(scores):
+            is_own = np.isin(aims.objectives, self.problem.own.columns)
+            worst[aims.objectives[is_own]] = reference_beyond(scores, margin=1.0)[is_own]
+            self._reference = worst
+        return worst
+
+    @cached_property
+    def _worst_scores(self) -> Floats:
         return worst_scores(self.problem)
 
     @cached_property

@@ -3,9 +3,9 @@
 from ray_deploy.api.launch import require_solutions
 from ray_deploy.api.requests import Search
 from ray_deploy.cli.interrupts import Interrupts
-from ray_deploy.errors import RunError
+from ray_deploy.errors import MeasureError, RunError
 from ray_deploy.formats.recorder import Recorder
-from ray_deploy.formats.run_folder import RunFolder
+from ray_deploy.formats.run_folder import FAILED, RunFolder
 from ray_deploy.ui.live import LiveView
 from ray_deploy.ui.summaries import ending_line, show_front
 from ray_deploy.ui.terminal import note, show
@@ -21,8 +21,10 @@ def attend(search: Search, folder: RunFolder | None) -> None:
             with LiveView(_CTRL_C) as view, Recorder(folder) as recorder:
                 run = search([interrupts, recorder, view])
         except RunError as error:
+            if isinstance(error, MeasureError):
+                error.args = (f"{error}\nthat deployment is in {folder.path / FAILED}",)
             if folder.holds_run():
-                raise RunError(f"{error}\nthe results so far are in {folder.path}") from error
+                error.args = (f"{error}\nthe results so far are in {folder.path}",)
             raise
         except (KeyboardInterrupt, SystemExit):
             saved = f" Go on with: ray-deploy resume {folder.path}" if folder.holds_run() else ""

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from ray_deploy.cli.options import Baseline, InstancePath, LimitFlags, parse_limits
+from ray_deploy.cli.options import Baseline, InstancePath, LimitFlags, MeasuresFile, parse_limits
 from ray_deploy.errors import InfeasibleError, InputError
 
 
@@ -17,8 +17,10 @@ def check(
     limit: LimitFlags = None,
     baseline: Baseline = None,
     time: Annotated[float, Option(metavar="SECONDS", help="The limit for the verdict.")] = 8.0,
+    measures: MeasuresFile = None,
 ) -> None:
     """List an instance's faults, and say whether it can be solved."""
+    from ray_deploy.api.arguments import functions_of
     from ray_deploy.api.checking import judged, question, reviewed
     from ray_deploy.model.phrases import counted
     from ray_deploy.ui.summaries import (
@@ -33,8 +35,9 @@ def check(
 
     if not time > 0:
         raise InputError(f"--time: expected a number above 0, got {time:g}")
-    limits = parse_limits(limit)
-    vehicle, goal, front = question(instance, baseline, limits)
+    functions = functions_of(measures)
+    limits = parse_limits(limit, functions)
+    vehicle, goal, front = question(instance, baseline, limits, functions)
     show_doubts(vehicle, limits)
     found = reviewed(vehicle, goal, deployment) if deployment else None
     show(f"{vehicle.instance.name or instance}: {size_line(vehicle.instance)}", "bold")

@@ -1,5 +1,6 @@
 """The arguments and flags that several commands share."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -54,22 +55,29 @@ LimitFlags = Annotated[
         autocompletion=_limit_names,
     ),
 ]
+MeasuresFile = Annotated[
+    Path | None, Option(metavar="FILE.py", help="Own measures: its dict MEASURES of functions.")
+]
 
 
-def parse_limits(flags: list[str] | None) -> "Limits":
+def parse_limits(flags: list[str] | None, own_measures: Iterable[str] = ()) -> "Limits":
     from ray_deploy.formats.typed_numbers import limit_value
-    from ray_deploy.model.goal import limit_faults
+    from ray_deploy.model.goal import limit_faults, measures_with
 
-    limits = {}
+    texts = parse_pairs(flags, "--limit", "NAME=VALUE, such as bus_load=60%")
+    limits = {name: limit_value(text) for name, text in texts.items()}
+    if faults := list(limit_faults(limits, measures_with(own_measures))):
+        raise InputError(*(Fault(fault.cause, source="--limit") for fault in faults))
+    return limits
+
+
+def parse_pairs(flags: list[str] | None, option: str, form: str) -> dict[str, str]:
+    pairs = {}
     for flag in flags or ():
         name, equals, value = (part.strip() for part in flag.partition("="))
         if not equals:
-            raise InputError(
-                f"--limit: expected NAME=VALUE, such as bus_load=60%, got {quoted(flag)}"
-            )
-        if name in limits:
-            raise InputError(f"--limit: {quoted(name)} is given twice")
-        limits[name] = limit_value(value)
-    if faults := [Fault(fault.cause, source="--limit") for fault in limit_faults(limits)]:
-        raise InputError(*faults)
-    return limits
+            raise InputError(f"{option}: expected {form}, got {quoted(flag)}")
+        if name in pairs:
+            raise InputError(f"{option}: {quoted(name)} is given twice")
+        pairs[name] = value
+    return pairs

@@ -27,6 +27,9 @@ def pick(
     number: Annotated[
         int | None, Option(metavar="N", help="Counted from 1, as in front.json.")
     ] = None,
+    identity: Annotated[
+        str | None, Option("--id", metavar="ID", help="As pick and the report show it.")
+    ] = None,
     fewest_ecus: Annotated[
         bool, Option("--fewest-ecus", help="Leave the most ECUs unused.")
     ] = False,
@@ -48,13 +51,15 @@ def pick(
     from ray_deploy.ui.sheets import decision_sheets
     from ray_deploy.ui.terminal import note, show
 
-    wish = Wish(parse_limits(limit), best, number, fewest_ecus).with_bounds(_dtr(min_dtr), max_co)
     folder = RunFolder(run)
     vehicle, front, _ = folder.load(note)
     if baseline:
         vehicle = read_baseline(baseline, vehicle, note)
+        front = front.for_baseline(vehicle)
+    wish = Wish(parse_limits(limit, vehicle.measures), best, number, fewest_ecus, identity)
+    wish = wish.with_bounds(_dtr(min_dtr), max_co)
     summaries.show_doubts(vehicle, wish.limits)
-    decision = decide(vehicle, front, wish)
+    decision = decide(vehicle, front, wish, folder.load_bounds(vehicle, front, note))
     chosen = decision.chosen
     if out:
         folder.protect(out)
@@ -66,7 +71,12 @@ def pick(
         with output("pick", note) as write:
             write_deployment(vehicle.named(chosen.hosts), out, write, figures, sheets, omitted)
     show(f"Deployment {decision.number} of {decision.among}: {decision.reason}", "bold")
-    summaries.show_review(chosen)
+    show(f"Its id is {decision.id}, whatever the run finds later.", "dim")
+    for sentence in decision.proved:
+        show(sentence, "bold green")
+    for violation in chosen.violations:
+        show(f"Warning: with this baseline, {violation}", "bold red")
+    summaries.show_review(chosen, front)
     if vehicle.has_baseline:
         summaries.show_gain(vehicle, decision)
     if not overloads([(chosen.vehicle, chosen.hosts)]).any():

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ray_deploy.cli.options import Address, Backend, CpusPerIsland, RunPath, Wait
+from ray_deploy.cli.options import Address, Backend, CpusPerIsland, MeasuresFile, RunPath, Wait
 
 
 def resume(
@@ -17,6 +17,7 @@ def resume(
     address: Address = None,
     cpus_per_island: CpusPerIsland = None,
     wait: Wait = None,
+    measures: MeasuresFile = None,
 ) -> None:
     """Go on with a run, finished or not.
 
@@ -36,4 +37,5 @@ def resume(
         address=address,
         cpus_per_island=cpus_per_island,
         wait=wait,
+        measures=measures,
     )

@@ -13,9 +13,11 @@ from ray_deploy.cli.options import (
     CpusPerIsland,
     InstancePath,
     LimitFlags,
+    MeasuresFile,
     Wait,
     measure_names,
     parse_limits,
+    parse_pairs,
 )
 from ray_deploy.parts import REPRESENTATIONS, STRATEGIES, TOPOLOGIES
 
@@ -58,16 +60,26 @@ def run(
     start_from: Annotated[
         Path | None, Option(metavar="RUN", help="Begin with this run's front.")
     ] = None,
+    refine: Annotated[
+        Path | None,
+        Option(metavar="RUN", help="Take its objectives, limits, baseline, pins and front."),
+    ] = None,
+    pin: Annotated[
+        list[str] | None, Option(metavar="COMPONENT=ECU", help="Hold it there. May be repeated.")
+    ] = None,
+    measures: MeasuresFile = None,
 ) -> None:
     """Search for the front of an instance.
 
     With neither --generations nor --time, the run ends when the front has stopped improving.
     The measures are dtr, co, cost, bus_load, ecu_load, changes and timing.
     """
+    from ray_deploy.api.arguments import functions_of
     from ray_deploy.api.requests import start
     from ray_deploy.cli.attending import attend
     from ray_deploy.ui.terminal import note
 
+    functions = functions_of(measures)
     start(
         attend,
         lambda doubt: note(f"warning: {doubt}"),
@@ -77,7 +89,10 @@ def run(
         generations=generations,
         time=time,
         objectives=objectives,
-        limits=parse_limits(limit),
+        limits=parse_limits(limit, functions),
+        pins=parse_pairs(pin, "--pin", "COMPONENT=ECU"),
+        refine=refine,
+        measures=functions,
         baseline=baseline,
         islands=islands,
         seed=seed,

@@ -45,6 +45,7 @@ def account_of(run: Run) -> Account:
     repeat = None
     if progress.generations and not statistics.sources:
         seeded = " --start-from THE_SAME_RUN" if len(run.given.placed) else ""
+        seeded += " --measures THE_SAME_FILE" if run.config.own_measures else ""
         repeat = (
             "ray-deploy run instance.json --config run.json "
             f"--generations {progress.generations}{seeded}"

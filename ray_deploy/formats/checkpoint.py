@@ -17,6 +17,7 @@ from ray_deploy.archipelago.run_state import RunState
 from ray_deploy.archipelago.statistics import Statistics
 from ray_deploy.formats.documents import MAX_STORED_BYTES, check_version, parse_json
 from ray_deploy.formats.files import bad_file, read_bytes
+from ray_deploy.model.forms import Measure
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
@@ -74,6 +75,7 @@ def _run(content: dict[str, Any], path: Path) -> Run:
     vehicle = Vehicle(Instance(**parse_json(content["instance"], path, limited=False)))
     vehicle = vehicle.with_baseline(content.get("baseline"), content.get("baseline_omitted", {}))
     config = Config(**content["config"])
+    vehicle = vehicle.with_measures(map(Measure.own, config.own_measures))
     states = [IslandState(**_fields(state)) for state in content["states"]]
     state = RunState(
         generation=states[0].generation,

@@ -17,9 +17,11 @@ from ray_deploy.formats.tables.csv_files import BYTE_ORDER_MARK, csv_line
 from ray_deploy.formats.tables.names import list_cell, literal, name_cell
 from ray_deploy.formats.tables.sheet import number_text
 from ray_deploy.model.arrays import Indices
-from ray_deploy.model.front import Assessor, Front, Origin, all_measures
+from ray_deploy.model.forms import Measure
+from ray_deploy.model.front import Assessor, Front, Origin, all_measures, identity
 from ray_deploy.model.goal import DEFAULT_OBJECTIVES, Goal
 from ray_deploy.model.hardware import KINDS, Omitted
+from ray_deploy.model.own_measures import name_faults, own_functions
 from ray_deploy.model.vehicle import Vehicle
 
 VERSION = 1
@@ -36,7 +38,8 @@ class Solution:
     `island` is None for one that the run was started with. Only a merged front names the `run`.
     `measures` has each measure by its name; `changes` only if the run has a baseline.
     `number` is its place in the front, counted from 1. `omitted` has the names of the optional
-    `ecus` and `buses` that it leaves out. All else is judged without those.
+    `ecus` and `buses` that it leaves out. All else is judged without those. `id` names this
+    very deployment, in any front.
     """
 
     dtr: float
@@ -48,6 +51,7 @@ class Solution:
     measures: dict[str, float] = field(default_factory=dict, compare=False)
     number: int | None = field(default=None, compare=False)
     omitted: dict[str, list[str]] = field(default_factory=lambda: {kind: [] for kind in KINDS})
+    id: str = field(default="", compare=False)
 
     def __repr__(self) -> str:
         measures = self.measures or {"dtr": self.dtr, "co": self.co}
@@ -60,6 +64,7 @@ class _FrontFile:
     solutions: list[Solution]
     objectives: tuple[str, ...] = DEFAULT_OBJECTIVES
     limits: dict[str, float] = field(default_factory=dict)
+    own_measures: dict[str, float | None] = field(default_factory=dict)  # with today's values
 
 
 def solution_of(front: Front, vehicle: Vehicle, row: int) -> Solution:
@@ -67,7 +72,18 @@ def solution_of(front: Front, vehicle: Vehicle, row: int) -> Solution:
     vehicle = front.network(vehicle, row)
     measures, omitted = all_measures(vehicle, hosts), vehicle.hardware.named(vehicle.omitted)
     dtr, co, named = measures["dtr"], measures["co"], vehicle.named(hosts)
-    return Solution(dtr, co, named, island, generation, run, measures, row + 1, omitted)
+    return Solution(
+        dtr,
+        co,
+        named,
+        island,
+        generation,
+        run,
+        measures,
+        row + 1,
+        omitted,
+        identity(vehicle, hosts),
+    )
 
 
 def front_json(front: Front, vehicle: Vehicle) -> Iterator[str]:
@@ -79,7 +95,7 @@ def front_json(front: Front, vehicle: Vehicle) -> Iterator[str]:
 
     def lines() -> Iterator[str]:
         for row, (hosts, origin) in enumerate(zip(front.hosts, front.origins, strict=True)):
-            figures = {name: values[row].item() for name, values in front.values.items()}
+            figures: dict[str, Any] = {x: _known(values[row]) for x, values in front.values.items()}
             figures |= {"island": origin.island, "generation": origin.generation}
             if origin.run:
                 figures["run"] = origin.run
@@ -92,7 +108,19 @@ def front_json(front: Front, vehicle: Vehicle) -> Iterator[str]:
     head: dict[str, Any] = {"version": VERSION, "instance": vehicle.instance.name}
     if not front.goal.is_default:
         head |= {"objectives": front.goal.objectives, "limits": front.goal.limits}
+    if own := own_functions(vehicle):
+        head["own_measures"] = {name: _todays(vehicle, name) for name in own}
     return json_pieces(head, "solutions", lines())
+
+
+def _todays(vehicle: Vehicle, name: str) -> float | None:
+    is_whole = vehicle.has_baseline and (vehicle.baseline >= 0).all()
+    hosts = vehicle.baseline.astype(np.uint16)
+    return _known(vehicle.measures[name].value(vehicle, hosts)) if is_whole else None
+
+
+def _known(value: float) -> float | None:
+    return None if np.isnan(value) else np.asarray(value).item()
 
 
 def front_csv(front: Front, vehicle: Vehicle) -> Iterator[str]:
@@ -125,13 +153,16 @@ def front_csv(front: Front, vehicle: Vehicle) -> Iterator[str]:
 
 def read_deployments(path: Path) -> tuple[list[Start], Goal]:
     """As they are stored, unchecked, and what they were sought for. Equal names share memory."""
-    stored, named = _read(path, lambda _, named: {c: sys.intern(e) for c, e in named.items()})
+    stored, named, _ = _read(path, lambda _, named: {c: sys.intern(e) for c, e in named.items()})
     omitted = (solution.omitted for solution in stored.solutions)
     return list(zip(named, omitted, strict=True)), Goal(stored.objectives, stored.limits)
 
 
-def read_front(path: Path, vehicle: Vehicle, note: Note) -> Front:
-    """Scored afresh, and without anything that is infeasible or dominated."""
+def read_front(path: Path, vehicle: Vehicle, note: Note) -> tuple[Vehicle, Front]:
+    """Scored afresh, and without anything that is infeasible or dominated.
+
+    The vehicle gets the own measures, with the values that are stored.
+    """
 
     def hosts_of(index: int, deployment: dict[str, str]) -> Indices:
         try:
@@ -141,8 +172,16 @@ def read_front(path: Path, vehicle: Vehicle, note: Note) -> Front:
             entries = ((component, ecu, where) for component, ecu in deployment.items())
             return vehicle.hosts(checked(entries, vehicle, where))
 
-    stored, rows = _read(path, hosts_of)
+    stored, rows, figures = _read(path, hosts_of)
     try:
+        if faults := list(name_faults(stored.own_measures)):
+            raise InputError(*faults)
+        vehicle = vehicle.with_measures(map(Measure.own, stored.own_measures))
+        for name, today in stored.own_measures.items():
+            values = [*(each.get(name) for each in figures), today]
+            for row, value in zip([*rows, vehicle.baseline.astype(np.uint16)], values, strict=True):
+                if isinstance(value, int | float):
+                    own_functions(vehicle)[name].record(row, float(value))
         goal = Goal.of(vehicle, stored.objectives, stored.limits)
     except InputError as error:
         raise error.within(path) from error
@@ -156,22 +195,23 @@ def read_front(path: Path, vehicle: Vehicle, note: Note) -> Front:
     front = Assessor(vehicle, goal).front(hosts, origins, omitted)
     if dropped := len(rows) - len(front.hosts):
         note(f"{path}: left out {dropped} deployments that are infeasible or dominated")
-    return front
+    return vehicle, front
 
 
 def _read(
     path: Path, compact: Callable[[int, dict[str, str]], Compact]
-) -> tuple[_FrontFile, list[Compact]]:
+) -> tuple[_FrontFile, list[Compact], list[dict[str, Any]]]:
     """Each deployment is made compact as soon as it is parsed, since all could take gigabytes."""
-    deployments: list[Compact] = []
+    deployments, figures = list[Compact](), []
 
     def take_deployment(content: dict[str, Any]) -> None:
         named = content.get("deployment")
         if isinstance(named, dict) and set(map(type, named.values())) <= {str}:
             deployments.append(compact(len(deployments), named))
             content["deployment"] = {}
+            figures.append(content)
 
     stored = read_stored(path, _FrontFile, VERSION, take_deployment)
     if len(stored.solutions) != len(deployments):
         raise bad_file(path, "damaged: it has a deployment outside its solutions")
-    return stored, deployments
+    return stored, deployments, figures

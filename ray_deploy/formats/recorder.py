@@ -10,10 +10,11 @@ from typing import Self
 from ray_deploy.archipelago.loop import Listener
 from ray_deploy.archipelago.progress import Progress
 from ray_deploy.archipelago.run import Run
-from ray_deploy.errors import RunError
+from ray_deploy.errors import MeasureError, RunError
 from ray_deploy.formats.accounts import status_json
+from ray_deploy.formats.deployments import write_deployment
 from ray_deploy.formats.drafts import write_file
-from ray_deploy.formats.run_folder import STATUS, RunFolder
+from ray_deploy.formats.run_folder import FAILED, STATUS, RunFolder
 
 _SAVE_SECONDS = 3.0
 _STATUS_SECONDS = 1.0
@@ -66,11 +67,14 @@ class Recorder(Listener):
         self._renewer.start()
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         self._closed.set()
         self._renewer.join()
         with suppress(OSError):
             (self._folder.path / STATUS).unlink()
+        if isinstance(error, MeasureError):
+            with suppress(RunError):
+                write_deployment(error.deployment, self._folder.path / FAILED, write_file)
 
     def _renew_status(self) -> None:
         while not self._closed.wait(2 * _STATUS_SECONDS):

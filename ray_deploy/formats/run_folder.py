@@ -12,6 +12,7 @@ from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import InputError, RunError
 from ray_deploy.formats.accounts import Account, account_json, account_of, read_account, read_status
+from ray_deploy.formats.bounds import bounds_json, read_bounds
 from ray_deploy.formats.checkpoint import pack_checkpoint, read_checkpoint
 from ray_deploy.formats.deployments import read_baseline, stated_omitted, write_deployment
 from ray_deploy.formats.documents import MAX_STORED_BYTES, dump_json
@@ -20,8 +21,10 @@ from ray_deploy.formats.files import Note, bad_file, read_text, unheard
 from ray_deploy.formats.fronts import front_csv, front_json, read_front
 from ray_deploy.formats.instances import parse_instance
 from ray_deploy.formats.outputs import keep_copy
+from ray_deploy.model.bounds import Bounds
 from ray_deploy.model.front import Front
 from ray_deploy.model.instance import Instance
+from ray_deploy.model.own_measures import own_functions
 from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 
@@ -33,7 +36,8 @@ CHECKPOINT, INSTANCE, FRONT, FRONT_CSV, ACCOUNT, BASELINE = RUN_FILES = (
     "run.json",
     "baseline.json",
 )
-STATUS, REPORT = "status.json", "report.html"
+STATUS, REPORT, BOUNDS = "status.json", "report.html", "bounds.json"
+FAILED = "failed.deployment.json"
 _LOCK = ".lock"
 
 
@@ -108,8 +112,10 @@ class RunFolder:
                 self._draft_inputs(run.vehicle, text, drafts)
         self._instance_json = text
 
-    def save_copy(self, stored: StoredRun, checkpoint: bytes | None) -> None:
+    def save_copy(self, stored: StoredRun, checkpoint: bytes | None, bounds: Bounds) -> None:
         with Drafts() as drafts:
+            if bounds.values:
+                drafts.write(self.path / BOUNDS, bounds_json(bounds, stored.vehicle, stored.front))
             if checkpoint:
                 drafts.write(self.path / CHECKPOINT, checkpoint)
             self._draft_inputs(stored.vehicle, dump_json(stored.vehicle.instance.to_dict()), drafts)
@@ -128,7 +134,7 @@ class RunFolder:
 
     def protect(self, target: Path) -> None:
         """Refuse to let other output replace one of the run's own files."""
-        if target.name in RUN_FILES and target.resolve().parent == self.path.resolve():
+        if target.name in (*RUN_FILES, BOUNDS) and target.resolve().parent == self.path.resolve():
             raise bad_file(target, "is a file of the run itself; choose another --out")
 
     def require(self, name: str) -> Path:
@@ -142,14 +148,21 @@ class RunFolder:
         vehicle = Vehicle(self._instance())
         if (self.path / BASELINE).exists():
             vehicle = read_baseline(self.path / BASELINE, vehicle)
-        front = read_front(path, vehicle, note)
+        vehicle, front = read_front(path, vehicle, note)
         if (self.path / ACCOUNT).exists():
             account = read_account(self.path / ACCOUNT)
         else:
             note(f"{self.path} has no {ACCOUNT}, so nothing is known of how its front was found")
-            config = Config(islands=1, **front.goal._asdict())
+            config = Config(
+                islands=1, own_measures=tuple(own_functions(vehicle)), **front.goal._asdict()
+            )
             account = account_of(Run.new(vehicle, build_problem(vehicle, front.goal), config))
         return StoredRun(vehicle, front, account)
+
+    def load_bounds(self, vehicle: Vehicle, front: Front, note: Note = unheard) -> Bounds:
+        """Those that have been proved, if they hold for this vehicle."""
+        path = self.path / BOUNDS
+        return read_bounds(path, vehicle, front, note) if path.exists() else Bounds()
 
     def load_checkpoint(self) -> Run:
         run = read_checkpoint(self.require(CHECKPOINT))

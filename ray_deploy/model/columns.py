@@ -10,10 +10,13 @@ from ray_deploy.model.forms import (
     PerLink,
     PerPlacement,
 )
+from ray_deploy.model.goal import Goal
+from ray_deploy.model.own_function import OwnFunction
 from ray_deploy.model.vehicle import Vehicle
 
 SUMS = 8
-"""The first columns are for sums: over links, then over placements, then over hosts."""
+"""The first columns are for sums: over links, then over placements, then over hosts.
+Those that are left over serve own measures."""
 
 BUS_PEAK, ECU_PEAK, TIMING, VIOLATION = range(SUMS, SUMS + 4)
 
@@ -29,8 +32,12 @@ def sums_of(vehicle: Vehicle) -> list[Measure]:
     return sums
 
 
-def columns_of(vehicle: Vehicle) -> dict[str, int]:
-    """By the name of each measure."""
+def columns_of(vehicle: Vehicle, goal: Goal = Goal()) -> dict[str, int]:
+    """By the name of each measure. An own one has a column only if the goal involves it."""
     forms = {name: type(measure.form) for name, measure in vehicle.measures.items()}
     peaks = {name: _PEAKS[form] for name, form in forms.items() if form in _PEAKS}
-    return {measure.name: column for column, measure in enumerate(sums_of(vehicle))} | peaks
+    own = [name for name, form in forms.items() if form is OwnFunction and goal.involves(name)]
+    sums = [measure.name for measure in sums_of(vehicle)]
+    if len(own) > (most := SUMS - len(sums)):
+        raise InputError(f"more than the limit of {most} own measures are objectives or limited")
+    return {name: column for column, name in enumerate(sums + own)} | peaks

@@ -1,4 +1,4 @@
-"""The forms that a measure can have. None of the values may be negative."""
+"""The forms that a measure can have. Only an own function may have negative values."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Ints
+from ray_deploy.model.own_function import Function, OwnFunction
 from ray_deploy.model.routes import WITHIN_AN_ECU, Route
 from ray_deploy.model.vehicle import Vehicle
 
@@ -32,6 +33,10 @@ class PerLink(NamedTuple):
         """From the ideal. It is summed directly, which keeps its late digits."""
         costs = self.route_costs(vehicle.link_routes(hosts)[0])
         return float(costs[:, FREQUENCY] @ vehicle.frequency + costs[:, VOLUME] @ vehicle.volume)
+
+    def lost_costs(self) -> list[Floats]:
+        """As `route_costs`, for a link that has no route."""
+        return [self.term(*unit, WITHIN_AN_ECU) for unit in ((1.0, 0.0), (0.0, 1.0))]
 
     def route_costs(self, route: Route) -> Floats:
         """How far one of each kind of traffic falls short of the ideal: [..., kind]."""
@@ -97,7 +102,7 @@ class Measure(NamedTuple):
     label: str  # in tables and on axes
     title: str  # the label spelled out
     meaning: str  # what follows a value
-    form: PerLink | PerPlacement | PerHost | BusPeak | EcuPeak | DeadlinePeak
+    form: PerLink | PerPlacement | PerHost | BusPeak | EcuPeak | DeadlinePeak | OwnFunction
     unit: str = ""  # if times are seconds
     is_maximised: bool = False  # which only a sum over the links can be
     is_share: bool = False  # whether it is shown, and may be given, as a percentage
@@ -106,14 +111,19 @@ class Measure(NamedTuple):
     is_notable: Callable[[Vehicle], bool] | None = None  # if not, it is shown only when asked for
     order: int = 100  # in which measures are shown
 
+    @classmethod
+    def own(cls, name: str, function: Function | None = None) -> "Measure":
+        meaning = "an own measure, which a Python function gives"
+        return cls(name, name, name, meaning, OwnFunction(name, function))
+
     def value(self, vehicle: Vehicle, hosts: Indices) -> float:
         value = self.form.value(vehicle, hosts)
         return round(value) if self.is_count else value
 
     def exact(self, value: float) -> str:
         """With enough digits that, given as a limit, it stands for the same point of a front."""
-        if np.isinf(value):
-            return "without a bound"
+        if not np.isfinite(value):
+            return "not known" if np.isnan(value) else "without a bound"
         return f"{100 * value:.14g}%" if self.is_share else f"{value:.14g}"
 
     def bound(self, limit: float) -> str:

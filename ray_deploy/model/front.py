@@ -1,5 +1,7 @@
 """A front as users see it: deployments of components, checked and scored afresh."""
 
+import hashlib
+import json
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -7,6 +9,7 @@ import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices
 from ray_deploy.model.goal import DEFAULT_OBJECTIVES, Goal
+from ray_deploy.model.own_measures import own_functions
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import is_feasible
@@ -24,7 +27,7 @@ class Front(NamedTuple):
     """Feasible and mutually nondominated deployments, best first by each objective in turn."""
 
     hosts: Indices  # [solution, component]
-    values: dict[str, Floats]  # of DTR, CO and the objectives
+    values: dict[str, Floats]  # of DTR, CO, the objectives and the own measures
     origins: list[Origin]
     goal: Goal = Goal()
     omitted: Bools = np.empty((0, 0), np.bool_)  # [solution, optional part]
@@ -42,6 +45,10 @@ class Front(NamedTuple):
         """[solution, objective]"""
         return np.column_stack([self.values[name] for name in self.goal.objectives])
 
+    def for_baseline(self, vehicle: Vehicle) -> "Front":
+        """The same deployments, with their changes from another baseline than the run had."""
+        return self._replace(values={name: self.measure(vehicle, name) for name in self.values})
+
     def measure(self, vehicle: Vehicle, name: str) -> Floats:
         """Any measure of each solution. The vehicle may have another baseline than the run had."""
         if name in self.values and not vehicle.measures[name].needs_baseline:
@@ -56,7 +63,9 @@ class Assessor:
 
     def __init__(self, vehicle: Vehicle, goal: Goal = Goal()) -> None:
         self._vehicle, self._goal = vehicle, goal
-        self._reported = list(dict.fromkeys([*DEFAULT_OBJECTIVES, *goal.objectives]))
+        self._reported = list(
+            dict.fromkeys([*DEFAULT_OBJECTIVES, *goal.objectives, *own_functions(vehicle)])
+        )
         self._tie_break = ["changes"] if vehicle.has_baseline else []
         self._verdicts: dict[bytes, dict[str, float] | None] = {}
 
@@ -94,13 +103,27 @@ class Assessor:
         if not is_feasible(vehicle, hosts, self._goal):
             return None
         names = {*self._reported, *self._tie_break}
-        return {name: vehicle.measures[name].value(vehicle, hosts) for name in names}
+        values = {name: vehicle.measures[name].value(vehicle, hosts) for name in names}
+        return None if np.isnan([values[name] for name in self._goal.objectives]).any() else values
 
 
 def all_measures(vehicle: Vehicle, hosts: Indices) -> dict[str, float]:
-    """Of one deployment. Those that need a baseline are left out if there is none."""
+    """Of one deployment. Those that need a baseline are left out if there is none.
+
+    So are the own ones that are not known for it.
+    """
     known = [m for m in vehicle.measures.values() if vehicle.has_baseline or not m.needs_baseline]
-    return {measure.name: measure.value(vehicle, hosts) for measure in known}
+    values = {measure.name: measure.value(vehicle, hosts) for measure in known}
+    return {name: value for name, value in values.items() if not np.isnan(value)}
+
+
+def identity(vehicle: Vehicle, hosts: Indices) -> str:
+    """Of a deployment and what it omits. It depends on their names alone."""
+    omitted = {
+        kind: sorted(names) for kind, names in vehicle.hardware.named(vehicle.omitted).items()
+    }
+    text = json.dumps([vehicle.named(hosts), omitted], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:10]
 
 
 def minimised(objectives: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from ray_deploy.errors import Fault, InputError, quoted, suggestion
 from ray_deploy.model.arrays import Floats
 from ray_deploy.model.forms import Measure
 from ray_deploy.model.measures import MEASURES
+from ray_deploy.model.own_function import OwnFunction
 from ray_deploy.model.vehicle import Vehicle
 
 DEFAULT_OBJECTIVES = "dtr", "co"
@@ -82,7 +83,12 @@ def is_within(name: str, value: Any, limit: float, tolerance: float = LIMIT_TOLE
     """For one value of a measure, or an array of them."""
     if name in _MAXIMISED:
         return value * (1 + tolerance) >= limit
-    return value <= limit * (1 + tolerance)
+    return value <= limit + abs(limit) * tolerance
+
+
+def measures_with(own_names: Iterable[str]) -> Measures:
+    """The built-in ones, and own ones of which only the names are known."""
+    return {name: Measure.own(name) for name in own_names} | MEASURES
 
 
 def unknown_measure(name: object, known: Measures) -> str:
@@ -108,14 +114,16 @@ def limit_faults(limits: Mapping[Any, Any], known: Measures = MEASURES) -> Itera
             yield Fault(unknown_measure(name, known), place)
             continue
         measure = known[name]
+        is_own = isinstance(measure.form, OwnFunction)
         takes_percentage = measure.is_share or measure.is_maximised
         if isinstance(value, str):
             is_valid = takes_percentage and bool(_PERCENTAGE.fullmatch(value))
         else:
             is_number = isinstance(value, int | float | np.number) and not isinstance(value, bool)
-            is_valid = is_number and 0 <= value < math.inf
+            is_valid = is_number and math.isfinite(value) and (value >= 0 or is_own)
         if not is_valid:
-            expected = "a number of at least 0" + (", or a percentage" if takes_percentage else "")
+            expected = "a number" if is_own else "a number of at least 0"
+            expected += ", or a percentage" if takes_percentage else ""
             yield Fault(f"{name}: expected {expected}, got {quoted(value)}", place)
 
 

@@ -25,6 +25,7 @@ from ray_deploy.model.forms import FREQUENCY, VOLUME, PerHost, PerLink, PerPlace
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.network import SEARCH_TOLERANCE, Network, build_network
 from ray_deploy.model.options import Options, packed
+from ray_deploy.model.own_measures import OwnScores
 from ray_deploy.model.pairs import IN, NAMED, OUT, apart_lists, flat_links, flat_pairs, unit_traffic
 from ray_deploy.model.rules.deadlines import under_limit
 from ray_deploy.model.safety import without_fatal_options
@@ -90,6 +91,7 @@ class Problem(NamedTuple):
     aims: Aims
     timing: TimingTables | None  # without it, kernels are compiled without the analysis
     dear_rules: DearRules | None  # no kernel can read it
+    own: OwnScores | None = None  # nor this
     choice: "Choice | None" = None  # nor this. With optional hardware, the rest is with all kept.
 
     @property
@@ -151,6 +153,7 @@ def on_one_network(vehicle: Vehicle, goal: Goal) -> Problem:
         aims=aims,
         timing=timing_tables(vehicle),
         dear_rules=DearRules.of(vehicle, amounts.is_coarse),
+        own=OwnScores.of(vehicle, goal),
     )
     has_trials = len(problem.network.bound) > 0 or problem.timing is not None
     aims = aims._replace(is_plain=aims.is_plain and not has_trials)
@@ -209,6 +212,20 @@ def worst_scores(problem: Problem) -> Floats:
     return np.where(worst > 0, worst * _PAST_THE_WORST, 1.0)
 
 
+def grain_of(problem: Problem, column: int) -> float:
+    """A power of ten of which each score in a column is a whole multiple; or 0."""
+    if not problem.aims.link_end <= column < problem.aims.host_end:
+        return 0.0
+    terms = problem.terms
+    amounts = np.r_[
+        terms.constant[column], terms.per_host[:, column], terms.per_placement[:, column]
+    ]
+    scaled = ((10.0**-digits, amounts * 10**digits) for digits in range(5))
+    return next(
+        (grain for grain, x in scaled if np.allclose(x, x.round(), rtol=1e-14, atol=0)), 0.0
+    )
+
+
 def pair_scales(problem: Problem) -> Floats:
     """For each pair, the sums over links of its traffic on an average route."""
     traffic = problem.traffic[:, OUT] + problem.traffic[:, IN]
@@ -249,7 +266,7 @@ def link_costs(problem: Problem, kind: int) -> Floats:
 
 
 def _aims(vehicle: Vehicle, goal: Goal, load_share: Floats) -> Aims:
-    column, forms = columns_of(vehicle), [type(measure.form) for measure in sums_of(vehicle)]
+    column, forms = columns_of(vehicle, goal), [type(measure.form) for measure in sums_of(vehicle)]
     objectives = [column[name] for name in goal.objectives]
     point = objectives.copy()
     if vehicle.has_baseline and "changes" not in goal.objectives:
@@ -257,7 +274,7 @@ def _aims(vehicle: Vehicle, goal: Goal, load_share: Floats) -> Aims:
     matters, limits = np.zeros(VIOLATION, np.bool_), np.full(VIOLATION, np.inf)
     matters[point] = True
     for name, limit in goal.limits.items():
-        if column[name] < SUMS:
+        if column[name] < len(forms):
             most = vehicle.measures[name].to_score(vehicle, limit) + SEARCH_TOLERANCE * limit
             matters[column[name]], limits[column[name]] = True, most
     link_end = forms.count(PerLink)
@@ -294,8 +311,9 @@ def typical_changes(problem: Problem) -> Floats:
 def _terms(vehicle: Vehicle, matters: Bools, count: int) -> Terms:
     constant, per_host = np.zeros(SUMS), np.zeros((len(vehicle.ecus), SUMS))
     owners, items, amounts = [np.empty(0, np.int64)], [np.empty(0, np.int64)], [np.empty((0, SUMS))]
-    for column in np.flatnonzero(matters[:SUMS]):
-        form = sums_of(vehicle)[column].form
+    sums = sums_of(vehicle)
+    for column in np.flatnonzero(matters[: len(sums)]):
+        form = sums[column].form
         if isinstance(form, PerHost):
             per_host[:, column], constant[column] = form.amounts(vehicle), form.constant(vehicle)
         elif isinstance(form, PerPlacement):

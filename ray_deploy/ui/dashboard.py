@@ -6,7 +6,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ray_deploy.archipelago.progress import Progress
-from ray_deploy.model.measures import MEASURES
+from ray_deploy.model.goal import measures_with
 from ray_deploy.model.phrases import counted
 from ray_deploy.ui.braille import plot
 from ray_deploy.ui.islands import island_table
@@ -57,10 +57,10 @@ def _line(words: str, style: str = "") -> Text:
 
 
 def _best_values(progress: Progress) -> str:
-    bests = []
+    bests, measures = [], measures_with(progress.config.own_measures)
     for name, values in zip(progress.config.objectives, zip(*progress.front)):  # noqa: B905
-        best = max(values) if MEASURES[name].is_maximised else min(values)
-        bests.append(f"{MEASURES[name].label} {short(MEASURES[name], best)}")
+        best = max(values) if measures[name].is_maximised else min(values)
+        bests.append(f"{measures[name].label} {short(measures[name], best)}")
     return f"Best so far: {', '.join(bests)}" if bests else "No feasible deployment yet"
 
 
@@ -94,7 +94,9 @@ def _bar(progress: Progress) -> Table:
 
 def _plots(progress: Progress, width: int, height: int) -> Table:
     """The first objective over each other one, and the hypervolume if there is room for it."""
-    measures = [MEASURES[name] for name in progress.config.objectives]
+    measures = [
+        measures_with(progress.config.own_measures)[name] for name in progress.config.objectives
+    ]
     labels = [f"{m.label} in %" if m.is_share else m.label for m in measures]
     factors = [100 if measure.is_share else 1 for measure in measures]
     has_history = len(measures) <= 2 or width >= 40 * len(measures)

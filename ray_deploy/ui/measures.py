@@ -14,8 +14,8 @@ _DIGITS = range(6, 15)
 
 
 def short(measure: Measure, value: float) -> str:
-    if np.isinf(value):
-        return "no bound"
+    if not np.isfinite(value):
+        return "not known" if np.isnan(value) else "no bound"
     return f"{value:.2%}" if measure.is_share else f"{value:.7g}"
 
 
@@ -40,14 +40,15 @@ def as_limits(measure: Measure, values: Floats) -> list[str]:
     """
     rounding, sign = (ROUND_FLOOR, -1) if measure.is_maximised else (ROUND_CEILING, 1)
     factor, suffix = (100, "%") if measure.is_share else (1, "")
-    rising = np.append(np.sort(sign * values), np.inf)
-    next_worse = rising[np.searchsorted(rising, sign * values + NOISE * np.abs(values), "right")]
+    rising = np.sort(np.append(sign * values, np.inf))
+    places = np.searchsorted(rising, sign * values + NOISE * np.abs(values), "right")
+    next_worse = rising[np.minimum(places, len(values))]
     texts = []
     for value, worse in zip(
         (factor * values).tolist(), (factor * next_worse).tolist(), strict=True
     ):
-        if np.isinf(value):
-            texts.append("no bound")
+        if not np.isfinite(value):
+            texts.append(short(measure, value))
             continue
         whole = Decimal(f"{value:.14g}")
         for digits in _DIGITS:

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ray_deploy.analysis.choice import Wish, choose
 from ray_deploy.errors import printable
 from ray_deploy.formats.run_folder import StoredRun
+from ray_deploy.model.bounds import Bounds
 from ray_deploy.model.rules.survival import CAVEAT
-from ray_deploy.model.vehicle import NEW
+from ray_deploy.model.vehicle import NEW, Vehicle
 from ray_deploy.ui.measures import limits_in_words
 from ray_deploy.ui.report_data import front_data, model_data
 from ray_deploy.ui.summaries import ending_line, size_line
@@ -17,14 +17,19 @@ from ray_deploy.ui.summaries import ending_line, size_line
 _MAX_MIGRATION_EDGES = 24
 
 
-def report_html(stored: StoredRun, folder: Path | None) -> str:
-    vehicle, front, account = stored
-    knee, _ = choose(vehicle, front, Wish())
-    run = "RUN" if folder is None else shlex.quote(printable(str(folder)))
-    data = front_data(vehicle, front) | {
-        "model": model_data(vehicle),
-        "knee": knee,
-        "run": run,
+def report_html(
+    stored: StoredRun, vehicle: Vehicle, bounds: Bounds, folder: Path | None, baseline: str | None
+) -> str:
+    """The vehicle may have another baseline than the run had, whose file is then named."""
+    front, account = stored.front.for_baseline(vehicle), stored.account
+    words = [
+        "RUN" if folder is None else str(folder),
+        *(["--baseline", baseline] if baseline else []),
+    ]
+    is_rebased = vehicle.named_baseline() != stored.vehicle.named_baseline()
+    data = front_data(vehicle, front, bounds) | {
+        "model": model_data(vehicle, front.goal),
+        "command": f"ray-deploy pick {shlex.join(map(printable, words))}",
         "history": [(s.seconds, s.hypervolume) for s in account.history if s.points],
     }
     environment = Environment(
@@ -43,6 +48,7 @@ def report_html(stored: StoredRun, folder: Path | None) -> str:
         objectives=[vehicle.measures[name] for name in front.goal.objectives],
         limits=limits_in_words(vehicle, front.goal.limits),
         new_components=int((vehicle.baseline == NEW).sum()) if vehicle.has_baseline else 0,
+        is_rebased=is_rebased and front.goal.involves("changes"),
         data=data,
         caveat=CAVEAT,
         ending=ending_line(account),

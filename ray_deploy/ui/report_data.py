@@ -14,10 +14,13 @@ from ray_deploy.analysis.hardware_use import removal_warnings
 from ray_deploy.analysis.review import Review, baseline_review, listings, review
 from ray_deploy.errors import printable
 from ray_deploy.model.arrays import Indices
+from ray_deploy.model.bounds import Bounds, sentences
 from ray_deploy.model.forms import Measure, PerHost, PerLink, PerPlacement
-from ray_deploy.model.front import Front, Origin
+from ray_deploy.model.front import Front, Origin, identity
+from ray_deploy.model.goal import Goal
 from ray_deploy.model.measures.cost import always_paid
 from ray_deploy.model.named_buses import USUAL
+from ray_deploy.model.own_measures import own_functions
 from ray_deploy.model.phrases import listed
 from ray_deploy.model.routes import Route
 from ray_deploy.model.rules.latency import LatencyRule
@@ -28,10 +31,13 @@ from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.ui.listings import listing_data
 from ray_deploy.ui.measures import as_limits
 
+_MOST_CONNECTIONS = 60  # that are drawn
 
-def model_data(vehicle: Vehicle) -> dict[str, Any]:
+
+def model_data(vehicle: Vehicle, goal: Goal) -> dict[str, Any]:
     instance, messages = vehicle.instance, vehicle.messages
     latency, unjudged = vehicle.rule(LatencyRule), {r.noun: None for r in _unscripted(vehicle)}
+    unjudged |= dict.fromkeys(filter(goal.involves, own_functions(vehicle)))
     names = [instance.links[link].message or "" for link in messages.first_link.tolist()]
     numbers: dict[str | None, int] = {bus.name: n for n, bus in enumerate(instance.buses)}
     return {
@@ -45,6 +51,11 @@ def model_data(vehicle: Vehicle) -> dict[str, Any]:
             for bus, base in zip(instance.buses, messages.base_load.tolist(), strict=True)
         ],
         "chains": [{"name": chain.name, "most": chain.max_latency} for chain in instance.chains],
+        "connections": [
+            [vehicle.ecu_number[x.source], vehicle.ecu_number[x.target]]
+            for x in instance.connections[:_MOST_CONNECTIONS]
+        ],
+        "connectionCount": len(instance.connections),
         "apart": vehicle.apart,
         "priorities": assumed_priorities(vehicle),
         "hasChoice": len(vehicle.hardware) > 0,
@@ -54,6 +65,7 @@ def model_data(vehicle: Vehicle) -> dict[str, Any]:
             capacity=vehicle.capacity,
             demand=vehicle.demand,
             type=vehicle.ecu_type,
+            price=[ecu.cost for ecu in instance.ecus],
             allowed=np.packbits(vehicle.allowed, bitorder="little"),
             unit=vehicle.unit_of,
             baseline=vehicle.baseline if vehicle.has_baseline else [],
@@ -72,14 +84,22 @@ def model_data(vehicle: Vehicle) -> dict[str, Any]:
     }
 
 
-def front_data(vehicle: Vehicle, front: Front) -> dict[str, Any]:
+def front_data(vehicle: Vehicle, front: Front, bounds: Bounds) -> dict[str, Any]:
     reviews = [review(*solution, front.goal) for solution in front.each(vehicle)]
-    measures = [vehicle.measures[name] for name in reviews[0].notable(vehicle, front.goal)]
-    today = baseline_review(vehicle)
+    notable = (
+        x for x in reviews[0].notable(vehicle, front.goal) if all(x in r.measures for r in reviews)
+    )
+    measures = [vehicle.measures[name] for name in notable]
+    today = baseline_review(vehicle, front.goal)
     networks = {x.vehicle.omitted.tobytes(): x.vehicle for x in (*reviews, today) if x}
     numbers = {key: number for number, key in enumerate(networks)}
+
+    def proved(found: Review) -> list[str]:
+        values = {name: found.measures[name] for name in front.goal.objectives}
+        return list(sentences(vehicle, front, bounds, values, "This one"))
+
     points = [
-        _point(found, numbers, len(reviews)) | {"finder": _finder(origin)}
+        _point(found, numbers, len(reviews)) | {"finder": _finder(origin), "proved": proved(found)}
         for found, origin in zip(reviews, front.origins, strict=True)
     ]
     return {
@@ -88,9 +108,9 @@ def front_data(vehicle: Vehicle, front: Front) -> dict[str, Any]:
         "measures": [_measure(vehicle, measure, reviews, today) for measure in measures],
         "networks": [_network(network, measures) for network in networks.values()],
         "points": points,
-        "today": today
-        and _point(today, numbers, len(reviews))
-        | {"violations": list(map(printable, today.violations))},
+        "today": today and _point(today, numbers, len(reviews)),
+        "bounds": bounds.values,
+        "isComplete": bounds.is_complete(front),
     }
 
 
@@ -98,7 +118,7 @@ def _measure(
     vehicle: Vehicle, measure: Measure, reviews: Iterable[Review], today: Review | None
 ) -> dict[str, Any]:
     """`texts` has the value of each point, and then today's."""
-    values = [found.measures[measure.name] for found in (*reviews, today) if found]
+    values = [found.measures.get(measure.name, np.nan) for found in (*reviews, today) if found]
     form, arrays = measure.form, {}
     if isinstance(form, PerPlacement):
         _, component, ecu, amount = form.placements(vehicle)
@@ -138,7 +158,9 @@ def _terms(vehicle: Vehicle, measure: Measure) -> dict[str, Any]:
     if isinstance(form, PerLink):
         buses = [(bus.delay, bus.reliability, bus.data_rate) for bus in vehicle.instance.buses]
         on_buses = form.route_costs(Route(*np.array(buses, float).reshape(-1, 3).T))
-        arrays = _packed(costs=form.route_costs(vehicle.routes.table), busCosts=on_buses)
+        costs = form.route_costs(vehicle.routes.table)
+        costs[~vehicle.routes.exists] = form.lost_costs()
+        arrays = _packed(costs=costs, busCosts=on_buses)
         return {"offset": measure.ideal(vehicle), "arrays": arrays}
     if isinstance(form, PerHost):
         return {"offset": form.constant(vehicle), "arrays": _packed(amount=form.amounts(vehicle))}
@@ -154,6 +176,8 @@ def _point(found: Review, networks: dict[bytes, int], points: int) -> dict[str, 
     shown = listings(_unscripted(vehicle), found)
     values = {name: None if np.isinf(value) else value for name, value in found.measures.items()}
     return {
+        "id": identity(vehicle, found.hosts),
+        "violations": list(map(printable, found.violations)),
         "network": networks[vehicle.omitted.tobytes()],
         "listings": [listing_data(listing, points) for listing in shown],
         "values": values | {"ecus": int(usage.needed.sum())},

@@ -56,10 +56,12 @@ def _summary(vehicle: Vehicle, decision: Decision, run: Path, remarks: dict[str,
         "chosen as": decision.reason,
         "limits of the choice": limits_in_words(vehicle, decision.limits),
         "ECUs that can go": abridged(spare, _MAX_NAMES) if spare else "none",
-        "to get it again": f"ray-deploy pick {shlex.quote(str(run))} --number {decision.number}",
+        "to get it again": f"ray-deploy pick {shlex.quote(str(run))} --id {decision.id}",
         "written by": f"ray-deploy {VERSION}",
         **remarks,
     }
+    if decision.proved:
+        facts["proved"] = " ".join(decision.proved)
     if warnings := removal_warnings(decision.chosen.vehicle, decision.chosen.usage):
         facts["before removing them"] = " ".join(warnings)
     if decision.today and decision.today.violations:
@@ -84,7 +86,7 @@ def _figures(vehicle: Vehicle, chosen: Review, today: Review | None) -> Page:
     meanings = {m.label: f"{m.title}: {m.meaning}" for m in measures.values()}
     before, rows = figures(today) if today else {}, []
     for label, value in figures(chosen).items():
-        change = type(value)(value - before[label]) if today else None
+        change = type(value)(value - before[label]) if label in before else None
         rows.append((label, value, before.get(label), change, meanings.get(label)))
     return _page(("figure", "value", "today", "change", "meaning"), rows, range(1, 4))
 
@@ -96,7 +98,10 @@ def _moves(vehicle: Vehicle, decision: Decision) -> Page:
     rows = [
         (
             *map(name_cell, move[:3]),
-            *(_cell(measures[name], move.gains[name]) if move.gains else None for name in names),
+            *(
+                _cell(measures[name], move.gains[name]) if name in move.gains else None
+                for name in names
+            ),
         )
         for move in decision.moves
     ]

@@ -19,7 +19,7 @@ from ray_deploy.model.phrases import abridged, counted
 from ray_deploy.model.rules.bus_load import BusLoadRule
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.ui.listings import show_listing
-from ray_deploy.ui.measures import change, short
+from ray_deploy.ui.measures import as_limits, change, short
 from ray_deploy.ui.terminal import duration, note, show, show_table
 
 ENDINGS: dict[Ending | None, str] = {
@@ -47,9 +47,8 @@ def show_front(vehicle: Vehicle, front: Front, folder: Path, is_stopped: bool = 
     if len(front.hosts):
         spans = []
         for measure, values in zip(front.goal.objectives, front.objectives.T, strict=True):
-            ends = dict.fromkeys(
-                vehicle.measures[measure].exact(end) for end in (values.min(), values.max())
-            )
+            texts = as_limits(vehicle.measures[measure], values)
+            ends = dict.fromkeys((texts[values.argmin()], texts[values.argmax()]))
             spans.append(f"{vehicle.measures[measure].label} {' to '.join(ends)}")
         show(f"{counted(len(front.hosts), 'deployment')}: {', '.join(spans)}")
         if front.omitted.size:
@@ -79,13 +78,16 @@ def show_fill(vehicle: Vehicle) -> None:
     show_table(("resource", "needed", "available", "full"), rows, range(1, 4))
 
 
-def show_review(review: Review) -> None:
+def show_review(review: Review, front: Front | None = None) -> None:
+    """Each figure has enough digits that, as a limit, it tells this point from the others."""
     vehicle, usage = review.vehicle, review.usage
     for name, value in review.notable(vehicle).items():
         remark = vehicle.measures[name].meaning
         if name == "dtr":
             remark = f"{review.share:.4%} of the ideal, {review.lost:.4g} lost messages a second"
-        show(f"{vehicle.measures[name].label} {vehicle.measures[name].exact(value)}: {remark}")
+        others = front.values.get(name, ()) if front else ()
+        text = as_limits(vehicle.measures[name], np.array([value, *others], float))[0]
+        show(f"{vehicle.measures[name].label} {text}: {remark}")
     show()
     rows = []
     for ecu in np.flatnonzero(usage.needed):
@@ -180,7 +182,7 @@ def show_gain(vehicle: Vehicle, decision: Decision) -> None:
             show(f"The baseline is infeasible: {today.violations[0]}", "yellow")
         rows = []
         for name, old in today.notable(vehicle).items():
-            measure, new = vehicle.measures[name], chosen.measures[name]
+            measure, new = vehicle.measures[name], chosen.measures.get(name, np.nan)
             if not measure.needs_baseline:
                 share = f"{new / old - 1:+.2%}" if 0 < old < np.inf else ""
                 rows.append((measure.label, short(measure, old), short(measure, new), share))
@@ -194,7 +196,10 @@ def show_gain(vehicle: Vehicle, decision: Decision) -> None:
         lines = [
             [
                 *move[:3],
-                *(change(vehicle.measures[n], move.gains[n]) if move.gains else "" for n in names),
+                *(
+                    change(vehicle.measures[n], move.gains[n]) if n in move.gains else ""
+                    for n in names
+                ),
             ]
             for move in moves
         ]

@@ -8,7 +8,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from tests.support.instances import PAPER, ROOT, U35, stored
+from tests.support.instances import PAPER, ROOT, SCATTERED, U35, stored
 from tests.support.processes import are_gone, finished, running, until
 
 
@@ -161,3 +161,41 @@ def test_a_signal_while_ray_starts(blow, tmp_path):
     assert ending.returncode == 128 + blow
     assert "Traceback" not in ending.stderr
     until(lambda: are_gone(family), 30)
+
+
+def test_own_measures_travel_with_their_code(tmp_path):
+    (tmp_path / "theirs").mkdir()
+    (tmp_path / "theirs/fees.py").write_text(
+        "def fee(ecu):\n    return len(ecu) * FACTOR\n\nFACTOR = 2\n"
+    )
+    (tmp_path / "theirs/ours.py").write_text(
+        "import fees, os\n"
+        "def licences(on):\n"
+        "    assert not os.path.exists(os.environ['STOP']), 'enough'\n"
+        "    return sum(map(fees.fee, {*on.values()}))\n"
+        "MEASURES = {'fee': licences}\n"
+    )
+    flags = (
+        "run",
+        SCATTERED,
+        "--measures",
+        "theirs/ours.py",
+        "--objectives",
+        "fee,co",
+        "--islands",
+        2,
+    )
+    env = {"STOP": str(tmp_path / "stop")}
+    with running(*flags, "--time", 99, "--out", "ray", cwd=tmp_path, env=env) as driver:
+        driver.islands(tmp_path / "ray")
+        (tmp_path / "stop").touch()
+        ending = driver.finish()
+    assert (ending.returncode, "in licences" in ending.stderr, "enough" in ending.stderr) == (
+        1,
+        True,
+        True,
+    )
+    (tmp_path / "stop").unlink()
+    budget = "--generations", stored(tmp_path / "ray", "run.json")["generations"]
+    finished(*flags, *budget, "--backend", "local", "--out", "local", cwd=tmp_path, env=env)
+    assert stored(tmp_path / "ray") == stored(tmp_path / "local")

@@ -63,7 +63,7 @@ def test_the_workbook_holds_the_whole_decision(cli):
     book, car, chosen = load_workbook("p.xlsx"), read(CAR), load("run").pick(limits={"changes": 3})
     rows = {sheet.title: {row[0]: row[1:] for row in sheet.values} for sheet in book}
     before, after = evaluate(car, TODAY), evaluate(car, chosen)
-    assert rows["decision"]["to get it again"] == (f"ray-deploy pick run --number {chosen.number}",)
+    assert rows["decision"]["to get it again"] == (f"ray-deploy pick run --id {chosen.id}",)
     assert rows["decision"]["limits of the run"] == ("cost at most 900",)
     assert rows["decision"]["limits of the choice"] == ("changes at most 3",)
     assert rows["figures"]["CO"][:2] == (after.measures["co"], before.measures["co"])

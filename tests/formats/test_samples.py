@@ -41,8 +41,9 @@ def test_deployments(form, cli):
 def test_run_folders_open_whole_and_resume(name, cli):
     shutil.copytree(SAMPLES / name, "run")
     before = stored("run")["solutions"]
-    assert [vars(s) | {"measures": None} for s in ray_deploy.load("run").solutions] == [
-        {"run": None, "measures": None, "number": number, "omitted": {"ecus": [], "buses": []}}
+    assert [vars(s) | {"measures": None, "id": None} for s in ray_deploy.load("run").solutions] == [
+        dict.fromkeys(["run", "measures", "id"])
+        | {"number": number, "omitted": {"ecus": [], "buses": []}}
         | s
         | {"dtr": pytest.approx(s["dtr"]), "co": pytest.approx(s["co"])}
         for number, s in enumerate(before, 1)

@@ -1,75 +1,18 @@
 """The report in a real browser. Its numbers are compared with those of `evaluate`."""
 
 import re
-import shutil
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import ray_deploy
 from ray_deploy import Instance, evaluate
 from tests.support.instances import CAR, HOSTILE, ROOT, TODAY, link, named, simple
+from tests.support.pages import LOCAL, open_sections, rows, shown_deployment
 from tests.support.planted import planted
 
-BROWSER = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--host-resolver-rules=MAP * ~NOTFOUND",
-]
-LOCAL = {"generations": 30, "islands": 2, "backend": "local"}
 SOLVABLE = range(5)
 SCRIPTED = "dtr", "co", "cost", "bus_load", "ecu_load"
-OBJECTIVES = ["co", "cost", "changes"]
-
-pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium is installed")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=BROWSER, args=QUIET)
-
-
-@pytest.fixture(scope="module")
-def car():
-    return ray_deploy.solve(CAR, objectives=OBJECTIVES, baseline=TODAY, **LOCAL)
-
-
-@pytest.fixture
-def report(browser, cli):
-    """Opens a run's report, and afterwards checks that it needed nothing and broke nothing."""
-    page = browser.new_page(viewport={"width": 1366, "height": 768}, offline=True)
-    requests, errors = [], []
-    page.on("request", lambda request: requests.append(request.url))
-    page.on("pageerror", lambda error: errors.append(error))
-
-    def opened(run, **options):
-        page.goto(ray_deploy.report(run, "report.html", **options).resolve().as_uri())
-        return page
-
-    yield opened
-    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
-    assert ({url.partition(":")[0] for url in requests} - {"blob"}, errors) == ({"file"}, [])
-    page.close()
-
-
-def rows(page, table):
-    """Each cell's number, or else its text."""
-    page.wait_for_selector("#kinds[aria-busy=false]")
-    while (more := page.locator(f"#{table} button:visible", has_text="Show more")).count():
-        more.click()
-    return page.locator(f"#{table} tbody tr").evaluate_all(
-        "rows => rows.map(row => [...row.cells].map("
-        "cell => cell.dataset.value ? +cell.dataset.value : cell.textContent))"
-    )
-
-
-def shown_deployment(page):
-    return {component: ecu for component, ecu, *_ in rows(page, "components")}
 
 
 def test_choosing_by_keyboard_mouse_and_number(report, car):
@@ -90,7 +33,7 @@ def test_choosing_by_keyboard_mouse_and_number(report, car):
     at = {number: complex(box["x"], box["y"]) for number, box in boxes.items()}
     alone = max(at, key=lambda number: sorted(abs(at[number] - x) for x in at.values())[1])
     page.click(f"#front [data-number='{alone}']", force=True)
-    assert page.inner_text("#command") == f"ray-deploy pick RUN --number {alone}"
+    assert page.inner_text("#command") == f"ray-deploy pick RUN --id {solutions[int(alone) - 1].id}"
     page.fill("#number", "3")
     assert shown_deployment(page) == car.pick(number=3).deployment
     assert page.text_content("#today") == "today"
@@ -112,8 +55,8 @@ def test_the_numbers_are_those_of_evaluate(report, car, seed):
     )
     assert loads == pytest.approx(list(found.bus_loads.values()))
     assert {row[0]: row[1] for row in rows(page, "chains")} == pytest.approx(found.latencies)
-    for bus, load in found.bus_loads.items():
-        page.select_option("#bus", label=bus)
+    for bus, load in enumerate(found.bus_loads.values()):
+        page.select_option("#bus", index=bus)
         assert sum(row[-1] for row in rows(page, "messages")) == pytest.approx(load)
     for ecu, memory, *_ in rows(page, "ecus"):
         guests = [c for c in run.instance.components if solution.deployment[c.name] == ecu]
@@ -123,11 +66,10 @@ def test_the_numbers_are_those_of_evaluate(report, car, seed):
 def test_filters_choose_what_pick_does(report, car):
     page = report(car)
     page.fill("#filter-changes", "5")
-    page.fill("#filter-bus_load", "45")
-    page.click("#listing summary")
+    page.fill("#filter-bus_load", "45%")
     passing = [s for s in car.solutions if s.measures["changes"] <= 5]
     passing = [str(s.number) for s in passing if s.measures["bus_load"] <= 0.45]
-    assert [row[0] for row in rows(page, "points")] == passing != []
+    assert [row[0].split()[0] for row in rows(page, "points")] == passing != []
     page.click("text=Least CO")
     best = car.pick(limits={"changes": 5, "bus_load": "45%"}, best="co")
     assert shown_deployment(page) == best.deployment
@@ -186,7 +128,8 @@ def test_a_link_brings_the_view_back(report, car):
     page.select_option("#other", "4")
     page.click("nav >> text=Compare")
     address = page.url
-    assert address.endswith(page.get_attribute("#link", "href"))
+    page.click("#share")
+    assert (page.is_visible("#link"), page.input_value("#link")) == (True, address)
     page.goto("about:blank")
     page.goto(address)
     assert shown_deployment(page) == car.solutions[1].deployment
@@ -231,17 +174,17 @@ def test_placements_against_brute_force(report, seed):
         ]
         scores = [(each.measures["dtr"], each.measures["co"]) for each in found if each.feasible]
         is_free = any(dtr >= best.dtr - 1e-9 and co <= best.co + 1e-9 for dtr, co in scores)
-        assert (kind == "arbitrary") == is_free
+        assert (kind in ("arbitrary", "symmetric ECU")) == is_free
         assert kind != "forced" or not scores
 
 
-def test_a_cluster_that_any_ecu_could_host_is_arbitrary(report):
+def test_a_cluster_that_any_ecu_could_host_is_on_a_symmetric_ecu(report):
     links = [link("c0", "c1"), link("c2", "c3")]
     content = simple([2] * 4, [1] * 4, links=links)
     content["components"][2]["allowed_ecus"] = ["e0"]
     page = report(ray_deploy.solve(Instance(**content), **LOCAL))
     kinds = [row[2] for row in rows(page, "components")]
-    assert kinds == ["arbitrary", "arbitrary", "forced", "costly to change"]
+    assert kinds == ["symmetric ECU", "symmetric ECU", "forced", "costly to change"]
     assert len(page.inner_text("#spare").split(",")) == 2
     page.fill("#search", "C3")
     assert shown_deployment(page) == {"c3": "e0"}
@@ -249,8 +192,8 @@ def test_a_cluster_that_any_ecu_could_host_is_arbitrary(report):
 
 
 def test_a_baseline_that_leaves_a_component_out(report, car):
-    chosen = car.pick().deployment
     page = report(car, baseline={"diagnostics": "airbag"})
+    chosen = shown_deployment(page)
     assert [row[:3] for row in rows(page, "moves")] == [
         ["diagnostics", "airbag", chosen["diagnostics"]]
     ]
@@ -261,6 +204,7 @@ def test_old_runs_at_a_phones_width_and_in_print(report, name):
     page = report(ROOT / "tests/samples" / name)
     page.set_viewport_size({"width": 360, "height": 740})
     page.reload()
+    open_sections(page)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert page.locator("#front text").first.bounding_box()["height"] >= 11
     assert (

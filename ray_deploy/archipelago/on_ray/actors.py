@@ -72,7 +72,7 @@ class IslandActor(MonitoredActor):
     def load(self, problem: Problem, role: Role, lag: int) -> tuple[str, int]:
         """Returns the ids of its node and of its process."""
         with self._working():
-            from ray_deploy.search.hardware.island import island_for
+            from ray_deploy.search.kinds import island_for
             from ray_deploy.search.warmup import warm_up
 
             warm_up(problem)

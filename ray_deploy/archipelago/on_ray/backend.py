@@ -17,7 +17,7 @@ from ray_deploy.archipelago.on_ray.pipeline import Pipeline
 from ray_deploy.archipelago.on_ray.pool import ActorPool
 from ray_deploy.archipelago.on_ray.watchdog import ActorFailedError
 from ray_deploy.archipelago.run_state import RunState, epoch_lengths
-from ray_deploy.errors import RunError
+from ray_deploy.errors import MeasureError, RunError
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.state import IslandState
 
@@ -81,6 +81,8 @@ class RayBackend:
                         yield step
                 return
             except (ray.exceptions.RayError, ActorFailedError) as error:
+                if isinstance(cause := _innermost(error), MeasureError):
+                    raise MeasureError(str(cause), cause.deployment) from None
                 failures.append(error)
 
     def states(self, generation: int) -> list[IslandState]:
@@ -114,9 +116,14 @@ def _cause(error: BaseException) -> str:
     if isinstance(error, ActorFailedError):
         named = [f"{name} {fate}" for name, fate in error.fates.items()]
         return ", ".join(named[:_MAX_NAMED]) or "a result has been lost"
-    while isinstance(error, ray.exceptions.RayTaskError) and error.cause is not None:
-        error = error.cause
+    error = _innermost(error)
     if isinstance(error, ray.exceptions.RayActorError):
         return "an actor has died"
     first_line = str(error).strip().partition("\n")[0]
     return f"{type(error).__name__}: {first_line}"
+
+
+def _innermost(error: BaseException) -> BaseException:
+    while isinstance(error, ray.exceptions.RayTaskError) and error.cause is not None:
+        error = error.cause
+    return error

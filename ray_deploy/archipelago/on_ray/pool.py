@@ -11,6 +11,7 @@ from ray_deploy.archipelago.config import Config
 from ray_deploy.archipelago.on_ray.actors import CoordinatorActor, IslandActor, RelayActor
 from ray_deploy.archipelago.on_ray.capacity import has_room
 from ray_deploy.archipelago.on_ray.nodes import hosting_nodes, on_node
+from ray_deploy.archipelago.on_ray.own_code import put_with_code
 from ray_deploy.archipelago.on_ray.watchdog import ActorFailedError, heartbeats, pending, watch
 from ray_deploy.archipelago.run_state import roles
 from ray_deploy.errors import RunError
@@ -30,7 +31,7 @@ class Group(NamedTuple):
 
 class ActorPool:
     def __init__(self, problem: Problem, config: Config, say: Say) -> None:
-        self._problem, self._config, self._say = ray.put(problem), config, say
+        self._problem, self._config, self._say = put_with_code(problem), config, say
         self._is_timed = problem.timing is not None
         self._roles = roles(config)
         self._patience = config.hang_seconds

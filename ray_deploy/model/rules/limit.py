@@ -45,7 +45,10 @@ class LimitRule(Rule):
     def violations(self, hosts: Indices, rows: Ints) -> Iterator[str]:
         for row in rows.tolist():
             value, limit = self.measures[row].value(self.vehicle, hosts), self._limits[row]
-            yield f"{self.name(row)} is {value:.10g}, past its limit of {limit:.10g}"
+            if np.isnan(value):
+                yield f"{self.name(row)} has a limit, and is not known without --measures"
+            else:
+                yield f"{self.name(row)} is {value:.10g}, past its limit of {limit:.10g}"
 
     def sentences(self) -> Iterator[str]:
         for name, limit in self.limits().items():

@@ -92,6 +92,8 @@ def scored(problem: Problem, deployments: Indices) -> Floats:
         _score_all(problem, np.ascontiguousarray(deployments), Usage.of(problem), scores)
     if problem.dear_rules and problem.dear_rules.error:
         raise problem.dear_rules.error
+    if problem.own:
+        problem.own.fill(deployments, scores)
     return scores
 
 

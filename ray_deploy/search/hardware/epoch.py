@@ -11,7 +11,7 @@ import numpy as np
 
 from ray_deploy.model.arrays import Bools, Indices
 from ray_deploy.model.columns import VIOLATION
-from ray_deploy.model.pareto import nondominated, thinned
+from ray_deploy.model.pareto import thinned
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.archive import LocalArchive
 from ray_deploy.search.evaluation.visits import VisitLog
@@ -192,10 +192,7 @@ class ChoosingEpoch:
 
     def _result(self, variant: Variant, epoch: Epoch) -> Epoch:
         before, (state, report, statistics), new = self._before, epoch, self._finds.new()
-        front = nondominated(self._finds.points, self._objectives)
-        rows = self._finds.rows[
-            front[thinned(self._finds.points[front, : self._objectives], _MOST_ROWS)]
-        ]
+        rows = self._finds.best_rows(_MOST_ROWS)
         emigrants = self._random.permutation(rows)[: self._role.emigrants]
         report = IslandReport(
             self._finds.rows[new], self._finds.points[new], emigrants, variant.rows(report.elites)

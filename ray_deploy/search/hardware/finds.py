@@ -7,7 +7,7 @@ import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Ints
 from ray_deploy.model.columns import VIOLATION
-from ray_deploy.model.pareto import nondominated
+from ray_deploy.model.pareto import nondominated, thinned
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.hardware.networks import Networks, Variant
@@ -55,6 +55,11 @@ class Finds:
         """With the points that are only known of."""
         points = np.concatenate([self._known, self.points])
         return points[nondominated(points, self._objectives)]
+
+    def best_rows(self, most: int) -> Indices:
+        """Of the rows that no other here beats, so many that are well spread."""
+        front = nondominated(self.points, self._objectives)
+        return self.rows[front[thinned(self.points[front, : self._objectives], most)]]
 
     def new(self) -> Ints:
         """The numbers of the rows that improve the front."""

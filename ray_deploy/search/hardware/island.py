@@ -1,4 +1,4 @@
-"""The kind of island that a problem needs."""
+"""The island of a problem that may have optional hardware."""
 
 from collections.abc import Callable
 
@@ -31,5 +31,5 @@ class ChoosingIsland:
         return epoch.run(generations)
 
 
-def island_for(problem: Problem) -> Island | ChoosingIsland:
+def island_of_networks(problem: Problem) -> Island | ChoosingIsland:
     return ChoosingIsland(problem) if problem.choice else Island(problem)

@@ -1,6 +1,6 @@
 // The table of the components, with the reason for each one's place.
 
-const KINDS = { forced: "forced", costly: "costly to change", arbitrary: "arbitrary", unjudged: "not judged" };
+const KINDS = { forced: "forced", costly: "costly to change", stays: "merely stays", symmetric: "symmetric ECU", arbitrary: "arbitrary", unjudged: "not judged" };
 const FIRST_SLICE_MS = 200, SLICE_MS = 30;
 
 let explaining;
@@ -8,7 +8,7 @@ let explaining;
 // Placements are explained in slices of time, so that the page answers meanwhile. Shown rows come first.
 function showComponents(deployment, isFeasible) {
   const placements = new Placements(deployment), units = isFeasible ? model.members.length : 0;
-  const counts = { forced: 0, costly: 0, arbitrary: 0, unjudged: 0 }, hasToday = model.baseline.length > 0;
+  const counts = Object.fromEntries(Object.keys(KINDS).map((kind) => [kind, 0])), hasToday = model.baseline.length > 0;
   let explained = 0, waiting = [];
 
   function explain(milliseconds) {
@@ -30,7 +30,7 @@ function showComponents(deployment, isFeasible) {
     const kindCell = html("td"), reasonCell = html("td", { class: "wide" }, isFeasible ? "…" : "This deployment is infeasible.");
     function complete() {
       const { kind, reason } = placements.of(model.unit[component]);
-      [kindCell.className, kindCell.textContent, reasonCell.textContent] = [kind, KINDS[kind], reason];
+      [kindCell.className, kindCell.textContent, reasonCell.textContent] = [`kind ${kind}`, KINDS[kind], reason];
     }
     if (model.unit[component] < explained) complete();
     else if (isFeasible) waiting.push(complete);

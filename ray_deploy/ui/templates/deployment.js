@@ -1,5 +1,7 @@
 // A deployment with its loads and measures, which follow each move.
 
+const isOver = (value, most) => most !== null && value > most * (1 + TOLERANCE) + TOLERANCE ** 2;
+
 class Deployment {
   constructor(hosts, network) {
     this.network = network;
@@ -55,12 +57,16 @@ class Deployment {
     return answer;
   }
 
-  // The first rule or capacity that the moves would break, or "". It is much quicker than ifMoved.
+  // The first rule or capacity that only the moves would break, or "". It is much quicker than ifMoved.
   brokenRule(moves) {
     const absent = moves.find(([, ecu]) => this.network.omittedEcus.includes(ecu));
     if (absent) return `the choice to omit ${model.ecus[absent[1]]}`;
-    if (!moves.every(([component, ecu]) => isAllowed(component, ecu))) return "a rule on where components may run";
+    if (moves.some(([component, ecu]) => !isAllowed(component, ecu) && isAllowed(component, this.hosts[component]))) return "a rule on where components may run";
     const targets = new Map(moves), hostOf = (component) => targets.get(component) ?? this.hosts[component];
+    const isTogether = (members, ecuOf) => members.every((member) => ecuOf(member) === ecuOf(members[0]));
+    const split = [...new Set(moves.map(([component]) => model.members[model.unit[component]]))]
+      .find((members) => !isTogether(members, hostOf) && isTogether(members, (member) => this.hosts[member]));
+    if (split) return `the rule that keeps ${abridged(split.map((member) => model.components[member]), 4)} together`;
     for (const ecu of new Set(targets.values())) {
       for (const [resource, name] of model.resources.entries()) {
         let use = this.useOf(ecu, resource);
@@ -68,28 +74,32 @@ class Deployment {
           if (target === ecu) use += demandOf(component, ecu, resource);
           if (this.hosts[component] === ecu) use -= demandOf(component, ecu, resource);
         }
-        if (use > capacityOf(ecu, resource) * (1 + TOLERANCE) + TOLERANCE ** 2) return `the ${name} of ${model.ecus[ecu]}`;
+        if (isOver(use, capacityOf(ecu, resource)) && !isOver(this.useOf(ecu, resource), capacityOf(ecu, resource))) return `the ${name} of ${model.ecus[ecu]}`;
       }
     }
     for (const [component, ecu] of moves) {
       for (const group of model.apartGroupsOf[component]) {
-        const other = group.find((member) => member !== component && hostOf(member) === ecu);
+        const other = group.find((member) => hostOf(member) === ecu && this.hosts[member] !== this.hosts[component]);
         if (other !== undefined) return `the rule that keeps ${model.components[component]} apart from ${model.components[other]}`;
       }
     }
     return "";
   }
 
-  // The first bound of the network or of the run that is passed, or "".
-  passedBound() {
-    const isOver = (value, most) => most !== null && value > most * (1 + TOLERANCE) + TOLERANCE ** 2;
-    if (this.unrouted) return "a link, which has no route";
-    const bus = model.buses.find(({ most }, index) => isOver(this.busLoad[index], most));
-    if (bus) return `the limit of ${bus.name}`;
-    const chain = model.chains.find(({ most }, index) => isOver(this.latency[index], most));
-    if (chain) return `the deadline of ${chain.name}`;
-    const limited = data.measures.find((m) => m.isScripted && m.name in data.limits && !isWithin(m, this.measured(m), data.limits[m.name]));
-    return limited ? `the limit on ${limited.label}` : "";
+  // The first bound of the network or of the run that only the moves would pass, or "".
+  passedBound(moves) {
+    const before = this.#passedBounds(), unrouted = this.unrouted;
+    return this.ifMoved(moves, () =>
+      (this.unrouted > unrouted ? "a link, which has no route" : this.#passedBounds().find((bound) => !before.includes(bound)) ?? ""));
+  }
+
+  #passedBounds() {
+    const isMissed = (measure) => measure.name in data.limits && !isWithin(measure, this.measured(measure), data.limits[measure.name]);
+    return [
+      ...model.buses.filter(({ most }, index) => isOver(this.busLoad[index], most)).map(({ name }) => `the limit of ${name}`),
+      ...model.chains.filter(({ most }, index) => isOver(this.latency[index], most)).map(({ name }) => `the deadline of ${name}`),
+      ...data.measures.filter((measure) => measure.isScripted && isMissed(measure)).map(({ label }) => `the limit on ${label}`),
+    ];
   }
 
   #move(moves) {
@@ -130,7 +140,7 @@ class Deployment {
       }
     }
     for (const message of messages) {
-      for (const bus of busesOf(message, this)) this.busLoad[bus] += sign * loadOf(message, bus);
+      for (const bus of busesOf(model.linksOfMessage[message], this)) this.busLoad[bus] += sign * loadOf(message, bus);
     }
     for (const step of steps) {
       const source = hosts[model.stepSender[step]], target = hosts[model.stepReceiver[step]];

@@ -24,18 +24,23 @@ function replace(id, ...children) {
 }
 
 const digits = (value, count = 4) => value.toLocaleString("en", { maximumSignificantDigits: count });
-const percent = (share, decimals = 1) => `${(100 * share).toFixed(decimals)}%`;
+const percent = (share, decimals = 1) => (Number.isFinite(share) ? `${(100 * share).toFixed(decimals)}%` : "no capacity");
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 function abridged(names, most) {
   return names.slice(0, most).join(", ") + (names.length > most ? `, and ${names.length - most} more` : "");
 }
 
+// A load beside its limit, with enough digits to show on which side it is.
+function loadAgainst(load, limit) {
+  const decimals = range(10).find((count) => count && isOver(+(100 * load).toFixed(count), 100 * limit) === isOver(load, limit)) ?? 10;
+  return `${percent(load, decimals)} of at most ${digits(100 * limit, 12)}%`;
+}
+
 // A bar that is filled to `share`, with a mark at `limit`.
 function gauge(share, limit = 1) {
-  const isOver = share > limit * (1 + TOLERANCE);
   const style = `--load:${percent(Math.min(share, 1))};--limit:${percent(Math.min(limit, 1))}`;
-  return html("i", { class: `gauge${isOver ? " over" : ""}${limit < 1 ? " limited" : ""}`, style });
+  return html("i", { class: `gauge${isOver(share, limit) ? " over" : ""}${limit < 1 ? " limited" : ""}`, style });
 }
 
 // A cell with a number, which keeps all its digits as data.

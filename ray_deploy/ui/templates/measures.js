@@ -25,13 +25,16 @@ const extents = new Map(measures.map((measure) => {
   return [measure, [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))]];
 }));
 
+const endsOf = (measure) => (measure.is_maximised ? extents.get(measure).toReversed() : extents.get(measure));  // the best first
+const shortText = (measure, value, hasRoom = true) => (measure.is_share ? percent(value) : digits(value, measure.is_maximised && hasRoom ? 7 : 4));
+
 // A difference so small that it is only rounding.
-const isNoise = (measure, difference) => Number.isNaN(difference) || Math.abs(difference) <= 1e-11 * (extents.get(measure)?.[1] || 1e-3);
+const isNoise = (measure, difference) => Number.isNaN(difference) || Math.abs(difference) <= 1e-11 * (Math.abs(extents.get(measure)?.[1]) || 1e-3);
 
 function differenceText(measure, difference) {
   if (isNoise(measure, difference)) return "0";
   if (!Number.isFinite(difference)) return "no bound";
-  const size = measure.is_share ? `${digits(100 * Math.abs(difference), 3)} pp` : digits(Math.abs(difference), 4);
+  const size = measure.is_share ? `${digits(100 * Math.abs(difference), 3)} pp` : digits(Math.abs(difference), 4) + (measure.suffix ?? "");
   return (difference > 0 ? "+" : "−") + size;
 }
 
@@ -50,6 +53,6 @@ function differenceCell(measure, difference) {
 function weighed(differences) {
   return objectives.reduce((sum, measure, index) => {
     const [low, high] = extents.get(measure);
-    return sum + minimised(measure, differences[index]) / (high - low || high || 1);
+    return sum + minimised(measure, differences[index]) / (high - low || Math.abs(high) || 1);
   }, 0);
 }

@@ -40,7 +40,7 @@ const model = { ...data.model, ...unpackAll(data.model.arrays) };
   model.apartGroupsOf = model.components.map(() => []);
   for (const group of model.apart) for (const member of group) model.apartGroupsOf[member].push(group);
   for (const [index, measure] of data.measures.entries()) {
-    Object.assign(measure, { index, isScripted: measure.form !== "DeadlinePeak" }, unpackAll(measure.arrays));
+    Object.assign(measure, { index, isScripted: !["DeadlinePeak", "OwnFunction"].includes(measure.form) }, unpackAll(measure.arrays));
     if (measure.form === "PerPlacement") measure.entriesOf = entriesOf(components, measure.component);
   }
 }
@@ -73,9 +73,9 @@ function stepTime(step, network, source, target) {
   }, 0);
 }
 
-function busesOf(message, { hosts, network }) {
+function busesOf(links, { hosts, network }) {
   const buses = [];
-  for (const link of model.linksOfMessage[message]) {
+  for (const link of links) {
     const source = hosts[model.sender[link]], target = hosts[model.receiver[link]];
     if (source === target) continue;
     const named = namedBusOf(link, network, source, target);

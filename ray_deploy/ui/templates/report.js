@@ -3,84 +3,104 @@
 const comparable = [...(model.baseline.length ? [today ?? { key: "today", name: "today's deployment" }] : []), ...points];
 const spare = measures.findLast((measure) => !objectives.includes(measure) && measure !== ECUS_NEEDED);
 const DEFAULT_VIEW = {
-  chosen: points[data.knee], other: comparable[0], filters: {}, order: undefined,
+  wanted: undefined, mistake: "", other: comparable[0], filters: {}, order: undefined,
   up: objectives[0], across: objectives[1] ?? spare, colour: objectives[2],
 };
 let view = {}, passing, deployment;
 
+// An address names a deployment by its id, which holds when the report is written anew.
+const inAddress = (point) => (point.key === "today" ? point.key : point.id);
+const namedBy = (text, among) => among.find((point) => point.key === text) ?? among.find((point) => point.id === text);
+
 function viewInAddress() {
   const query = new URLSearchParams(location.hash.slice(1)), found = { ...DEFAULT_VIEW, filters: {} };
-  found.chosen = allPoints.find(({ key }) => key === query.get("point")) ?? found.chosen;
-  found.other = comparable.find(({ key }) => key === query.get("compare")) ?? found.other;
+  found.wanted = namedBy(query.get("point"), allPoints);
+  if (query.has("point") && !found.wanted) found.mistake = `The address names a deployment, ${query.get("point")}, that this front does not have.`;
+  found.other = namedBy(query.get("compare"), comparable) ?? found.other;
   for (const key of ["up", "across"]) found[key] = measureNamed(query.get(key)) ?? found[key];
   if (query.has("colour")) found.colour = measureNamed(query.get("colour"));
-  for (const { name } of measures) if (Number.isFinite(parseFloat(query.get(name)))) found.filters[name] = query.get(name);
+  for (const { name } of measures) if (query.get(name)) found.filters[name] = query.get(name);
   return found;
 }
 
 function address() {
-  const query = new URLSearchParams({ point: view.chosen.key, compare: view.other.key });
+  const query = new URLSearchParams({ point: inAddress(view.chosen), compare: inAddress(view.other) });
   for (const key of ["up", "across", "colour"]) if (view[key] !== DEFAULT_VIEW[key]) query.set(key, view[key]?.name ?? "");
   for (const [name, text] of Object.entries(view.filters)) if (text) query.set(name, text);
   return `#${query}`;
 }
 
 function drawCharts() {
-  const choose = (chosen) => change({ chosen });
-  drawFront(byId("front"), view, passing, choose);
+  const choose = (wanted) => change({ wanted });
+  const beside = drawFront(byId("front"), view, passing, choose);
+  replace("beside", beside.length ? ["At the same spot, which further clicks reach too: ", ...pointButtons(beside, choose)] : []);
   drawParallel(byId("parallel"), view, passing, choose);
+}
+
+// What was last asked for is shown. A filter that leaves it out sets it aside, until it passes again.
+function chosenOf({ wanted, filters, chosen }, isAskedFor) {
+  if (wanted && (isAskedFor || passing.includes(wanted))) return wanted;
+  return pick(limitsOf(filters)) ?? wanted ?? chosen ?? pick([]);
 }
 
 function render(changes) {
   const old = view, isNew = (key) => view[key] !== old[key];
-  view = { ...view, ...changes };
-  passing = passingPoints(view.filters);
-  if (isNew("filters") && !changes.chosen && passing.length && !passing.includes(view.chosen)) {
-    view.chosen = least(passing, (point) => weighed(objectives.map(({ name }) => point.values[name])));
-  }
+  view = { ...view, mistake: "", ...changes };
+  passing = within(limitsOf(view.filters));
+  if ("wanted" in changes || isNew("filters")) view.chosen = chosenOf(view, "wanted" in changes);
   showControls(view, passing);
   drawCharts();
-  if (isNew("filters") || isNew("order")) showPoints(view, passing, change);
+  if (isNew("filters") || isNew("order") || isNew("chosen")) showPoints(view, passing, change);
   if (isNew("filters") || isNew("chosen")) showNetworks(view.chosen, passing, change);
   if (isNew("chosen")) {
     deployment = new Deployment(unpack(view.chosen.hosts), data.networks[view.chosen.network]);
     for (const subject of document.querySelectorAll(".subject")) subject.textContent = `in ${view.chosen.name}`;
-    showFigures(view.chosen, deployment);
+    showFigures(view.chosen);
     showHardware(view.chosen, deployment);
     showListings(view.chosen);
     showFailure(view.chosen, deployment);
-    if (!old.chosen && model.buses.length) byId("bus").value = least(range(model.buses.length), (bus) => -deployment.busLoad[bus]);
-    if (model.buses.length) showMessages(deployment, +byId("bus").value);
-    showComponents(new Deployment(deployment.hosts, deployment.network), !view.chosen.violations?.length);
+    showComponents(new Deployment(deployment.hosts, deployment.network), !view.chosen.violations.length);
   }
+  showWarnings(view, passing, deployment);
   if (isNew("chosen") || isNew("other")) showComparison(view.chosen, deployment, view.other);
+  if (document.activeElement !== byId("number")) byId("number").value = view.chosen === today ? "" : view.chosen.key;
   byId("other").value = view.other.key;
-  byId("link").href = address();
+  byId("link").value = location.href.split("#")[0] + address();
 }
 
+// Back undoes a step. What is typed or dragged in one control is one step.
+let lastControl;
 function change(changes) {
+  const control = document.activeElement, goesOn = control === lastControl && control.matches("input, svg");
   render(changes);
-  history.replaceState(null, "", address());
+  if (address() !== location.hash) history[goesOn ? "replaceState" : "pushState"](null, "", address());
+  lastControl = control;
 }
 
 function step(count) {
   const place = passing.indexOf(view.chosen) + count;
-  if (passing.length) change({ chosen: passing[Math.min(Math.max(place, 0), passing.length - 1)] });
+  if (passing.length) change({ wanted: passing[Math.min(Math.max(place, 0), passing.length - 1)] });
 }
 
 function makeControls() {
   makeAxisControls(change);
   makeFailureControl(() => showFailure(view.chosen, deployment));
   makeFilters((measure, text) => change({ filters: { ...view.filters, [measure.name]: text } }));
+  const pickBy = (measure) => passing.length && change({ wanted: pick(limitsOf(view.filters), measure) });
   const best = (measure) => button(`${measure.is_maximised ? "Best" : measure.is_count ? "Fewest" : "Least"} ${measure.label}`,
-    () => passing.length && change({ chosen: bestOf(measure, passing) }));
-  replace("shortcuts", button("Knee", () => change({ chosen: DEFAULT_VIEW.chosen })), [...objectives, ECUS_NEEDED].map(best),
-    today ? button("Today", () => change({ chosen: today })) : []);
+    () => pickBy(measure));
+  replace("shortcuts", button("Knee", () => pickBy(undefined)), [...objectives, ECUS_NEEDED].map(best),
+    today ? button("Today", () => change({ wanted: today })) : []);
   replace("other", comparable.map(({ key, name }) => html("option", { value: key }, name)));
-  replace("bus", model.buses.map(({ name }, value) => html("option", { value }, name)));
   byId("other").onchange = ({ target }) => change({ other: comparable[target.selectedIndex] });
   byId("bus")?.addEventListener("change", ({ target }) => showMessages(deployment, +target.value));
-  byId("number").oninput = ({ target }) => points[target.value - 1] && change({ chosen: points[target.value - 1] });
+  byId("number").oninput = ({ target: { value } }) =>
+    (points[value - 1] ? change({ wanted: points[value - 1] }) : render({ mistake: value && `There is no deployment ${value}.` }));
+  byId("number").onblur = ({ target }) => (target.value = view.chosen === today ? "" : view.chosen.key);
+  byId("share").onclick = () => {
+    byId("link").hidden = false;
+    byId("link").select();
+  };
   byId("previous").onclick = () => step(-1);
   byId("next").onclick = () => step(1);
   byId("reset").onclick = () => change({ filters: {} });
@@ -95,6 +115,7 @@ function makeControls() {
   for (const link of document.querySelectorAll('a[href^="#"]')) {
     link.onclick = (event) => {  // the address stays that of the view
       event.preventDefault();
+      byId(link.hash.slice(1)).open = true;
       fill(byId(link.hash.slice(1)), { tabindex: -1 }).focus({ preventScroll: true });
       document.activeElement.scrollIntoView();
     };
@@ -110,4 +131,23 @@ makeControls();
 render(viewInAddress());
 redraw();
 addEventListener("resize", redraw);
-addEventListener("hashchange", () => render(viewInAddress()));
+for (const section of document.querySelectorAll("details")) section.addEventListener("toggle", redraw);
+addEventListener("popstate", () => {
+  lastControl = undefined;
+  document.activeElement.blur();
+  render(viewInAddress());
+});
+
+// Paper gets all sections, and charts that are drawn for its narrower columns.
+let closed = [];
+addEventListener("beforeprint", () => {
+  closed = [...document.querySelectorAll("details:not([open], .screen)")];
+  for (const section of closed) section.open = true;
+  isPrinting = true;
+  redraw();
+});
+addEventListener("afterprint", () => {
+  for (const section of closed) section.open = false;
+  isPrinting = false;
+  redraw();
+});

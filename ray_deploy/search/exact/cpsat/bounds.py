@@ -48,7 +48,17 @@ def bounds(assignment: Assignment) -> Iterator[Bound]:
             yield Bound("chain", row - buses, terms[row], base, most)
     for column in np.flatnonzero(np.isfinite(problem.aims.limits[:SUMS])).tolist():
         constant, most = problem.terms.constant[column], problem.aims.limits[column]
-        yield Bound("sum", column, _sum(assignment, column), float(constant), float(most))
+        yield Bound("sum", column, sum_terms(assignment, column), float(constant), float(most))
+
+
+def ecu_shares(assignment: Assignment) -> Iterator[Bound]:
+    """The share of each capacity that is used."""
+    problem = assignment.problem
+    for ecu, shares in enumerate(problem.aims.load_share):
+        units = np.flatnonzero(problem.options.allow(slice(None), ecu))
+        guests = [assignment.on[unit][ecu] for unit in units]
+        for amounts in (problem.demand[units, problem.ecu_type[ecu]] * shares).T.tolist():
+            yield Bound("sum", 0, list(zip(guests, amounts, strict=True)), 0, 1)
 
 
 def _add_buses(assignment: Assignment, terms: dict[int, list[Term]]) -> None:
@@ -110,7 +120,7 @@ def _between(assignment: Assignment, sender: int, receiver: int, amounts: Floats
     return [(is_taken, float(amounts[zones])) for zones, is_taken in pairs.items()]
 
 
-def _sum(assignment: Assignment, column: int) -> list[Term]:
+def sum_terms(assignment: Assignment, column: int) -> list[Term]:
     problem, terms = assignment.problem, list[Term]()
     if column < problem.aims.link_end:
         kinds = [kind for kind in range(problem.traffic.shape[2]) if kind != LINKED]

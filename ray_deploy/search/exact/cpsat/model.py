@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 from ray_deploy.model.arrays import Indices, Ints
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.exact.cpsat.assignment import Assignment
-from ray_deploy.search.exact.cpsat.bounds import Bound, Term, bounds
+from ray_deploy.search.exact.cpsat.bounds import Bound, Term, bounds, ecu_shares
 from ray_deploy.search.exact.cpsat.safety import limit_variety, require_survival
 
 _TRIES = 3  # in a turn
@@ -36,6 +36,7 @@ class Answer(NamedTuple):
     placed: Indices | None = None
     optimal: bool = False
     work: float = 0.0
+    bound: float = 0.0  # which the objective cannot pass
 
 
 class Model:
@@ -51,8 +52,8 @@ class Model:
         self._limit_loads(elastic)
         limit_variety(self.assignment)
         require_survival(self.assignment)
-        loose = []
-        for bound in bounds(self.assignment):
+        loose, self._bounds = [], list(bounds(self.assignment))
+        for bound in self._bounds:
             if (
                 isinstance(elastic, tuple)
                 and bound.kind == elastic[0]
@@ -78,7 +79,7 @@ class Model:
         parameters.linearization_level = {"jumps": 1, "relaxation": 2, "clauses": 0}[tactic]
         return self._solve(solver, poll)
 
-    def decide(self, seconds: float) -> Answer:
+    def decide(self, seconds: float, poll: Callable[[], None] = lambda: None) -> Answer:
         """All tactics side by side, within a time limit."""
         solver = cp_model.CpSolver()
         parameters = solver.parameters
@@ -86,7 +87,7 @@ class Model:
         parameters.num_workers, parameters.num_full_subsolvers = 3, 2
         parameters.absolute_gap_limit = 0.0
         parameters.subsolvers.extend(["max_lp", "no_lp"])
-        return self._solve(solver, lambda: None)
+        return self._solve(solver, poll)
 
     def _solve(self, solver: cp_model.CpSolver, poll: Callable[[], None]) -> Answer:
         """The solver has a thread of its own, so that `poll` or a signal can end it by raising."""
@@ -103,22 +104,23 @@ class Model:
                     solver.stop_search()
         status = solving.result()
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return Answer("no" if status == cp_model.INFEASIBLE else "unknown")
+            is_open = status == cp_model.UNKNOWN and math.isfinite(solver.best_objective_bound)
+            bound = solver.best_objective_bound if is_open else 0.0
+            return Answer("no" if status == cp_model.INFEASIBLE else "unknown", bound=bound)
         placed = [next(e for e, on in row.items() if solver.boolean_value(on)) for row in self._on]
-        is_optimal = status == cp_model.OPTIMAL
-        return Answer("yes", np.array(placed, np.uint16), is_optimal, solver.deterministic_time)
+        is_optimal, work = status == cp_model.OPTIMAL, solver.deterministic_time
+        return Answer(
+            "yes", np.array(placed, np.uint16), is_optimal, work, solver.best_objective_bound
+        )
 
     def _limit_loads(self, elastic: Elastic) -> None:
-        problem, added, weights, shares = self._problem, [], [], []
+        problem, added, weights = self._problem, [], []
         steps = (problem.demand.max(axis=1).sum(axis=0) // _STEPS + 1).tolist()
         for ecu, capacities in enumerate(problem.capacity.tolist()):
             units = np.flatnonzero(problem.options.allow(slice(None), ecu))
             guests = [self._on[unit][ecu] for unit in units]
             for resource, capacity in enumerate(capacities):
                 needs = problem.demand[units, problem.ecu_type[ecu], resource].tolist()
-                if elastic == "peak":
-                    amounts = (problem.aims.load_share[ecu, resource] * np.array(needs)).tolist()
-                    shares.append(Bound("sum", 0, list(zip(guests, amounts, strict=True)), 0, 1))
                 if (excess := sum(needs) - capacity) > 0:
                     load = cp_model.LinearExpr.weighted_sum(guests, needs)
                     if elastic == "capacity":
@@ -129,8 +131,8 @@ class Model:
                     self._model.add(load <= capacity)
         if added:
             self._model.minimize(cp_model.LinearExpr.weighted_sum(added, weights))
-        if shares:
-            self._minimise_highest(shares)
+        if elastic == "peak":
+            self._minimise_highest(list(ecu_shares(self.assignment)))
 
     def _keep(self, bound: Bound) -> None:
         """An amount that passes the bound on its own is cut, so that it cannot overflow."""

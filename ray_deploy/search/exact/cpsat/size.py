@@ -9,12 +9,12 @@ TERMS_PER_SECOND = 50_000
 """About how fast a model is built."""
 
 
-def model_size(problem: Problem) -> int:
-    """About how many Booleans and clauses it has."""
+def model_size(problem: Problem, link_sums: int = 0) -> int:
+    """About how many Booleans and clauses it has, with so many further sums over the links."""
     network, options = problem.network, int(problem.options.counts().sum())
     pairs = (len(network.flows.entry) + len(network.steps.entry)) // 2
-    pairs += len(problem.links) * int(
-        np.isfinite(problem.aims.limits[: problem.aims.link_end]).sum()
+    pairs += len(problem.links) * (
+        link_sums + np.isfinite(problem.aims.limits[: problem.aims.link_end]).sum()
     )
     each = options / len(problem.demand)
     safety, zones = network.safety, min(len(problem.no_route), each)

@@ -1,0 +1,1 @@
+"""Searching by a team's own measures, which no kernel can work out."""
