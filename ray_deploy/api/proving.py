@@ -86,6 +86,7 @@ def _work(standing: Standing, deadline: float) -> None:
         lambda: list_all(standing, share_of(deadline, listing)),
         lambda: bound_by_decomposition(standing, share_of(deadline, 2)),
         lambda: Solver(standing).run(deadline),
+        lambda: list_all(standing, deadline),  # in the time that is left
     )
     for stage in stages:
         if not standing.is_done() and clock.monotonic() < deadline:
