@@ -11,7 +11,7 @@ _PATIENCE = 80  # without a new point, after which an island restarts
 _CP_SAT_PERIOD = 10  # between its turns
 _CP_SAT_RARE_PERIOD = 80  # beside local search, which nearly always finds a packing sooner
 
-_GENERATIONS_PER_BROOD = 10  # where children are dear to analyse
+_GENERATIONS_PER_BROOD = 10  # where children are dear to score
 
 _WORK_PER_UNIT = 10_000  # of local search in a generation, in moves that are looked up
 _MAX_WORK = 2_000_000  # likewise
@@ -44,9 +44,9 @@ def cp_sat_turn(settings: IslandSettings, generation: int, generations: int) -> 
 def bred_generations(shape: Shape, generations: int) -> int:
     """How many of an epoch's generations have children, beside local search.
 
-    The analysis of one child takes as long as that of hundreds of moves, which find more.
+    Where children are large or timed, one takes as long as hundreds of moves, which find more.
     """
-    is_dear = shape.is_timed and not shape.is_small
+    is_dear = shape.is_large or (shape.is_timed and not shape.is_small)
     return math.ceil(generations / _GENERATIONS_PER_BROOD) if is_dear else generations
 
 

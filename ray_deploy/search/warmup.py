@@ -4,6 +4,7 @@ import gc
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +57,8 @@ def warm_up(problem: Problem | None = None) -> None:
         part(tiny)
     if problem is None or is_large(problem):
         _coarsening(tiny)
+    if problem is not None and len(problem.baseline):
+        import_module("scipy.optimize")  # for relabelling
 
 
 def tiny_problem(is_timed: bool) -> Problem:

@@ -97,6 +97,13 @@ def scored(problem: Problem, deployments: Indices) -> Floats:
     return scores
 
 
+def loads_of(problem: Problem, placed: Indices) -> Floats:
+    """Of each row of the network."""
+    usage = Usage.of(problem)
+    _score_all(problem, placed[None], usage, np.zeros((1, VIOLATION + 1)))
+    return usage.loads
+
+
 @kernel
 def _score_all(problem: Problem, deployments: Indices, usage: Usage, scores: Floats) -> None:
     for row in range(len(deployments)):

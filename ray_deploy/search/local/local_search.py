@@ -157,7 +157,7 @@ class LocalSearch:
             first, second = parents[self._random.choice(len(parents), 2, replace=False)]
             child = half_way(problem, first, second, self._random)
             return walker.walk(child, subproblem, Phase(problem, schedules.descending(schedule)))
-        hot, cool = schedules.recombining(schedule)
+        hot, cool = schedules.recombining(schedule, subproblem)
         among_parents = Phase(restricted(problem, parents), hot)
         return walker.walk(start, subproblem, among_parents, Phase(problem, cool))
 

@@ -21,9 +21,13 @@ MAX_PENALTY = 1000.0
 _TIE_BREAK = 1e-5  # the weight of a change, where changes are no objective
 _LEADING = 0.9  # the share from which an objective has the lead
 _TARGET_STEP = 0.1  # the most by which a target is below a known point, in extents of the front
-_HOST_TARGETS = 0.5  # the share of the walks in which a sum over hosts gets a target
-_HOST_EMPHASIS = 12.0  # with deadlines a walk has too few moves to empty an ECU by chance
+_HOST_TARGETS = 0.3  # the share of the walks in which a sum over hosts gets a target
+_HOST_EMPHASIS = 2.0  # since most of that cost is hidden from a single move
+_TIMED_EMPHASIS = 12.0  # with deadlines a walk has too few moves to empty an ECU by chance
 _TIMING_STEPS = -0.02, 0.04  # a long one makes several entries late, which guides the walk
+_BUS_PRICE, _MOST_PRICE = 0.15, 1.5  # for even traffic, and for the most uneven
+_MOST_PRICED_ZONES = 300  # with more, pricing all routes takes longer than a short walk
+_CONCAVITIES = 0.5, 1.0
 _LEAST_STEP = 1e-9  # which misses no point
 _NOTABLE = 0.1  # the share from which an objective's small terms decide how cold a walk ends
 
@@ -39,6 +43,7 @@ class Subproblem(NamedTuple):
     fineness: float = 1.0  # the cost of a small move that still matters
     is_at_an_end: bool = False  # of the front: whether one of several objectives has the lead
     timing_step: float = 0.0  # if timing leads, the share by which its target falls when it is met
+    bus_price: float = 0.0  # of the load on any bus, as a share of the weight of the peak
 
     def merit(self, problem: Problem, scores: Floats) -> Floats:
         """For each row of scores; the less the better."""
@@ -87,14 +92,24 @@ def draw_subproblem(
     is_at_an_end = bool(leads.any() and np.count_nonzero(share) > 1)
     for column in filter(leads.__getitem__, _BY_TARGET):
         weights[column], targets[column] = MAX_PENALTY / aims.scales[column], math.inf
-    if problem.timing and len(front):
-        weights[aims.placement_end : SUMS] *= _HOST_EMPHASIS
+    if len(front):
+        weights[aims.placement_end : SUMS] *= _TIMED_EMPHASIS if problem.timing else _HOST_EMPHASIS
     concavity = (
-        random.uniform(0.3, 1.0) if aims.matters[problem.aims.placement_end : SUMS].any() else 0.0
+        random.uniform(*_CONCAVITIES)
+        if aims.matters[problem.aims.placement_end : SUMS].any()
+        else 0.0
     )
     step = max(random.uniform(*_TIMING_STEPS), _LEAST_STEP) if leads[TIMING] else 0.0
+    price = _BUS_PRICE / lightness**0.5 if len(problem.no_route) <= _MOST_PRICED_ZONES else 0.0
     return Subproblem(
-        weights, targets, bool(leads[ECU_PEAK]), concavity, fineness, is_at_an_end, step
+        weights,
+        targets,
+        bool(leads[ECU_PEAK]),
+        concavity,
+        fineness,
+        is_at_an_end,
+        step,
+        min(price, _MOST_PRICE),
     )
 
 

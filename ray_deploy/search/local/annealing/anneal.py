@@ -109,7 +109,8 @@ def anneal(
             apply(problem, state, move)
             if is_feasible(problem, state):
                 least = _record(problem, state, archive, visits, best, least)
-        adapt_penalties(problem, state, schedule.adaptation, progress, temperature)
+        step = move.counts[WORK] / schedule.work - progress
+        adapt_penalties(problem, state, schedule.adaptation, progress, step, temperature)
         move.counts[WORK] += _MOVES // 2 + len(problem.capacity) // _ECUS_PER_WORK
         move.counts[WORK] += work_of_admission(problem, state.usage)
         tried += _MOVES

@@ -14,6 +14,7 @@ import numpy as np
 
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
 from ray_deploy.model.columns import SUMS
+from ray_deploy.model.forms import VOLUME
 from ray_deploy.model.pairs import IN, LINKED, OUT
 from ray_deploy.model.problem import Problem, link_costs
 from ray_deploy.search.evaluation.scoring import apart_violations
@@ -61,7 +62,7 @@ class CostTables(NamedTuple):
             keeps_ecus=keeps_ecus,
         )
 
-    def reset(self, problem: Problem, weights: Floats) -> None:
+    def reset(self, problem: Problem, weights: Floats, per_volume: Floats | float) -> None:
         """For new weights, and with no unit placed."""
         for table, (direction, kind) in zip(self.route_costs, self.terms, strict=True):
             if kind == LINKED:
@@ -71,6 +72,7 @@ class CostTables(NamedTuple):
                 costs = np.add.reduce(
                     [weights[c] * columns[..., c] for c in range(problem.aims.link_end)]
                 )
+            costs = costs + per_volume if kind == VOLUME else costs
             table[:, : len(table)] = costs if direction == OUT else costs.T
         self.by_zone.fill(0)
         self.by_ecu.fill(0)

@@ -13,7 +13,8 @@ _FLAT_EXCESS = 0.25
 """Added to any excess, since the walk would else settle on tiny ones."""
 
 _STEEPEST = 20.0  # how much faster than they fall the weights of ECUs may rise
-_ROW_GROWTH, _ROW_DECAY = 0.03, 0.003  # of the weights of buses, chains and limits, in a round
+_LEAST_GROWTH, _MOST_GROWTH = 0.03, 1.0  # of the weights of buses, chains and limits, in a round
+_DECAY = 0.1  # of that growth, where a bound is kept
 
 
 class Adaptation(NamedTuple):
@@ -27,6 +28,7 @@ class Adaptation(NamedTuple):
     rate: float  # the most by which all weights change, as a share
     shift: float  # what an overloaded ECU gains from the others, in mean weights
     price: float  # of the room for a mean unit, as a share of an ECU's weight
+    row_pace: float = 0.0  # the logarithm of the factor that a row's weight may gain in a walk
 
 
 @inline
@@ -67,9 +69,14 @@ def bound_penalties(problem: Problem, state: SearchState) -> float:
 
 @routine
 def adapt_penalties(
-    problem: Problem, state: SearchState, adaptation: Adaptation, progress: float, least: float
+    problem: Problem,
+    state: SearchState,
+    adaptation: Adaptation,
+    progress: float,
+    step: float,
+    least: float,
 ) -> None:
-    """`progress` is the share of the walk that is done."""
+    """`progress` is the share of the walk that was done before this round, and `step` its own."""
     weights, count, mean = state.penalty_weights, state.overloaded[0], 0.0
     aim = geometric(adaptation.first_overloads, adaptation.last_overloads, progress)
     factor = 1 + adaptation.rate * min(count / aim - 1, _STEEPEST) * min(aim, 1.0)
@@ -82,12 +89,13 @@ def adapt_penalties(
         weights[ecu] = min(max(weights[ecu] * factor, least), MAX_PENALTY)
     if not state.is_relaxed:
         adapt_lateness(problem.timing, state.usage.analysis, least)
+    growth = min(max(adaptation.row_pace * step, _LEAST_GROWTH), _MOST_GROWTH)
     for row in range(len(state.row_weights)):
         is_passed = state.usage.loads[row] > problem.network.bound[row]
-        state.row_weights[row] = _adapted(state.row_weights[row], is_passed, least)
+        state.row_weights[row] = _adapted(state.row_weights[row], is_passed, growth, least)
     for column in range(problem.aims.host_end):
         is_passed = state.scores[column] > state.subproblem.targets[column]
-        state.sum_weights[column] = _adapted(state.sum_weights[column], is_passed, least)
+        state.sum_weights[column] = _adapted(state.sum_weights[column], is_passed, growth, least)
 
 
 @inline
@@ -96,10 +104,10 @@ def geometric(first: float, last: float, progress: float) -> float:
 
 
 @inline
-def _adapted(weight: float, is_passed: bool, least: float) -> float:
+def _adapted(weight: float, is_passed: bool, growth: float, least: float) -> float:
     if is_passed:
-        return min(weight * (1 + _ROW_GROWTH), MAX_PENALTY)
-    return max(weight * (1 - _ROW_DECAY), least)
+        return min(weight * (1 + growth), MAX_PENALTY)
+    return max(weight * (1 - growth * _DECAY), least)
 
 
 @inline

@@ -13,27 +13,31 @@ _FIRST_TEMPERATURES = 0.5, 1.5
 _LAST_TEMPERATURES = 0.028, 0.09
 _AT_AN_END = 0.7  # of the first temperature: a compromise needs more heat than one objective
 _TIGHT_WARMTH = 3.0  # by which the last temperature is higher where penalties outweigh the rest
+_PACKING_HEAT = 1.5, 2.5  # of the first temperatures, so that a walk changes its set of hosts
 _SHORTEST_CHAIN, _LONGEST_CHAIN = 4, 6  # the range of a walk's limit on ejection chains
 _CHAIN_MARGIN = 1.0  # but none where memory is tight, since long chains are what works there
 _INTENSIFYING, _CARRYING = 0.7, 0.25  # of the first temperature
 
 _AMONG_PARENTS = 0.6  # of a recombination's work
 _PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
+_KEEPING_HOSTS = 0.5  # of both, where hosts cost
 
-_LEVEL_EXPONENT = 0.5  # a level's work grows with this power of its size
-_REFINING, _FORGETTING = 0.7, 3.0  # of the first temperature, on a level
+_LEVEL_EXPONENT = -0.1  # a level's work goes with this power of its size: the coarse ones decide
+_COLD_ON_LEVELS = 0.2  # of the last temperature
+_REFINING, _FORGETTING = 0.4, 6.0  # of the first temperature, on a level
 
 _ANY_TARGET_ON_LEVELS, _ANY_TARGET_WITH_TIMING = 8, 2
 _RELAXED_WORK, _RELAXED_COOLING = 0.5, 0.85  # the shares of a walk that go without the analysis
 
 _ROOMY = Adaptation(first_overloads=6.0, last_overloads=0.6, rate=0.015, shift=0.06, price=0.4)
-_CONSOLIDATING = _ROOMY._replace(price=0.04)  # where hosts cost: a price would fill the empty ones
+_CONSOLIDATING = _ROOMY._replace(price=0.03, shift=0.1)  # a price would fill the empty hosts
 _TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.1, price=0.3)
 _FEASIBLE = Adaptation(first_overloads=1e-4, last_overloads=1e-4, rate=0.5, shift=0.0, price=0.0)
+_ROW_PACE = 15.0  # so that even a short walk ends within the bounds
 _ECUS_PER_OVERLOAD = 60  # with fewer ECUs than this, fewer overloads are aimed at
 
 _HOTTEST = 10.0  # the first temperature of a permutation may reach this, or its heaviest pair
-_FORGETS_AT = 0.3  # few walks of a permutation beat their start, and relinking needs others
+_FORGETS_AT = 0.3  # where few walks beat their start, since recombination needs others
 _DESCENT_TEMPERATURES = 0.01, 0.002
 
 
@@ -51,6 +55,8 @@ def draw(
         last *= _TIGHT_WARMTH
     elif subproblem.is_at_an_end:
         low, high = low * _AT_AN_END, high * _AT_AN_END
+    if is_packing := subproblem.concavity > 0 and not (shape.is_timed or shape.is_permutation):
+        low, high = low * _PACKING_HEAT[0], high * _PACKING_HEAT[1]
     share = min(shape.ecus / _ECUS_PER_OVERLOAD, 1.0) ** 0.5
     return Schedule(
         work=work,
@@ -61,11 +67,12 @@ def draw(
         adaptation=adaptation._replace(
             first_overloads=adaptation.first_overloads * share,
             last_overloads=adaptation.last_overloads * share,
+            row_pace=_ROW_PACE,
         ),
         exchanges=shape.exchanges,
         any_target=_ANY_TARGET_WITH_TIMING if shape.is_timed else 1,
         negligible=random.random() if shape.is_permutation else 0.0,
-        forgets_at=_FORGETS_AT if shape.is_permutation else math.inf,
+        forgets_at=_FORGETS_AT if shape.is_permutation or is_packing else math.inf,
     )
 
 
@@ -75,12 +82,13 @@ def intensifying(schedule: Schedule) -> Schedule:
     return schedule._replace(first_temperature=cooler)
 
 
-def recombining(schedule: Schedule) -> tuple[Schedule, Schedule]:
+def recombining(schedule: Schedule, subproblem: Subproblem) -> tuple[Schedule, Schedule]:
     """A hot phase among the parents' ECUs, and a cool one among all."""
     work, last = int(schedule.work * _AMONG_PARENTS), schedule.last_temperature
-    first = max(_PARENTS_TEMPERATURE, 2 * last)
+    heat = _KEEPING_HOSTS if subproblem.concavity else 1.0
+    first = max(heat * _PARENTS_TEMPERATURE, 2 * last)
     hot = schedule._replace(first_temperature=first, last_temperature=2 * last)
-    cool = schedule._replace(first_temperature=max(_POLISHING_TEMPERATURE, last))
+    cool = schedule._replace(first_temperature=max(heat * _POLISHING_TEMPERATURE, last))
     return hot._replace(work=work), cool._replace(work=schedule.work - work)
 
 
@@ -111,9 +119,11 @@ def descending(schedule: Schedule) -> Schedule:
 
 def refining(schedule: Schedule, sizes: list[int], is_fresh: bool) -> list[Schedule]:
     """For levels with so many units, the coarsest first. Only that one may forget its start."""
-    shares = np.array(sizes) ** _LEVEL_EXPONENT
+    shares = np.array(sizes, float) ** _LEVEL_EXPONENT
     first = max(schedule.first_temperature * _REFINING, schedule.last_temperature)
-    schedule = schedule._replace(forgets_at=math.inf)
+    schedule = schedule._replace(
+        forgets_at=math.inf, last_temperature=schedule.last_temperature * _COLD_ON_LEVELS
+    )
     coarsest, *finer = (
         schedule._replace(work=int(work), first_temperature=first, any_target=_ANY_TARGET_ON_LEVELS)
         for work in schedule.work * shares / shares.sum()

@@ -17,6 +17,7 @@ from ray_deploy.search.evaluation.timing.updates import follow
 from ray_deploy.search.evaluation.usage import Usage, network_excess, overload
 from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.jit.vectors import copy
+from ray_deploy.search.local.annealing.bus_prices import volume_prices
 from ray_deploy.search.local.annealing.cost_tables import CostTables, update_tables
 from ray_deploy.search.local.annealing.lateness import may_be_on_time, set_timing_target
 from ray_deploy.search.local.subproblems import MAX_PENALTY, Subproblem
@@ -89,7 +90,7 @@ class SearchState(NamedTuple):
     def reset(self, problem: Problem, placed: Indices, subproblem: Subproblem) -> "SearchState":
         """The same arrays, for a new walk. `initialise` must follow."""
         self.placed[:] = self.scored[:] = self.trial[:] = placed
-        self.tables.reset(problem, subproblem.weights)
+        self.tables.reset(problem, subproblem.weights, volume_prices(problem, placed, subproblem))
         self.hosted_count[:] = self.levels[:] = self.moved[0] = self.usage.work[0] = 0
         self.row_weights[:] = self.sum_weights[:] = _FIRST_WEIGHT
         if problem.timing:

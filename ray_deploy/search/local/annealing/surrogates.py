@@ -15,6 +15,7 @@ from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.local.annealing.search_state import BAND, PEAK, SearchState
 
 _BAND = 0.25  # the share of the peak within which a bus counts as near it
+_PEAK_SHARE = 0.5  # of its weight; the prices on the buses do the rest
 
 
 @routine
@@ -35,7 +36,7 @@ def host_delta(problem: Problem, state: SearchState, unit: int, ecu: int, sign: 
 @inline
 def peak_cost(problem: Problem, state: SearchState) -> float:
     """Huber's function of each load: flat below the band, and with a slope of one past the peak."""
-    weight, total = state.subproblem.weights[BUS_PEAK], 0.0
+    weight, total = _PEAK_SHARE * state.subproblem.weights[BUS_PEAK], 0.0
     peak, band = state.levels[PEAK], state.levels[BAND]
     for bus in range(len(problem.network.slowness) if weight > 0 else 0):
         height = state.usage.loads[bus] - (peak - band)

@@ -17,10 +17,10 @@ from ray_deploy.model.problem import Problem, pair_scales
 from ray_deploy.search.local.multilevel.clustering import clusters
 from ray_deploy.search.local.subproblems import Subproblem
 
-_GROWTH = 5.0  # the largest cluster, in mean units of the level below
-_LARGEST = 0.1, 0.6  # the range of the largest cluster of all, in mean loads of an ECU
+_GROWTH = 15.0  # the largest cluster, in mean units of the level below
+_LARGEST = 0.45, 1.15  # the range of the largest cluster of all, in mean loads of an ECU
 _STALLED = 0.85  # a level that keeps more than this share of the units is dropped
-_NOISE = 0.2  # of the attractions, so that no two hierarchies are alike
+_NOISE = 0.3  # of the attractions, so that no two hierarchies are alike
 
 
 class Level(NamedTuple):
