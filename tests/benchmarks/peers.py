@@ -2,6 +2,7 @@
 
 import time
 from collections import namedtuple
+from contextlib import contextmanager
 
 import numba
 import numpy as np
@@ -17,7 +18,7 @@ from pymoo.util.ref_dirs import get_reference_directions
 import ray_deploy
 from ray_deploy.formats.deployments import read_baseline
 from ray_deploy.model.columns import VIOLATION
-from ray_deploy.model.measures import MEASURES
+from ray_deploy.model.own_measures import with_functions
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.model.problem import build_problem, narrowed
 from ray_deploy.model.vehicle import Vehicle
@@ -96,7 +97,7 @@ def _repair(population, demand, capacity, options, apart):
                         break
 
 
-class _Timeline:
+class Timeline:
     """Keeps every nondominated point that a peer has scored, as the product's archive does."""
 
     def __init__(self, vehicle, goal):
@@ -107,23 +108,33 @@ class _Timeline:
     def seconds(self):
         return time.perf_counter() - self._begun
 
+    @contextmanager
+    def paused(self):
+        seconds = self.seconds
+        yield
+        self._begun += self.seconds - seconds
+
     def add(self, scores):
         points = np.concatenate([self._front, scores])
         self._front = points[nondominated(points)] if len(points) else points
         if len(self.samples) > 1 and self.samples[-1][0] < 1.05 * self.samples[-2][0]:
             self.samples.pop()
         columns = zip(self._names, self._front.T, strict=True)
-        values = [MEASURES[name].from_score(self._vehicle, column) for name, column in columns]
+        values = [
+            self._vehicle.measures[name].from_score(self._vehicle, column)
+            for name, column in columns
+        ]
         self.samples.append((self.seconds, np.column_stack(values)))
 
 
-def run_pymoo(case, seconds, seed, population=100, offspring=None):
+def run_pymoo(case, seconds, seed, population=100, offspring=None, measures=None):
     """NSGA-II, or NSGA-III from three objectives, with uniform crossover and a compiled repair.
 
     It starts from the baseline too, if there is one. Also returns evaluations a second.
     """
     vehicle, count = Vehicle(ray_deploy.read(case.file)), len(case.goal.objectives)
     vehicle = read_baseline(case.baseline, vehicle) if case.baseline else vehicle
+    vehicle = with_functions(vehicle, measures or {})
     scoring = _Scoring(narrowed(build_problem(vehicle, case.goal)))
     first = _random_ecus(scoring.problem, np.random.default_rng(seed), population)
     if case.baseline:
@@ -143,7 +154,7 @@ def run_pymoo(case, seconds, seed, population=100, offspring=None):
         algorithm = NSGA2(**options)
     algorithm.setup(scoring, termination=NoTermination(), seed=seed)
     scoring.evaluate(first)
-    timeline = _Timeline(vehicle, case.goal)
+    timeline = Timeline(vehicle, case.goal)
     while timeline.seconds < seconds and algorithm.has_next():
         algorithm.next()
         if algorithm.off is not None:
@@ -157,7 +168,7 @@ def run_kahip(case, seed):
     import kahip
 
     vehicle, strong = Vehicle(ray_deploy.read(case.file)), 2
-    problem, timeline = build_problem(vehicle), _Timeline(vehicle, case.goal)
+    problem, timeline = build_problem(vehicle), Timeline(vehicle, case.goal)
     (units, ecus), partners = problem.options.shape, problem.partners
     imbalance = problem.capacity[0, 0] / problem.demand[0, 0, 0] / np.ceil(units / ecus) - 1
     graph = [1] * units, partners.start.tolist(), [1] * len(partners.item), partners.item.tolist()

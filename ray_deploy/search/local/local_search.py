@@ -25,6 +25,7 @@ _RECOMBINATIONS_PER_WALK = 1.5
 _WALK_SHARE = 0.7  # of the work, where it is not shared equally with recombination
 _PARETO_SHARE = 0.25  # of the work, that Pareto local search may add to it
 _DISTANCE = 0.2  # the share of the units in which parents must differ
+_TIMED_DISTANCE = 0.05  # likewise, where walks are too short to get far
 _RELINKING_DISTANCES = 0.15, 0.55  # relinking closer ones leads back to where the search has been
 _RELINKING_WORK = 25  # for each pair of units
 _MAX_RELINKINGS = 15  # for each walk
@@ -163,7 +164,9 @@ class LocalSearch:
 
     def _draw_elites(self, start: Indices, subproblem: Subproblem) -> Indices:
         if not self._shape.is_permutation:
-            return self._pool.draw(start, subproblem, _DISTANCE)
+            return self._pool.draw(
+                start, subproblem, _TIMED_DISTANCE if self._shape.is_timed else _DISTANCE
+            )
         least = self._random.uniform(*_RELINKING_DISTANCES)
         return self._pool.draw(start, subproblem, least, self._between_permutations)
 

@@ -21,7 +21,7 @@ MAX_PENALTY = 1000.0
 _TIE_BREAK = 1e-5  # the weight of a change, where changes are no objective
 _LEADING = 0.9  # the share from which an objective has the lead
 _TARGET_STEP = 0.1  # the most by which a target is below a known point, in extents of the front
-_HOST_TARGETS = 0.3  # the share of the walks in which a sum over hosts gets a target
+_HOST_TARGETS, _TIMED_HOST_TARGETS = 0.3, 0.5  # of the walks: a sum over hosts gets a target
 _HOST_EMPHASIS = 2.0  # since most of that cost is hidden from a single move
 _TIMED_EMPHASIS = 12.0  # with deadlines a walk has too few moves to empty an ECU by chance
 _TIMING_STEPS = -0.02, 0.04  # a long one makes several entries late, which guides the walk
@@ -77,10 +77,11 @@ def draw_subproblem(
         len(front) and len(columns) > 1 and columns.max() >= problem.aims.placement_end
     ):  # else none has a target
         aimed_at = front[((front - front.min(axis=0)) * shares / extent).max(axis=1).argmin()]
+        host_targets = _TIMED_HOST_TARGETS if problem.timing else _HOST_TARGETS
         for column, value, span in zip(columns, aimed_at, extent, strict=True):
             if column in _BY_TARGET:
                 targets[column] = value - span * random.uniform(-_TARGET_STEP / 2, _TARGET_STEP)
-            elif problem.aims.placement_end <= column < SUMS and random.random() < _HOST_TARGETS:
+            elif problem.aims.placement_end <= column < SUMS and random.random() < host_targets:
                 step = random.uniform(-1, 1) * max(span * _TARGET_STEP, aims.scales[column])
                 targets[column] = min(value + step, targets[column])
                 weights[column] = share[column] = 0.0

@@ -33,7 +33,7 @@ _ROOMY = Adaptation(first_overloads=6.0, last_overloads=0.6, rate=0.015, shift=0
 _CONSOLIDATING = _ROOMY._replace(price=0.03, shift=0.1)  # a price would fill the empty hosts
 _TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.1, price=0.3)
 _FEASIBLE = Adaptation(first_overloads=1e-4, last_overloads=1e-4, rate=0.5, shift=0.0, price=0.0)
-_ROW_PACE = 15.0  # so that even a short walk ends within the bounds
+_ROW_PACE = 20.0  # so that even a short walk ends within the bounds
 _ECUS_PER_OVERLOAD = 60  # with fewer ECUs than this, fewer overloads are aimed at
 
 _HOTTEST = 10.0  # the first temperature of a permutation may reach this, or its heaviest pair
