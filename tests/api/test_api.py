@@ -147,11 +147,12 @@ def test_its_own_ray_then_the_callers_which_is_left_running(tmp_path):
     assert ending.stdout == ""
 
 
-def test_the_examples_of_the_docs(tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", ["python.md", "own-measures.md"])
+def test_the_examples_of_the_docs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("configs").symlink_to(ROOT / "configs")
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
-    assert len(blocks) > 2
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+    assert blocks
     ending = finished("-c", "\n".join(blocks), cwd=tmp_path, command=[sys.executable])
     assert ending.returncode == 0, ending.stderr
 

@@ -2,7 +2,7 @@
 
 python -m tests.benchmarks.speed [evaluations scaling start_up saving large]
 
-`start_up` takes a checkout of an earlier release from the variable RELEASE, as its peer.
+`start_up` takes another checkout from the variable PEER, as its peer.
 """
 
 import json
@@ -76,7 +76,7 @@ def scaling():
 
 def start_up():
     """The whole process of the example car with `--time 2`: a first run, and then a later one."""
-    sources = {"this": CONFIGS.parent} | ({"peer": Path(r)} if (r := os.getenv("RELEASE")) else {})
+    sources = {"this": CONFIGS.parent} | ({"peer": Path(r)} if (r := os.getenv("PEER")) else {})
     seconds = {name: [] for name in sources}
     for _, (name, source) in product(range(3), sources.items()):
         with tempfile.TemporaryDirectory() as folder:

@@ -91,3 +91,12 @@ def test_checkpoints_hold_elites_from_version_2(version, has_elites):
     state = read_checkpoint(SAMPLES / version / "run/checkpoint.msgpack").state
     holders = [*state.states, *state.immigrants[-1]]
     assert [len(holder.elites) > 0 for holder in holders] == [has_elites] * 4
+
+
+def test_a_run_with_bounds_and_an_own_measure(cli):
+    shutil.copytree(SAMPLES / "v4/proved", "run")
+    said = cli("pick", "run", "--best", "co").out
+    assert "No deployment has its CO below 41.1167. This one is optimal" in said
+    assert "The front is complete" in said
+    for solution in ray_deploy.load("run").solutions:
+        assert solution.measures["hosts"] == len({*solution.deployment.values()})

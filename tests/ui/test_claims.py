@@ -220,6 +220,10 @@ def test_print_and_a_phone(report, car):
     page = report(car)
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.get_attribute("#front", "viewBox") == "0 0 330 350"
+    page.set_viewport_size({"width": 700, "height": 990})
+    page.emulate_media(media="print")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 700
+    page.emulate_media(media="screen")
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     page.set_viewport_size({"width": 360, "height": 740})
     why = page.locator("#components td.wide").first.bounding_box()
