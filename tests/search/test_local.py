@@ -10,7 +10,7 @@ from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.evaluation.archive import LocalArchive
 from ray_deploy.search.evaluation.visits import VisitLog, hashes_of
 from ray_deploy.search.exact.enumeration import list_feasible
-from ray_deploy.search.local.annealing import schedules
+from ray_deploy.search.local.annealing import bus_prices, schedules
 from ray_deploy.search.local.annealing.anneal import anneal
 from ray_deploy.search.local.annealing.search_state import SearchState, update_scores
 from ray_deploy.search.local.moves.compound_move import CompoundMove
@@ -82,7 +82,8 @@ def test_enumeration_finds_what_brute_force_finds(seed):
 
 
 @pytest.mark.parametrize("seed", SOLVABLE)
-def test_a_walks_running_scores_and_tables_do_not_drift(callable_from_python, seed):
+def test_a_walks_running_scores_and_tables_do_not_drift(callable_from_python, monkeypatch, seed):
+    monkeypatch.setattr(bus_prices, "_AT_THE_PEAK", 0.0)  # else the prices depend on the start
     problem, stream = problem_of(seed), np.ones(1, np.uint64)
     archive, move, states = empty_archive(problem), CompoundMove.on(problem), []
     subproblem = draw_subproblem(np.random.default_rng(seed), problem, archive.front(), (0, 0.5), 1)
@@ -105,7 +106,8 @@ def test_schedules_cool_down():
     for number in range(40):
         subproblem = draw_subproblem(random, problem, np.empty((0, 2)), (0.0, 1.0), 1.0)
         drawn = schedules.draw(random, 1000, Shape.of(problem), number % 2 == 0, subproblem)
-        for schedule in (drawn, *schedules.recombining(drawn), schedules.diversifying(1000)):
+        phases = schedules.recombining(drawn, subproblem)
+        for schedule in (drawn, *phases, schedules.diversifying(1000)):
             assert schedule.first_temperature >= schedule.last_temperature > 0
 
 
