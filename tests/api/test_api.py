@@ -162,7 +162,12 @@ def test_the_commands_of_the_guide_to_hardware(cli):
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/hardware.md").read_text(), re.DOTALL)
     for line in "".join(blocks).replace("\\\n", "").splitlines():
         _, command, *flags = line.split()
-        assert cli(command, *flags, *["--backend", "local"] * (command == "run")).status == 0
+        assert (
+            cli(
+                command, *flags, *["--backend", "local", "--islands", 2] * (command == "run")
+            ).status
+            == 0
+        )
     assert "central" in ray_deploy.load("runs/zones").pick(best="cost").deployment.values()
 
 

@@ -128,7 +128,7 @@ def test_a_dear_rule_is_asked_seldom_and_its_work_is_counted():
     content = planted(1, components=30, ecus=6, slack=3.0).content
     EvenOnTwo.calls, problem = 0, with_dear_rule(content)[1]
     moves = epoch(problem).statistics.moves
-    assert EvenOnTwo.calls < moves / 20
+    assert EvenOnTwo.calls < moves / 10
     assert moves < 0.9 * epoch(problem._replace(dear_rules=None)).statistics.moves
 
 

@@ -55,7 +55,7 @@ def draw(
         last *= _TIGHT_WARMTH
     elif subproblem.is_at_an_end:
         low, high = low * _AT_AN_END, high * _AT_AN_END
-    if is_packing := subproblem.concavity > 0 and not (shape.is_timed or shape.is_permutation):
+    if is_packing := _is_packing(shape, subproblem):
         low, high = low * _PACKING_HEAT[0], high * _PACKING_HEAT[1]
     share = min(shape.ecus / _ECUS_PER_OVERLOAD, 1.0) ** 0.5
     return Schedule(
@@ -92,10 +92,11 @@ def recombining(schedule: Schedule, subproblem: Subproblem) -> tuple[Schedule, S
     return hot._replace(work=work), cool._replace(work=schedule.work - work)
 
 
-def carrying(schedule: Schedule) -> Schedule:
+def carrying(schedule: Schedule, shape: Shape, subproblem: Subproblem) -> Schedule:
     """So cool that a deployment from another network only adapts to this one."""
-    cooler = max(schedule.first_temperature * _CARRYING, schedule.last_temperature)
-    return schedule._replace(first_temperature=cooler)
+    share = _CARRYING / (sum(_PACKING_HEAT) / 2 if _is_packing(shape, subproblem) else 1)
+    cooler = max(schedule.first_temperature * share, schedule.last_temperature)
+    return schedule._replace(first_temperature=cooler, forgets_at=math.inf)
 
 
 def relaxing(schedule: Schedule) -> tuple[Schedule, Schedule]:
@@ -152,6 +153,11 @@ def restoring(work: int) -> Schedule:
         chain_length=_LONGEST_CHAIN,
         adaptation=_FEASIBLE._replace(rate=0.002, shift=0.1),
     )
+
+
+def _is_packing(shape: Shape, subproblem: Subproblem) -> bool:
+    """Whether hosts cost, and a walk has enough moves to try several sets of them."""
+    return subproblem.concavity > 0 and not (shape.is_timed or shape.is_permutation)
 
 
 def _log_uniform(random: np.random.Generator, low: float, high: float) -> float:
