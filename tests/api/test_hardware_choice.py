@@ -193,9 +193,10 @@ def test_resuming_merging_and_starting_from_a_run(zones, cli):
     content = json.loads(ZONES.read_text())
     turned = Instance(**content | {key: content[key][::-1] for key in ("ecus", "buses")})
     again = ray_deploy.solve(turned, generations=1, start_from="whole", **options)
-    assert again.objectives.tolist() == zones.objectives.tolist()
+    for point in zones.objectives:  # its one generation may have found more
+        assert (again.objectives <= point).all(axis=1).any()
     for merged in (ray_deploy.merge([again, "whole"]), ray_deploy.merge(["short", again])):
-        assert merged.objectives.tolist() == zones.objectives.tolist()
+        assert merged.objectives.tolist() == again.objectives.tolist()
     assert Path("whole/front.csv").read_text().count("omitted_") == 2
 
 
