@@ -64,6 +64,10 @@ class Aims(NamedTuple):
     changes: int  # its column
     is_plain: bool  # whether only sums over the links matter, and they have no limits
 
+    @property
+    def has_host_costs(self) -> bool:
+        return bool(self.matters[self.placement_end : SUMS].any())
+
 
 class Problem(NamedTuple):
     """All that a kernel needs to know of an instance and a goal."""

@@ -1,5 +1,6 @@
 """The stages of an epoch, on the working copy of an island."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -14,12 +15,13 @@ from ray_deploy.search.evaluation.visits import VisitLog, hashes_of
 from ray_deploy.search.exact.cpsat.size import model_size
 from ray_deploy.search.genetic.nsga2 import Parameters, Workspace, evolve
 from ray_deploy.search.genetic.population import EVALUATIONS, SIZE, Population
+from ray_deploy.search.local.directions import short_of_ends
 from ray_deploy.search.local.local_search import LocalSearch, Task, counts_changes
 from ray_deploy.search.local.recombination.elite_pool import ElitePool
 from ray_deploy.search.local.relabelling import Relabelling
 from ray_deploy.search.local.ruin_recreate import is_tight
 from ray_deploy.search.local.walker import Context, Tables
-from ray_deploy.search.pacing import is_stagnating, local_search_work
+from ray_deploy.search.pacing import is_stagnating, local_search_work, work_share
 from ray_deploy.search.rng import fork
 from ray_deploy.search.state import (
     Epoch,
@@ -32,6 +34,7 @@ from ray_deploy.search.state import (
 
 _MAX_KNOWN = 3_000  # points of the front that an island remembers
 _GENERATIONS_PER_CALL = 10  # of the kernel, which cannot be interrupted
+_RELABELLED_AT_ONCE = 24
 _NEARER = 0.8  # of the least violation so far, which counts as progress
 _CP_SAT_MAX_SIZE = 100_000  # beyond this, building the model takes longer than many epochs
 
@@ -100,9 +103,10 @@ class RunningEpoch:
         feasible = population.feasible_members()
         tight = bool(len(feasible)) and is_tight(tables.problem, population.placed[feasible[0]])
         work = local_search_work(tables.shape, tight, before.generation)
+        share = work_share(tables.shape, tight, before.generation)
         task = Task(
             work=int(work * self.generations * self.role.settings.effort),
-            directions=self.role.directions,
+            directions=short_of_ends(self.role.directions, share),
             is_restart=self.restarted,
             is_stagnating=is_stagnating(before),
             is_tight=tight,
@@ -131,10 +135,16 @@ class RunningEpoch:
                     self._adopt(answer.placed[None])
 
     def relabel(self, relabelling: Relabelling) -> None:
-        """Each new point that has a twin with fewer changes is joined by it."""
+        """Each new point that has a twin with fewer changes is joined by it.
+
+        Many points are tried in batches, until one of those has no twin.
+        """
         found = self.archive.placed[self.archive.new_rows()]
-        twins = np.array([relabelling.improved(placed) for placed in found]).reshape(found.shape)
-        if (differs := (twins != found).any(axis=1)).any():
+        batches = math.ceil(len(found) / _RELABELLED_AT_ONCE)
+        for batch in (found[first::batches] for first in range(batches)):
+            twins = np.array([relabelling.improved(placed) for placed in batch])
+            if not (differs := (twins != batch).any(axis=1)).any():
+                break
             self._adopt(twins[differs])
 
     def result(self) -> Epoch:

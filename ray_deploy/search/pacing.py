@@ -50,11 +50,16 @@ def bred_generations(shape: Shape, generations: int) -> int:
     return math.ceil(generations / _GENERATIONS_PER_BROOD) if is_dear else generations
 
 
-def local_search_work(shape: Shape, is_tight: bool, generation: int) -> float:
-    """For each generation of the epoch that begins at `generation`."""
+def work_share(shape: Shape, is_tight: bool, generation: int) -> float:
+    """Of the full work, for the epoch that begins at `generation`."""
     needs_length = is_tight or shape.is_large or shape.is_permutation
     ramp = _SHORT_RAMP if needs_length or shape.is_small else _RAMP
-    share: float = 2 ** (_RAMP_DOUBLINGS * (min(generation, ramp) / ramp - 1))
+    return float(2 ** (_RAMP_DOUBLINGS * (min(generation, ramp) / ramp - 1)))
+
+
+def local_search_work(shape: Shape, is_tight: bool, generation: int) -> float:
+    """For each generation of the epoch that begins at `generation`."""
+    share = work_share(shape, is_tight, generation)
     if shape.is_timed and not shape.is_small:
         return min(_TIMED_WORK_PER_MOVE * shape.units * shape.ecus, _MAX_TIMED_WORK) * share
     return min(_WORK_PER_UNIT * shape.units, _MAX_WORK) * share

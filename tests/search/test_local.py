@@ -106,7 +106,7 @@ def test_schedules_cool_down():
     for number in range(40):
         subproblem = draw_subproblem(random, problem, np.empty((0, 2)), (0.0, 1.0), 1.0)
         drawn = schedules.draw(random, 1000, Shape.of(problem), number % 2 == 0, subproblem)
-        phases = schedules.recombining(drawn, subproblem)
+        phases = schedules.recombining(drawn, Shape.of(problem))
         for schedule in (drawn, *phases, schedules.diversifying(1000)):
             assert schedule.first_temperature >= schedule.last_temperature > 0
 

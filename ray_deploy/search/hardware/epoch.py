@@ -158,7 +158,7 @@ class ChoosingEpoch:
             schedule = schedules.draw(self._random, int(work), tables.shape, False, subproblem)
             pool, visits = ElitePool(variant.problem), VisitLog.watching()
             walker = Walker(tables, Context(self._weights, archive, pool, visits, self._stream))
-            phase = Phase(tables.problem, schedules.carrying(schedule, tables.shape, subproblem))
+            phase = Phase(tables.problem, schedules.carrying(schedule, tables.shape))
             end, moves = walker.walk(end, subproblem, phase)
             self._moves += moves
         self._finds.offer(variant, archive.placed[archive.new_rows()])

@@ -21,6 +21,12 @@ def split_span(random: np.random.Generator, span: Span, count: int) -> list[Span
     return [(cuts[part], cuts[part + 1]) for part in random.permutation(count)]
 
 
+def short_of_ends(span: Span, share: float) -> Span:
+    """The same part of all directions, when those reach past the ends by only a share as much."""
+    margin = (1 - share) * _OVERHANG / (1 + 2 * _OVERHANG)
+    return margin + span[0] * (1 - 2 * margin), margin + span[1] * (1 - 2 * margin)
+
+
 def draw_shares(random: np.random.Generator, front: Floats, span: Span) -> Floats:
     """The front is in units of its extent, and sorted if it has two objectives."""
     count = front.shape[1]

@@ -23,6 +23,7 @@ _MIN_WALKS = 4  # in an epoch, for each dimension of the front
 _MAX_WALK_WORK = 20_000_000  # beyond which there are more walks instead of longer ones
 _RECOMBINATIONS_PER_WALK = 1.5
 _WALK_SHARE = 0.7  # of the work, where it is not shared equally with recombination
+_PACKING_WALK_SHARE = 0.4  # likewise, where a good set of hosts is rare and worth keeping
 _PARETO_SHARE = 0.25  # of the work, that Pareto local search may add to it
 _DISTANCE = 0.2  # the share of the units in which parents must differ
 _TIMED_DISTANCE = 0.05  # likewise, where walks are too short to get far
@@ -96,7 +97,10 @@ class LocalSearch:
         """
         if self._task.is_tight:
             return 1.0, 0.5
-        return (0.5, 0.5) if self._shape.is_large else (_WALK_SHARE, 1 - _WALK_SHARE)
+        if self._shape.is_large:
+            return 0.5, 0.5
+        share = _PACKING_WALK_SHARE if self._shape.is_packing else _WALK_SHARE
+        return share, 1 - share
 
     def _walks(self, count: int, work: int) -> Iterator[End]:
         """Half start hot and half cool. After a restart or a failure, they join up."""
@@ -158,7 +162,7 @@ class LocalSearch:
             first, second = parents[self._random.choice(len(parents), 2, replace=False)]
             child = half_way(problem, first, second, self._random)
             return walker.walk(child, subproblem, Phase(problem, schedules.descending(schedule)))
-        hot, cool = schedules.recombining(schedule, subproblem)
+        hot, cool = schedules.recombining(schedule, self._shape)
         among_parents = Phase(restricted(problem, parents), hot)
         return walker.walk(start, subproblem, among_parents, Phase(problem, cool))
 

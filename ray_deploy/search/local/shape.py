@@ -23,6 +23,7 @@ class Shape(NamedTuple):
     exchanges: float  # the share of the moves that are worth trying as exchanges
     is_large: bool  # whether it is searched on several levels
     is_timed: bool  # whether it has deadlines to analyse
+    has_host_costs: bool  # whether a sum over hosts matters
 
     @property
     def is_small(self) -> bool:
@@ -33,6 +34,11 @@ class Shape(NamedTuple):
     def is_permutation(self) -> bool:
         """Whether it is much like quadratic assignment, where exchanges are all that is needed."""
         return self.exchanges > _MOSTLY
+
+    @property
+    def is_packing(self) -> bool:
+        """Whether hosts cost, and a walk has enough moves to try several sets of them."""
+        return self.has_host_costs and not (self.is_timed or self.is_permutation)
 
     @classmethod
     def of(cls, problem: Problem) -> "Shape":
@@ -46,6 +52,7 @@ class Shape(NamedTuple):
             exchanges=_exchange_share(problem),
             is_large=is_large(problem),
             is_timed=problem.timing is not None,
+            has_host_costs=problem.aims.has_host_costs,
         )
 
 

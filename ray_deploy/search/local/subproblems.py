@@ -22,12 +22,12 @@ _TIE_BREAK = 1e-5  # the weight of a change, where changes are no objective
 _LEADING = 0.9  # the share from which an objective has the lead
 _TARGET_STEP = 0.1  # the most by which a target is below a known point, in extents of the front
 _HOST_TARGETS, _TIMED_HOST_TARGETS = 0.3, 0.5  # of the walks: a sum over hosts gets a target
-_HOST_EMPHASIS = 2.0  # since most of that cost is hidden from a single move
+_HOST_EMPHASIS = 3.0  # since most of that cost is hidden from a single move
 _TIMED_EMPHASIS = 12.0  # with deadlines a walk has too few moves to empty an ECU by chance
 _TIMING_STEPS = -0.02, 0.04  # a long one makes several entries late, which guides the walk
 _BUS_PRICE, _MOST_PRICE = 0.15, 1.5  # for even traffic, and for the most uneven
 _MOST_PRICED_ZONES = 300  # with more, pricing all routes takes longer than a short walk
-_CONCAVITIES = 0.5, 1.0
+_CONCAVITIES, _TIMED_CONCAVITIES = (0.8, 1.0), (0.5, 1.0)
 _LEAST_STEP = 1e-9  # which misses no point
 _NOTABLE = 0.1  # the share from which an objective's small terms decide how cold a walk ends
 
@@ -73,15 +73,14 @@ def draw_subproblem(
     shares = draw_shares(random, front / extent, directions)
     weights, targets, share = np.zeros(VIOLATION), aims.limits.copy(), np.zeros(VIOLATION)
     weights[columns], share[columns] = shares / extent, shares
-    if (
-        len(front) and len(columns) > 1 and columns.max() >= problem.aims.placement_end
-    ):  # else none has a target
+    may_have_targets = len(columns) > 1 and columns.max() >= aims.placement_end
+    if len(front) and may_have_targets:
         aimed_at = front[((front - front.min(axis=0)) * shares / extent).max(axis=1).argmin()]
         host_targets = _TIMED_HOST_TARGETS if problem.timing else _HOST_TARGETS
         for column, value, span in zip(columns, aimed_at, extent, strict=True):
             if column in _BY_TARGET:
                 targets[column] = value - span * random.uniform(-_TARGET_STEP / 2, _TARGET_STEP)
-            elif problem.aims.placement_end <= column < SUMS and random.random() < host_targets:
+            elif aims.placement_end <= column < SUMS and random.random() < host_targets:
                 step = random.uniform(-1, 1) * max(span * _TARGET_STEP, aims.scales[column])
                 targets[column] = min(value + step, targets[column])
                 weights[column] = share[column] = 0.0
@@ -95,11 +94,8 @@ def draw_subproblem(
         weights[column], targets[column] = MAX_PENALTY / aims.scales[column], math.inf
     if len(front):
         weights[aims.placement_end : SUMS] *= _TIMED_EMPHASIS if problem.timing else _HOST_EMPHASIS
-    concavity = (
-        random.uniform(*_CONCAVITIES)
-        if aims.matters[problem.aims.placement_end : SUMS].any()
-        else 0.0
-    )
+    concavities = _TIMED_CONCAVITIES if problem.timing else _CONCAVITIES
+    concavity = random.uniform(*concavities) if aims.has_host_costs else 0.0
     step = max(random.uniform(*_TIMING_STEPS), _LEAST_STEP) if leads[TIMING] else 0.0
     price = _BUS_PRICE / lightness**0.5 if len(problem.no_route) <= _MOST_PRICED_ZONES else 0.0
     return Subproblem(

@@ -15,12 +15,13 @@ _AT_AN_END = 0.7  # of the first temperature: a compromise needs more heat than 
 _TIGHT_WARMTH = 3.0  # by which the last temperature is higher where penalties outweigh the rest
 _PACKING_HEAT = 1.5, 2.5  # of the first temperatures, so that a walk changes its set of hosts
 _SHORTEST_CHAIN, _LONGEST_CHAIN = 4, 6  # the range of a walk's limit on ejection chains
+_PACKING_CHAIN, _PACKING_MARGIN = 3, 2.0  # where hosts cost, longer ones are seldom accepted
 _CHAIN_MARGIN = 1.0  # but none where memory is tight, since long chains are what works there
 _INTENSIFYING, _CARRYING = 0.7, 0.25  # of the first temperature
 
 _AMONG_PARENTS = 0.6  # of a recombination's work
 _PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
-_KEEPING_HOSTS = 0.5  # of both, where hosts cost
+_KEEPING_HOSTS, _KEEPING_PACKING = 0.5, 0.2  # of both, where hosts cost
 
 _LEVEL_EXPONENT = -0.1  # a level's work goes with this power of its size: the coarse ones decide
 _COLD_ON_LEVELS = 0.2  # of the last temperature
@@ -31,6 +32,7 @@ _RELAXED_WORK, _RELAXED_COOLING = 0.5, 0.85  # the shares of a walk that go with
 
 _ROOMY = Adaptation(first_overloads=6.0, last_overloads=0.6, rate=0.015, shift=0.06, price=0.4)
 _CONSOLIDATING = _ROOMY._replace(price=0.03, shift=0.1)  # a price would fill the empty hosts
+_PACKING = Adaptation(first_overloads=1.1, last_overloads=0.36, rate=0.1, shift=0.1, price=0.02)
 _TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.1, price=0.3)
 _FEASIBLE = Adaptation(first_overloads=1e-4, last_overloads=1e-4, rate=0.5, shift=0.0, price=0.0)
 _ROW_PACE = 20.0  # so that even a short walk ends within the bounds
@@ -47,7 +49,7 @@ def draw(
     """A walk that forgets its start."""
     low, high = _FIRST_TEMPERATURES
     last = _log_uniform(random, *_LAST_TEMPERATURES) * subproblem.fineness
-    roomy = _CONSOLIDATING if subproblem.concavity else _ROOMY
+    roomy = _PACKING if shape.is_packing else _CONSOLIDATING if shape.has_host_costs else _ROOMY
     adaptation = _TIGHT if is_tight else roomy
     if shape.is_permutation:
         adaptation, high = _FEASIBLE, max(_HOTTEST, shape.heaviness)
@@ -55,15 +57,21 @@ def draw(
         last *= _TIGHT_WARMTH
     elif subproblem.is_at_an_end:
         low, high = low * _AT_AN_END, high * _AT_AN_END
-    if is_packing := _is_packing(shape, subproblem):
+    if shape.is_packing:
         low, high = low * _PACKING_HEAT[0], high * _PACKING_HEAT[1]
+    first = _log_uniform(random, low, high)
+    chain_length, margin = int(random.integers(_SHORTEST_CHAIN, _LONGEST_CHAIN + 1)), _CHAIN_MARGIN
+    if is_tight:
+        margin = 0.0
+    elif shape.is_packing:
+        chain_length, margin = _PACKING_CHAIN, _PACKING_MARGIN
     share = min(shape.ecus / _ECUS_PER_OVERLOAD, 1.0) ** 0.5
     return Schedule(
         work=work,
-        first_temperature=_log_uniform(random, low, high),
+        first_temperature=first,
         last_temperature=last,
-        chain_length=int(random.integers(_SHORTEST_CHAIN, _LONGEST_CHAIN + 1)),
-        chain_margin=0.0 if is_tight else _CHAIN_MARGIN,
+        chain_length=chain_length,
+        chain_margin=margin,
         adaptation=adaptation._replace(
             first_overloads=adaptation.first_overloads * share,
             last_overloads=adaptation.last_overloads * share,
@@ -72,7 +80,7 @@ def draw(
         exchanges=shape.exchanges,
         any_target=_ANY_TARGET_WITH_TIMING if shape.is_timed else 1,
         negligible=random.random() if shape.is_permutation else 0.0,
-        forgets_at=_FORGETS_AT if shape.is_permutation or is_packing else math.inf,
+        forgets_at=_FORGETS_AT if shape.is_permutation or shape.is_packing else math.inf,
     )
 
 
@@ -82,19 +90,19 @@ def intensifying(schedule: Schedule) -> Schedule:
     return schedule._replace(first_temperature=cooler)
 
 
-def recombining(schedule: Schedule, subproblem: Subproblem) -> tuple[Schedule, Schedule]:
+def recombining(schedule: Schedule, shape: Shape) -> tuple[Schedule, Schedule]:
     """A hot phase among the parents' ECUs, and a cool one among all."""
     work, last = int(schedule.work * _AMONG_PARENTS), schedule.last_temperature
-    heat = _KEEPING_HOSTS if subproblem.concavity else 1.0
+    heat = _KEEPING_PACKING if shape.is_packing else _KEEPING_HOSTS if shape.has_host_costs else 1.0
     first = max(heat * _PARENTS_TEMPERATURE, 2 * last)
     hot = schedule._replace(first_temperature=first, last_temperature=2 * last)
     cool = schedule._replace(first_temperature=max(heat * _POLISHING_TEMPERATURE, last))
     return hot._replace(work=work), cool._replace(work=schedule.work - work)
 
 
-def carrying(schedule: Schedule, shape: Shape, subproblem: Subproblem) -> Schedule:
+def carrying(schedule: Schedule, shape: Shape) -> Schedule:
     """So cool that a deployment from another network only adapts to this one."""
-    share = _CARRYING / (sum(_PACKING_HEAT) / 2 if _is_packing(shape, subproblem) else 1)
+    share = _CARRYING / (sum(_PACKING_HEAT) / 2 if shape.is_packing else 1)
     cooler = max(schedule.first_temperature * share, schedule.last_temperature)
     return schedule._replace(first_temperature=cooler, forgets_at=math.inf)
 
@@ -153,11 +161,6 @@ def restoring(work: int) -> Schedule:
         chain_length=_LONGEST_CHAIN,
         adaptation=_FEASIBLE._replace(rate=0.002, shift=0.1),
     )
-
-
-def _is_packing(shape: Shape, subproblem: Subproblem) -> bool:
-    """Whether hosts cost, and a walk has enough moves to try several sets of them."""
-    return subproblem.concavity > 0 and not (shape.is_timed or shape.is_permutation)
 
 
 def _log_uniform(random: np.random.Generator, low: float, high: float) -> float:

@@ -100,7 +100,7 @@ class SearchState(NamedTuple):
             subproblem=subproblem,
             has_trials=has_sum_targets or len(self.loads) > 0 or problem.timing is not None,
             has_sum_targets=has_sum_targets,
-            has_host_costs=bool(problem.aims.matters[problem.aims.placement_end : SUMS].any()),
+            has_host_costs=problem.aims.has_host_costs,
         )
 
 
