@@ -1,18 +1,18 @@
 """The single failures of a vehicle: which ECUs each takes, and which routes it cuts."""
 
 from collections import defaultdict
-from collections.abc import Collection
-from functools import cache, cached_property
+from collections.abc import Collection, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ray_deploy.model.architecture import Architecture, cut_off
 from ray_deploy.model.arrays import Bools, Ints
-from ray_deploy.model.options import Bits
 from ray_deploy.model.routes import PREVIOUS_ZONE, Routes
 
 KINDS = "ecu", "bus", "domain"
+_CASES_AT_ONCE = 64
 
 
 class Failure(NamedTuple):
@@ -25,8 +25,8 @@ class Failure(NamedTuple):
 
 def in_words(flags: Bools) -> Ints:
     """With the last axis as bits, 64 in each number."""
-    padding = [(0, 0)] * (flags.ndim - 1) + [(0, -flags.shape[-1] % 64)]
-    return np.packbits(np.pad(flags, padding), axis=-1, bitorder="little").view("<i8")
+    padding = np.zeros((*flags.shape[:-1], -flags.shape[-1] % 64), np.bool_)
+    return np.packbits(np.concatenate([flags, padding], -1), -1, bitorder="little").view("<i8")
 
 
 def as_flags(words: Ints, count: int) -> Bools:
@@ -60,31 +60,36 @@ class Failures:
     @cached_property
     def cuts(self) -> Ints:
         """[zone, zone, word]: the failures after which no route leads from one to the other."""
+        routes, zones = self._routes, len(self._wiring)
+        forwards = np.bincount(routes.zone, routes.is_gateway, zones) > 0
+        left = np.hstack([forwards & ~self.lost_zones, ~self.lost_buses])
+        cases, case_of = np.unique(left, axis=0, return_inverse=True)
+        cuts = np.zeros((zones * zones, -(-len(self.all) // 64)), np.int64)
+        for number, part_of in enumerate(self._parts(cases)):
+            zone, bus = np.nonzero(self._wiring & cases[number, zones:])
+            parts, column = np.unique(part_of[bus], return_inverse=True)
+            is_on = np.zeros((zones, len(parts)), np.float32)
+            is_on[zone, column] = 1
+            is_cut = (is_on @ is_on.T == 0) & ~routes.is_connected
+            cuts[np.flatnonzero(is_cut)] |= in_words(case_of.ravel() == number)
+        return cuts.reshape(zones, zones, -1)
+
+    def _parts(self, cases: Bools) -> Iterator[Ints]:
+        """For each case of [zone, then bus] that are left: the connected part of each bus.
+
+        Many cases are one graph, since a search of a small one takes less time than its call.
+        """
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
-        routes, (zones, buses) = self._routes, self._wiring.shape
-        forwards = np.bincount(routes.zone, routes.is_gateway, zones) > 0
-
-        @cache
-        def is_cut(lost_gateways: bytes, lost_buses: bytes) -> Bits:
-            wiring = self._wiring & ~np.frombuffer(lost_buses, np.bool_)
-            gateways = forwards & ~np.frombuffer(lost_gateways, np.bool_)
-            zone, bus = np.nonzero(wiring & gateways[:, None])
-            graph = coo_array((np.ones(len(bus)), (bus, buses + zone)), (buses + zones,) * 2)
-            count, part_of = connected_components(graph, directed=False)
-            is_on, (zone, bus) = np.zeros((zones, count), np.float32), np.nonzero(wiring)
-            is_on[zone, part_of[bus]] = 1
-            is_on = is_on[:, is_on.any(axis=0)]
-            return np.packbits((is_on @ is_on.T == 0) & ~routes.is_connected)
-
-        cuts = np.zeros((-(-len(self.all) // 64), zones * zones), np.uint64)
-        for number, (gateways, lost) in enumerate(
-            zip(self.lost_zones, self.lost_buses, strict=True)
-        ):
-            bits = np.unpackbits(is_cut((gateways & forwards).tobytes(), lost.tobytes()))
-            cuts[number // 64, np.flatnonzero(bits)] |= np.uint64(1 << number % 64)
-        return np.ascontiguousarray(cuts.T).view(np.int64).reshape(zones, zones, -1)
+        zones, nodes = len(self._wiring), cases.shape[1]
+        zone, bus = np.nonzero(self._wiring)
+        for first in range(0, len(cases), _CASES_AT_ONCE):
+            left = cases[first : first + _CASES_AT_ONCE]
+            case, edge = np.nonzero(left[:, zone] & left[:, zones + bus])
+            ends = case * nodes + zone[edge], case * nodes + zones + bus[edge]
+            graph = coo_array((np.ones(len(edge)), ends), (left.size, left.size))
+            yield from connected_components(graph, directed=False)[1].reshape(left.shape)[:, zones:]
 
     @cached_property
     def _wiring(self) -> Bools:

@@ -56,9 +56,10 @@ class ReactionRule(DeadlineRule):
         yield from super().conditions()
         vehicle, periods = self.vehicle, self.timing.frames.period[self.vehicle.messages.of_link]
         steps, most = [], np.full(len(self.bounds), np.inf)
+        least = self._least_times().tolist()
         for row in self.rows().tolist():
             course = self._course(row)
-            room = self.bounds[row] * course.deadline - sum(map(self._least, course.components))
+            room = self.bounds[row] * course.deadline - sum(least[x] for x in course.components)
             most[row] = room / 1e9 + _ROUNDING * len(course.steps)
             for ends, links in zip(pairwise(course.components), course.steps, strict=True):
                 if periods[link := max(links, key=lambda link: int(periods[link]))]:
@@ -70,14 +71,16 @@ class ReactionRule(DeadlineRule):
         sizes[np.arange(len(steps)), named] = size
         yield RouteSums(rows, sender, receiver, sizes, wait, most)
 
-    def _least(self, component: int) -> int:
-        """The least time that a component adds to a chain."""
-        if (task := self.timing.task_of.get(component)) is None:
-            return 0
-        location, tasks = self.vehicle.rule(LocationRule), self.timing.tasks
-        allowed = location.table[component] | np.isinf(location.bounds[component])
-        times = tasks.wcet[task, self.vehicle.ecu_type[allowed]]
-        return int(tasks.period[task] + times[times != NO_WCET].min(initial=LONGEST))
+    def _least_times(self) -> Ints:
+        """[component]: the least time that it adds to a chain."""
+        vehicle, tasks = self.vehicle, self.timing.tasks
+        location, least = vehicle.rule(LocationRule), np.zeros(len(vehicle.components), np.int64)
+        allowed = (location.table | np.isinf(location.bounds)[:, None])[tasks.component]
+        types = range(len(vehicle.types))
+        may_use = np.column_stack([allowed[:, vehicle.ecu_type == x].any(axis=1) for x in types])
+        times = np.where(may_use & (tasks.wcet != NO_WCET), tasks.wcet, LONGEST)
+        least[tasks.component] = tasks.period + times.min(axis=1)
+        return least
 
     def suspects(self, times: Times, row: int) -> Iterator[Iterable[int]]:
         vehicle, course, crossed = self.vehicle, self._course(row), times.arrivals.crossed
@@ -102,9 +105,10 @@ class ReactionRule(DeadlineRule):
             )
 
     def sentences(self) -> Iterator[str]:
+        times = self._least_times().tolist()
         for row in self.rows().tolist():
             course, names = self._course(row), " → ".join(self._chain(row).components)
-            least = milliseconds(sum(map(self._least, course.components)))
+            least = milliseconds(sum(times[x] for x in course.components))
             yield (
                 f"the chain {self.name(row)} ({names}) must react "
                 f"{self.within(row, course.deadline)}, of which its tasks take at least {least}"

@@ -106,6 +106,9 @@ def _may_route_all(vehicle: Vehicle) -> bool:
     zones = (routes.zone[:, None] == np.arange(len(routes.exists))).astype(np.float32)
     may = (vehicle.allowed @ zones > 0).astype(np.float32)
     reaches = (routes.exists | np.eye(len(routes.exists), dtype=np.bool_)).astype(np.float32)
+    usable = may.any(axis=0)
+    if reaches[usable][:, usable].all():
+        return bool(may.any(axis=1).all())
     before = None
     while before != (before := may.sum()):
         for one, other in (vehicle.sender, vehicle.receiver), (vehicle.receiver, vehicle.sender):
