@@ -5,11 +5,14 @@ import math
 import random
 from collections import Counter, defaultdict
 
+import numpy as np
 import pytest
 from response_time_analysis import fp
 from response_time_analysis import model as rta
 
 from ray_deploy import InputError, Instance, evaluate, read, write
+from ray_deploy.model.rules.message_deadline import MessageDeadlineRule
+from ray_deploy.model.vehicle import Vehicle
 from tests.support.instances import link, simple
 from tests.support.plain import Plain
 from tests.support.plain_timing import PlainTiming, frames, ns
@@ -219,3 +222,12 @@ def test_a_period_that_looks_like_milliseconds_gets_a_warning(tmp_path, caplog):
     with caplog.at_level("INFO", "ray_deploy"):
         read(tmp_path / "x.json")
     assert caplog.messages[-1].endswith("these look like milliseconds: 'c0' (10)")
+
+
+def test_each_message_is_listed_before_any_further_receiver():
+    links = [link("c0", to, 100, 8) | {"message": "urgent"} for to in ("c1", "c2", "c3")]
+    content = simple([9, 9], [0] * 4, links=[*links, link("c1", "c0", 1, 8)])
+    content["buses"][0] |= CAN | {"data_rate": 62_500}
+    vehicle = Vehicle(Instance(**content))
+    listing, _ = vehicle.rule(MessageDeadlineRule).listings(np.array([0, 1, 1, 1], np.uint16))
+    assert [row[1] for row in listing.rows] == ["c1", "c0", "c2", "c3"]

@@ -163,9 +163,12 @@ class MessageDeadlineRule(DeadlineRule):
     def listings(self, hosts: Indices, today: Indices | None = None) -> Iterator[Listing]:
         times, buses = self.timing.times(hosts), self.vehicle.instance.buses
         deliveries = sorted(self.deliveries(times), key=lambda each: -each.share)
+        latest = {each.message: each for each in reversed(deliveries)}
+        deliveries.sort(key=lambda each: each is not latest[each.message])
         header = "message", "to", "CAN buses", "arrival", "period", "used", "delayed by"
         rows = Rows(deliveries, lambda each: self._cells(times, each))
-        yield Listing("messages", header, rows, WORST_CASES)
+        further = " A message's other receivers come last." * (len(latest) < len(deliveries))
+        yield Listing("messages", header, rows, WORST_CASES + further)
         jobs = times.arrivals.jobs
         orders = Rows(
             sorted(jobs),
