@@ -130,7 +130,9 @@ def test_bad_safety_is_refused(section, change, message):
         Instance(**content)
 
 
-@pytest.mark.parametrize("other", ["Supply_A", "supply a", "supplyA", "suply_a", "spuply_a"])
+@pytest.mark.parametrize(
+    "other", ["Supply_A", "supply a", "supplyA", "suply_a", "spuply_a", "supply_\uff41"]
+)
 def test_a_domain_that_is_spelled_in_two_ways_gets_a_warning(other):
     content = triangle()
     content["ecus"][0]["domains"], content["ecus"][1]["domains"] = ["supply_a"], [other]
