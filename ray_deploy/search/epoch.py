@@ -21,7 +21,7 @@ from ray_deploy.search.local.recombination.elite_pool import ElitePool
 from ray_deploy.search.local.relabelling import Relabelling
 from ray_deploy.search.local.ruin_recreate import is_tight
 from ray_deploy.search.local.walker import Context, Tables
-from ray_deploy.search.pacing import is_stagnating, local_search_work, work_share
+from ray_deploy.search.pacing import is_stagnating, local_search_work, stagnation_after, work_share
 from ray_deploy.search.rng import fork
 from ray_deploy.search.state import (
     Epoch,
@@ -35,7 +35,6 @@ from ray_deploy.search.state import (
 _MAX_KNOWN = 3_000  # points of the front that an island remembers
 _GENERATIONS_PER_CALL = 10  # of the kernel, which cannot be interrupted
 _RELABELLED_AT_ONCE = 24
-_NEARER = 0.8  # of the least violation so far, which counts as progress
 _CP_SAT_MAX_SIZE = 100_000  # beyond this, building the model takes longer than many epochs
 
 
@@ -156,17 +155,18 @@ class RunningEpoch:
         new = front[front >= len(self.known)] - len(self.known)
         members, feasible = population.members(), population.feasible_members()
         report = IslandReport(found[new], scores[new], self._emigrants(feasible), self.pool.offered)
+        violation, is_timed = float(population.closest_violation[0]), bool(self.problem.timing)
+        has_advanced = len(new) > 0 or self.restarted
+        stagnation = stagnation_after(before, self.generations, has_advanced, violation, is_timed)
         state = IslandState(
             stream=self.stream,
             generation=before.generation + self.generations,
             placed=population.placed[members],
             known=known[front][thinned(known[front, : self.objectives], _MAX_KNOWN)],
             penalty_weights=self.penalty_weights,
-            stagnation=0
-            if len(new) or self._is_on_its_way()
-            else before.stagnation + self.generations,
+            stagnation=stagnation,
             closest=population.closest,
-            closest_violation=float(population.closest_violation[0]),
+            closest_violation=violation,
             elites=self.pool.kept(),
         )
         statistics = EpochStatistics(
@@ -178,11 +178,6 @@ class RunningEpoch:
             impossible=self.impossible,
         )
         return Epoch(state, report, statistics)
-
-    def _is_on_its_way(self) -> bool:
-        """With deadlines, a large instance takes many epochs to reach anything feasible."""
-        now, before = self.population.closest_violation[0], self.before.closest_violation
-        return self.restarted or bool(self.problem.timing and now < _NEARER * before)
 
     def _points(self, deployments: Indices) -> Floats:
         return scored(self.problem, deployments)[:, self.problem.aims.point]

@@ -8,6 +8,7 @@ from ray_deploy.search.state import Immigrants, IslandState
 
 _STAGNATING = 20  # without a new point
 _PATIENCE = 80  # without a new point, after which an island restarts
+_NEARER = 0.8  # of the least violation so far, which counts as progress
 _CP_SAT_PERIOD = 10  # between its turns
 _CP_SAT_RARE_PERIOD = 80  # beside local search, which nearly always finds a packing sooner
 
@@ -19,6 +20,14 @@ _TIMED_WORK_PER_MOVE, _MAX_TIMED_WORK = 3_000, 6_000_000  # likewise, where move
 _RAMP = 120  # until the full work is done: short first epochs give an early front
 _SHORT_RAMP = 30  # likewise, where walks need their length or are short anyway
 _RAMP_DOUBLINGS = 3
+
+
+def stagnation_after(
+    before: IslandState, generations: int, has_advanced: bool, violation: float, is_timed: bool
+) -> int:
+    """With deadlines, coming nearer to anything feasible counts too, since that may take long."""
+    is_nearer = is_timed and violation < _NEARER * before.closest_violation
+    return 0 if has_advanced or is_nearer else before.stagnation + generations
 
 
 def is_stagnating(state: IslandState) -> bool:

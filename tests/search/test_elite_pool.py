@@ -73,17 +73,24 @@ def first_epoch(problem, island, generations, batch):
     return Island(problem).run_epoch(Role(IslandSettings(), (0, 1), 0), state, batch, generations)
 
 
-def test_another_islands_elites_improve_a_front():
+def test_another_islands_elites_are_parents_and_never_members(monkeypatch):
+    """What they gain is too little for one epoch to show. The benchmarks measure it."""
     _, problem = prepared(read(U35.with_name("u80-c140-coloc.json")))
-    alone = Immigrants.none(len(problem.demand))
+    alone, parents = Immigrants.none(len(problem.demand)), []
     given = np.concatenate([first_epoch(problem, i, 30, alone).report.elites for i in (8, 9)])
     assert (scored(problem, given)[:, VIOLATION] == 0).all()
-    states = [first_epoch(problem, island, 2, alone).state for island in range(8)]
-    role, least = Role(IslandSettings(), (0.9, 1), 0), []
-    for batch in (alone, alone._replace(elites=given)):
-        epochs = [Island(problem).run_epoch(role, state, batch, 4) for state in states]
-        least.append(np.median([scored(problem, e.state.placed)[:, 1].min() for e in epochs]))
-    assert least[1] < least[0]
+    state = first_epoch(problem, 0, 2, alone).state
+
+    def recording(problem, deployments):
+        parents.extend(row.tobytes() for row in deployments)
+        return restricted(problem, deployments)
+
+    monkeypatch.setattr("ray_deploy.search.local.local_search.restricted", recording)
+    role, batch = Role(IslandSettings(), (0, 1), 0), alone._replace(elites=given)
+    members = Island(problem).run_epoch(role, state, batch, 1).state.placed
+    theirs = {row.tobytes() for row in given}
+    assert len(theirs.intersection(parents)) >= len(theirs) / 2
+    assert theirs.isdisjoint(row.tobytes() for row in members)
 
 
 def test_elites_do_not_become_members_even_if_there_is_room():

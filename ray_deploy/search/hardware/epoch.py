@@ -24,7 +24,7 @@ from ray_deploy.search.local.directions import split_span
 from ray_deploy.search.local.recombination.elite_pool import ElitePool
 from ray_deploy.search.local.subproblems import Subproblem, draw_subproblem
 from ray_deploy.search.local.walker import Context, Phase, Walker
-from ray_deploy.search.pacing import is_stagnating, local_search_work
+from ray_deploy.search.pacing import is_stagnating, local_search_work, stagnation_after
 from ray_deploy.search.rng import fork
 from ray_deploy.search.state import Epoch, Immigrants, IslandReport, IslandState, Role
 
@@ -72,7 +72,7 @@ class ChoosingEpoch:
         omit_further_parts(
             self._finds, self._networks, choice.variant, epoch.state.placed, self._random
         )
-        return self._result(choice.variant, epoch)
+        return self._result(choice.variant, epoch, generations)
 
     def _probe_count(self) -> int:
         """Few while there is still much to gain on the networks that have been found."""
@@ -158,8 +158,10 @@ class ChoosingEpoch:
             schedule = schedules.draw(self._random, int(work), tables.shape, False, subproblem)
             pool, visits = ElitePool(variant.problem), VisitLog.watching()
             walker = Walker(tables, Context(self._weights, archive, pool, visits, self._stream))
-            phase = Phase(tables.problem, schedules.carrying(schedule, tables.shape))
-            end, moves = walker.walk(end, subproblem, phase)
+            schedule = schedules.carrying(schedule, tables.shape)
+            if tables.shape.is_small and is_stagnating(self._before):
+                schedule = schedules.diversifying(int(work))  # it may pass all that is feasible
+            end, moves = walker.walk(end, subproblem, Phase(tables.problem, schedule))
             self._moves += moves
         self._finds.offer(variant, archive.placed[archive.new_rows()])
         self._poll()
@@ -190,7 +192,7 @@ class ChoosingEpoch:
         self._finds.offer(variant, np.vstack([epoch.report.placed, epoch.state.placed]))
         return epoch
 
-    def _result(self, variant: Variant, epoch: Epoch) -> Epoch:
+    def _result(self, variant: Variant, epoch: Epoch, generations: int) -> Epoch:
         before, (state, report, statistics), new = self._before, epoch, self._finds.new()
         rows = self._finds.best_rows(_MOST_ROWS)
         emigrants = self._random.permutation(rows)[: self._role.emigrants]
@@ -198,10 +200,13 @@ class ChoosingEpoch:
             self._finds.rows[new], self._finds.points[new], emigrants, variant.rows(report.elites)
         )
         known, is_closer = self._finds.front(), state.closest_violation <= before.closest_violation
+        has_advanced, is_timed = len(new) > 0 or statistics.restarted, bool(variant.problem.timing)
+        violation = state.closest_violation
+        stagnation = stagnation_after(before, generations, has_advanced, violation, is_timed)
         state = state._replace(
             placed=rows,
             known=known[thinned(known[:, : self._objectives], _MAX_KNOWN)],
-            stagnation=0 if len(new) else state.stagnation,
+            stagnation=stagnation,
             closest=variant.rows(state.closest)[0] if is_closer else before.closest,
             closest_violation=min(state.closest_violation, before.closest_violation),
             elites=variant.rows(state.elites),

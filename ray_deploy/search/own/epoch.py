@@ -20,13 +20,12 @@ from ray_deploy.search.hardware.networks import Networks, Variant
 from ray_deploy.search.local.directions import draw_shares, split_span
 from ray_deploy.search.own.estimates import Estimate, estimated_problem, estimates_at
 from ray_deploy.search.own.walk import walk
+from ray_deploy.search.pacing import stagnation_after
 from ray_deploy.search.rng import fork
 from ray_deploy.search.state import NO_NEWS, Epoch, Immigrants, IslandReport, IslandState, Role
 
-_FIRST_CALLS, _MOST_CALLS = (
-    20,
-    600,
-)  # in a generation; a slow function must not delay the first front
+_FIRST_CALLS = 20  # in a generation: a slow function must not delay the first front
+_MOST_CALLS = 600  # likewise
 _DOUBLING = 10  # generations
 _MOST_ENTRIES = 200_000  # of all deployments that a function is given in a generation
 _WALKS = 3  # in an epoch
@@ -160,11 +159,13 @@ class _Epoch:
         rows = self._finds.best_rows(self._role.settings.population)
         emigrants = self._random.permutation(rows)[: self._role.emigrants]
         known = self._finds.front()
-        stagnation = 0 if statistics.restarted else self._before.stagnation + generations
+        has_advanced, is_timed = len(new) > 0 or statistics.restarted, bool(self._problem.timing)
+        violation = self._closest[0]
+        stagnation = stagnation_after(self._before, generations, has_advanced, violation, is_timed)
         state = state._replace(
             placed=rows if len(rows) else state.placed,
             known=known[thinned(known[:, : self._objectives], _MAX_KNOWN)],
-            stagnation=0 if len(new) else stagnation,
+            stagnation=stagnation,
             closest=self._closest[1],
             closest_violation=self._closest[0],
         )

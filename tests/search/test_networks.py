@@ -1,0 +1,40 @@
+"""An island's epoch where hardware is optional."""
+
+import numpy as np
+import pytest
+
+from ray_deploy.search.hardware.island import ChoosingIsland
+from ray_deploy.search.settings import IslandSettings
+from ray_deploy.search.state import Immigrants, IslandState, Role
+from tests.support.instances import link, prepared, simple
+
+ROLE = Role(IslandSettings(effort=0.1), (0, 1), 4)
+
+
+def with_a_spare_bus(**task):
+    """Two components that talk, each on an ECU of its own. The spare bus is of no use."""
+    content = simple([1, 1], [1, 1], links=[link("c0", "c1")])
+    content["components"][0] |= task
+    content["buses"].append(
+        content["buses"][0] | {"name": "spare", "delay": 9, "cost": 5, "optional": True}
+    )
+    return prepared(content, objectives=["cost"])[1]
+
+
+@pytest.mark.parametrize("task", [{}, {"period": 1.0, "wcet": 0.1}])
+def test_an_island_that_finds_nothing_new_stagnates(task):
+    problem, counts = with_a_spare_bus(**task), []
+    island, state = ChoosingIsland(problem), IslandState.first(problem, 1, 0)
+    for _ in range(4):
+        state = island.run_epoch(ROLE, state, Immigrants.none(problem.row_length), 10).state
+        counts.append(state.stagnation)
+    assert counts == [0, 10, 20, 30]
+
+
+def test_an_immigrant_brings_its_network_and_is_no_news():
+    problem, row = with_a_spare_bus(), np.array([[0, 1, True]], np.uint16)
+    state = IslandState.first(problem, 1, 0)
+    batch = Immigrants(row, np.array([1]), np.empty((0, 1)))
+    epoch = ChoosingIsland(problem).run_epoch(ROLE, state, batch, 1)
+    assert epoch.statistics.accepted.tolist() == [True]
+    assert (epoch.state.placed.tolist(), len(epoch.report.placed)) == (row.tolist(), 0)
