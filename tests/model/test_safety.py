@@ -169,3 +169,13 @@ def test_no_option_of_a_feasible_deployment_is_removed_as_fatal():
                 names = (vehicle.ecus[ecu] for ecu in hosts)
                 assert not plain.is_feasible(dict(zip(vehicle.components, names, strict=True)))
     assert removed > 5
+
+
+def test_an_ecu_hosts_its_own_level_and_the_lower_ones():
+    levels = ["QM", "A", "B", "C", "D"]
+    content = simple([9] * 5, [1] * 5)
+    for ecu, component, level in zip(content["ecus"], content["components"], levels, strict=True):
+        ecu["asil"] = component["asil"] = level
+    instance = Instance(**content)
+    on_each = [{f"c{n}": f"e{ecu}" for n in range(5)} for ecu in range(5)]
+    assert [len(evaluate(instance, each).violations) for each in on_each] == [4, 3, 2, 1, 0]

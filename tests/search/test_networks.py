@@ -1,13 +1,19 @@
 """An island's epoch where hardware is optional."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
+from ray_deploy import evaluate, read, solve
+from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.hardware.island import ChoosingIsland
+from ray_deploy.search.hardware.omitting import sparse_network
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
-from tests.support.instances import link, prepared, simple
+from tests.support.instances import ROOT, link, prepared, simple
 
+ZONES = ROOT / "configs/instances/zones.json"
 ROLE = Role(IslandSettings(effort=0.1), (0, 1), 4)
 
 
@@ -38,3 +44,35 @@ def test_an_immigrant_brings_its_network_and_is_no_news():
     epoch = ChoosingIsland(problem).run_epoch(ROLE, state, batch, 1)
     assert epoch.statistics.accepted.tolist() == [True]
     assert (epoch.state.placed.tolist(), len(epoch.report.placed)) == (row.tolist(), 0)
+
+
+@cache
+def cheapest_car(seed):
+    today, options = ZONES.with_name("zones-today.csv"), {"backend": "local", "islands": 2}
+    question = {"objectives": "cost,changes", "baseline": today}
+    return solve(ZONES, generations=70, seed=seed, **question, **options).pick(best="cost")
+
+
+def test_a_sparse_network_has_no_part_that_its_hosts_could_do_without():
+    vehicle, deployment, networks = Vehicle(read(ZONES)), cheapest_car(0).deployment, set()
+
+    def works(omitted):
+        seen = evaluate(vehicle.instance, deployment, omitted=vehicle.hardware.named(omitted))
+        is_cut = any("route" in line for line in seen.violations)
+        return not is_cut and not any(seen.fatal_failures.values())
+
+    for seed in range(5):
+        omitted = sparse_network(vehicle, vehicle.hosts(deployment), np.random.default_rng(seed))
+        networks.add(omitted.tobytes())
+        assert works(omitted)
+        for part, (_, name) in enumerate(vehicle.hardware.parts):
+            if not omitted[part] and name not in deployment.values():
+                assert not works(omitted | (np.arange(len(omitted)) == part)), name
+    assert len(networks) > 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_run_gets_from_domains_to_zones(seed):
+    """The two networks differ in more than a dozen parts."""
+    hosts = set(cheapest_car(seed).deployment.values())
+    assert hosts == {"front_zone", "rear_zone", "central", "cockpit"}

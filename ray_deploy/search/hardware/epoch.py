@@ -18,9 +18,11 @@ from ray_deploy.search.evaluation.visits import VisitLog
 from ray_deploy.search.hardware.finds import Candidate, Finds
 from ray_deploy.search.hardware.neighbours import neighbour
 from ray_deploy.search.hardware.networks import Networks, Variant
-from ray_deploy.search.hardware.omitting import omit_further_parts, omit_idle_parts
+from ray_deploy.search.hardware.omitting import omit_further_parts, omit_idle_parts, sparse_network
+from ray_deploy.search.island import Island
 from ray_deploy.search.local.annealing import schedules
-from ray_deploy.search.local.directions import split_span
+from ray_deploy.search.local.annealing.anneal import Schedule
+from ray_deploy.search.local.directions import Span, split_span
 from ray_deploy.search.local.recombination.elite_pool import ElitePool
 from ray_deploy.search.local.subproblems import Subproblem, draw_subproblem
 from ray_deploy.search.local.walker import Context, Phase, Walker
@@ -31,6 +33,7 @@ from ray_deploy.search.state import Epoch, Immigrants, IslandReport, IslandState
 _MOST_PROBES, _FEWEST_PROBES = 6, 2  # in an epoch
 _PROBING = 1 / 12  # of its work, for each
 _GENERATIONS_PER_PART = 4  # until good networks have been found
+_HOSTS_FIRST = 0.35  # the share of the probes whose network is made for their hosts
 _DRAWS = 12  # for a neighbour that is not hopeless
 _EXPLORING = 0.15  # the chance to search a good probe's network though it has found nothing new
 _GOING_ON = 0.1  # the share of the probes that start from the last network, and not from the front
@@ -94,9 +97,15 @@ class ChoosingEpoch:
     def _chosen(self, count: int, generations: int) -> Candidate:
         """Where a probe has got past the front; else where the front is, or sometimes near it."""
         probed, spans = list[Candidate](), split_span(self._random, self._role.directions, count)
+        may_choose_hosts = self._aims.has_host_costs and self._role.settings.local_search
         for span in spans:
             row, subproblem = self._start(span)
-            if variant := self._neighbour(row[self._units :].astype(np.bool_)):
+            if may_choose_hosts and self._random.random() < _HOSTS_FIRST:
+                row = self._hosts_first(span, generations)
+                variant = self._networks.variant(row[self._units :].astype(np.bool_))
+            else:
+                variant = self._neighbour(row[self._units :].astype(np.bool_))
+            if variant:
                 probed.append(self._probe(variant, row, subproblem, generations))
         row, _ = self._start(spans[0])
         home = Candidate(
@@ -119,13 +128,15 @@ class ChoosingEpoch:
         drawn: list[Candidate] = [feasible[x] for x in self._random.integers(len(feasible), size=2)]
         return min(drawn, key=lambda choice: choice.gap)
 
-    def _start(self, span: tuple[float, float]) -> tuple[Indices, Subproblem]:
+    def _start(self, span: Span, with_targets: bool = True) -> tuple[Indices, Subproblem]:
         """A subproblem, and the deployment that is best for it."""
         rows, elites = self._finds.rows, self._before.elites
         row = rows[0] if len(rows) else self._before.closest
         island = self._variant_of(row).island
         front, lightness = self._finds.front()[:, : self._objectives], island.tables.shape.lightness
-        subproblem = draw_subproblem(self._random, island.problem, front, span, lightness)
+        subproblem = draw_subproblem(
+            self._random, island.problem, front, span, lightness, with_targets
+        )
         if len(elites) and self._random.random() < _GOING_ON:
             return elites[0], subproblem
         if len(rows) and self._random.random() < _ANY_START:
@@ -146,26 +157,54 @@ class ChoosingEpoch:
                 return variant
         return None
 
+    def _hosts_first(self, span: Span, generations: int) -> Indices:
+        """A deployment on hosts that a hot walk has chosen, with a sparse network for them.
+
+        That leads to networks that are many parts away, as zones are from domains.
+        """
+        island, vehicle = self._networks.only_hosts_cost, self._networks.vehicle
+        row, subproblem = self._start(span, with_targets=False)
+        schedule = self._schedule(island, subproblem, generations)
+        archive = LocalArchive.closed(island.problem)
+        placed = self._walk(island, archive, row[: self._units], subproblem, schedule)
+        omitted = sparse_network(vehicle, placed[vehicle.unit_of], self._random)
+        return np.concatenate([placed, omitted])
+
     def _probe(
         self, variant: Variant, row: Indices, subproblem: Subproblem, generations: int
     ) -> Candidate:
-        tables, front, settings = variant.island.tables, self._finds.front(), self._role.settings
-        archive = LocalArchive.knowing(variant.problem, front)
+        island, shape = variant.island, variant.island.tables.shape
+        archive = LocalArchive.knowing(variant.problem, self._finds.front())
         end = variant.carried(row[None], self._random)[0]
-        if settings.local_search:
-            work = local_search_work(tables.shape, False, self._before.generation) * generations
-            work *= settings.effort * _PROBING
-            schedule = schedules.draw(self._random, int(work), tables.shape, False, subproblem)
-            pool, visits = ElitePool(variant.problem), VisitLog.watching()
-            walker = Walker(tables, Context(self._weights, archive, pool, visits, self._stream))
-            schedule = schedules.carrying(schedule, tables.shape)
-            if tables.shape.is_small and is_stagnating(self._before):
-                schedule = schedules.diversifying(int(work))  # it may pass all that is feasible
-            end, moves = walker.walk(end, subproblem, Phase(tables.problem, schedule))
-            self._moves += moves
+        if self._role.settings.local_search:
+            schedule = schedules.carrying(self._schedule(island, subproblem, generations), shape)
+            if shape.is_small and is_stagnating(self._before):
+                schedule = schedules.diversifying(schedule.work)  # it may pass all that is feasible
+            end = self._walk(island, archive, end, subproblem, schedule)
         self._finds.offer(variant, archive.placed[archive.new_rows()])
         self._poll()
         return self._finds.candidate(variant, end)
+
+    def _schedule(self, island: Island, subproblem: Subproblem, generations: int) -> Schedule:
+        """Of a hot walk with the work of a probe."""
+        shape = island.tables.shape
+        work = local_search_work(shape, False, self._before.generation) * generations
+        work *= self._role.settings.effort * _PROBING
+        return schedules.draw(self._random, int(work), shape, False, subproblem)
+
+    def _walk(
+        self,
+        island: Island,
+        archive: LocalArchive,
+        start: Indices,
+        subproblem: Subproblem,
+        schedule: Schedule,
+    ) -> Indices:
+        pool, visits = ElitePool(island.problem), VisitLog.watching()
+        walker = Walker(island.tables, Context(self._weights, archive, pool, visits, self._stream))
+        end = walker.walk(start, subproblem, Phase(island.tables.problem, schedule))
+        self._moves += end.moves
+        return end.placed
 
     def _search(self, choice: Candidate, generations: int, share: float) -> Epoch:
         """An ordinary epoch, with all deployments that are feasible on its network."""

@@ -92,6 +92,11 @@ class Networks:
         """With all hardware. The run would not have begun if that were plainly impossible."""
         return self._variant_on(self.vehicle)
 
+    @cached_property
+    def only_hosts_cost(self) -> Island:
+        """With all hardware, of which only the hosts are paid for. It guides, and finds nothing."""
+        return Island(on_one_network(self.vehicle.buying(self.hardware.none()), self._goal))
+
     def _variant_on(self, vehicle: Vehicle) -> Variant:
         omitted, hardware = vehicle.omitted, self.hardware
         no_buses = np.zeros_like(vehicle.omitted_buses)

@@ -13,6 +13,7 @@ from ray_deploy.search.hardware.neighbours import without_part
 from ray_deploy.search.hardware.networks import Networks, Variant
 
 _NEW_ROWS = 4  # of an epoch, that are searched for idle parts
+_COST_NOISE = 0.5  # in the order of deletion, so that one set of hosts gets several networks
 _MEMBERS, _PARTS = 2, 6  # that try to go without parts in an epoch, and how many each tries
 
 
@@ -47,6 +48,28 @@ def omit_further_parts(
                 kept = fewer if fewer and fewer[:2] <= kept[:2] else kept
 
 
+def sparse_network(vehicle: Vehicle, hosts: Indices, random: np.random.Generator) -> Bools:
+    """What to omit for these hosts, by reverse deletion (Kruskal, 1956): dear parts first.
+
+    All links keep a route and all functions survive. Loads and deadlines are left to a probe.
+    """
+    hardware, instance, omitted = vehicle.hardware, vehicle.instance, vehicle.hardware.none()
+    costs = [instance.ecus[x].cost for x in hardware.ecus]
+    costs += [instance.buses[x].cost for x in hardware.buses]
+    for part in np.argsort(-(costs * random.lognormal(0, _COST_NOISE, len(costs)))):
+        fewer = without_part(hardware, omitted, part)
+        if omitted[part] or hardware.spread(fewer)[0][hosts].any():
+            continue
+        if vehicle.omitting(fewer).link_routes(hosts)[1].all() and _survives(vehicle, hosts, fewer):
+            omitted = fewer
+    return omitted
+
+
+def _survives(vehicle: Vehicle, hosts: Indices, omitted: Bools) -> bool:
+    has_functions = bool(vehicle.instance.functions)
+    return not (has_functions and len(vehicle.omitting(omitted).rule(SurvivalRule).broken(hosts)))
+
+
 def _without_idle(
     vehicle: Vehicle, hosts: Indices, omitted: Bools, random: np.random.Generator
 ) -> Bools:
@@ -56,14 +79,9 @@ def _without_idle(
     is_host = np.bincount(hosts, minlength=len(vehicle.ecus)) > 0
     is_busy = is_host | (hardware.wiring[:, is_used].sum(axis=1) > 1)
     idle = hardware.gathered(~is_busy, ~is_used) & ~omitted
-
-    def survives(fewer: Bools) -> bool:
-        has_functions = bool(vehicle.instance.functions)
-        return not (has_functions and len(vehicle.omitting(fewer).rule(SurvivalRule).broken(hosts)))
-
-    if not idle.any() or survives(omitted | idle):
+    if not idle.any() or _survives(vehicle, hosts, omitted | idle):
         return omitted | idle
     for part in random.permutation(np.flatnonzero(idle)):
         fewer = omitted | (np.arange(len(omitted)) == part)
-        omitted = fewer if survives(fewer) else omitted
+        omitted = fewer if _survives(vehicle, hosts, fewer) else omitted
     return omitted

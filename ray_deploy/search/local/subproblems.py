@@ -66,6 +66,7 @@ def draw_subproblem(
     front: Floats,
     directions: Span,
     lightness: float,
+    with_targets: bool = True,
 ) -> Subproblem:
     aims, columns = problem.aims, problem.aims.objectives
     spread = np.ptp(front, axis=0) if len(front) > 2 else np.zeros(len(columns))
@@ -73,7 +74,7 @@ def draw_subproblem(
     shares = draw_shares(random, front / extent, directions)
     weights, targets, share = np.zeros(VIOLATION), aims.limits.copy(), np.zeros(VIOLATION)
     weights[columns], share[columns] = shares / extent, shares
-    may_have_targets = len(columns) > 1 and columns.max() >= aims.placement_end
+    may_have_targets = with_targets and len(columns) > 1 and columns.max() >= aims.placement_end
     if len(front) and may_have_targets:
         aimed_at = front[((front - front.min(axis=0)) * shares / extent).max(axis=1).argmin()]
         host_targets = _TIMED_HOST_TARGETS if problem.timing else _HOST_TARGETS
