@@ -249,6 +249,7 @@ def test_each_point_is_shown_on_its_own_network(report):
     )
     page = report(run)
     assert len(rows(page, "networks")) == len({str(x.omitted) for x in run.solutions}) > 1
+    assert page.inner_text("#rules h2").startswith("Bill of materials, failures")
     for solution in run.solutions:
         page.fill("#number", str(solution.number))
         found = evaluate(zones, solution)
