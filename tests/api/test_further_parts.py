@@ -96,6 +96,11 @@ class EvenOnTwo(ParityRule):
         return super().values(hosts)
 
 
+class BarelyBroken(EvenOnTwo):
+    def values(self, hosts):
+        return 1e-9 * super().values(hosts)
+
+
 def epoch(problem, generations=10, **settings):
     role, state = Role(IslandSettings(**settings), (0, 1), 4), IslandState.first(problem, 1, 0)
     return Island(problem).run_epoch(role, state, Immigrants.none(len(problem.demand)), generations)
@@ -109,8 +114,8 @@ def with_dear_rule(content, rule=EvenOnTwo):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_compiled_kernels_admit_nothing_that_a_dear_rule_forbids(seed):
-    content = planted(seed, slack=2.0).content
-    (vehicle, problem), plain = with_dear_rule(content), Plain(content)
+    content, rule = planted(seed, slack=2.0).content, BarelyBroken if seed % 2 else EvenOnTwo
+    (vehicle, problem), plain = with_dear_rule(content, rule), Plain(content)
     feasible = [x for x in plain.feasible() if is_feasible(vehicle, vehicle.hosts(x))]
     assert 0 < len(feasible) < len(plain.feasible()) / 2
     first, again = epoch(problem, 60), epoch(problem, 60)

@@ -23,7 +23,7 @@ from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_se
 from ray_deploy.search.local.restoration import restore_feasibility
 from ray_deploy.search.local.ruin_recreate import Recreation, ruin_and_recreate
 from ray_deploy.search.local.subproblems import draw_subproblem
-from tests.support.instances import posed, prepared, simple
+from tests.support.instances import link, posed, prepared, simple
 from tests.support.planted import safe, timed
 
 GOAL = {"objectives": ["co", "timing"]}
@@ -141,3 +141,29 @@ def test_penalties_lead_a_walk_to_what_chance_never_would(rule):
     vehicle, problem = prepared(content)
     (found,) = restore_feasibility(problem, [np.arange(40, dtype=np.uint16) % 3], [0.5])
     assert is_feasible(vehicle, found)
+
+
+def test_a_penalty_grows_while_its_bound_is_passed_and_else_falls():
+    """The two must be apart, so the bus is overloaded. One of them can never be on time."""
+    content = simple([1, 1], [1, 1], links=[link("c0", "c1")])
+    content["buses"][0]["max_load"] = 1e-9
+    content["buses"].append(content["buses"][0] | {"name": "idle", "delay": 9.0})
+    for component, deadline in zip(content["components"], (0.05, 1.0), strict=True):
+        component |= {"period": 1.0, "wcet": 0.1, "deadline": deadline}
+    problem = narrowed(prepared(content | {"apart": [["c0", "c1"]]})[1])
+    placed, archive = np.arange(2, dtype=np.uint16), LocalArchive.closed(problem)
+    subproblem = draw_subproblem(np.random.default_rng(0), problem, np.empty((0, 2)), (0, 1), 1)
+    state = SearchState.on(problem).reset(problem, placed, subproblem)
+    first, move, stream = state.row_weights[0], CompoundMove.on(problem), np.ones(1, np.uint64)
+    anneal(
+        problem,
+        state,
+        move,
+        schedules.restoring(20_000),
+        archive,
+        VisitLog.watching(),
+        stream,
+        placed,
+    )
+    for passed, kept in state.row_weights[:2], state.usage.analysis.weights[:2]:
+        assert passed > first > kept
