@@ -21,6 +21,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+SLOWEST = "test_own_ray.py", "test_api.py", "test_warmup.py", "test_joined_ray.py"
+
+
+def pytest_collection_modifyitems(items):
+    """A worker runs a whole file, so the slow ones must not come last."""
+    items.sort(key=lambda item: item.path.name not in SLOWEST)
+
+
 class Outcome(NamedTuple):
     status: int
     out: str

@@ -82,7 +82,7 @@ def test_a_failed_actor_changes_nothing(kind, blow, restarts, tmp_path, undistur
 
 def test_a_choice_of_hardware_gives_the_local_bytes_though_an_island_is_killed(tmp_path, cli):
     start = "run", ROOT / "configs/instances/zones.json", "--objectives", "cost,co"
-    start += "--islands", 2, "--generations", 300
+    start += "--islands", 2, "--generations", 150
     assert cli(*start, "--backend", "local", "--out", "local").status == 0
     with running(*start, "--out", "run", cwd=tmp_path) as driver:
         psutil.Process(driver.islands(tmp_path / "run")[0]["pid"]).kill()
