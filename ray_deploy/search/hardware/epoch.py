@@ -34,6 +34,7 @@ _MOST_PROBES, _FEWEST_PROBES = 6, 2  # in an epoch
 _PROBING = 1 / 12  # of its work, for each
 _GENERATIONS_PER_PART = 4  # until good networks have been found
 _HOSTS_FIRST = 0.35  # the share of the probes whose network is made for their hosts
+_WANDERING = 0.5  # the share of the probes of a small instance that are very hot
 _DRAWS = 12  # for a neighbour that is not hopeless
 _EXPLORING = 0.15  # the chance to search a good probe's network though it has found nothing new
 _GOING_ON = 0.1  # the share of the probes that start from the last network, and not from the front
@@ -107,6 +108,8 @@ class ChoosingEpoch:
                 variant = self._neighbour(row[self._units :].astype(np.bool_))
             if variant:
                 probed.append(self._probe(variant, row, subproblem, generations))
+        for row in self._random.permutation(self._finds.rows)[: count * self._is_small()]:
+            self._probe(self._variant_of(row), row, self._start(spans[0])[1], generations)
         row, _ = self._start(spans[0])
         home = Candidate(
             self._before.closest_violation * (not len(self._finds.rows)),
@@ -127,6 +130,10 @@ class ChoosingEpoch:
             return home
         drawn: list[Candidate] = [feasible[x] for x in self._random.integers(len(feasible), size=2)]
         return min(drawn, key=lambda choice: choice.gap)
+
+    def _is_small(self) -> bool:
+        """Whether probes are so cheap that the networks of the front get some too."""
+        return self._networks.whole.island.tables.shape.is_small
 
     def _start(self, span: Span, with_targets: bool = True) -> tuple[Indices, Subproblem]:
         """A subproblem, and the deployment that is best for it."""
@@ -178,7 +185,9 @@ class ChoosingEpoch:
         end = variant.carried(row[None], self._random)[0]
         if self._role.settings.local_search:
             schedule = schedules.carrying(self._schedule(island, subproblem, generations), shape)
-            if shape.is_small and is_stagnating(self._before):
+            if shape.is_small and (
+                is_stagnating(self._before) or self._random.random() < _WANDERING
+            ):
                 schedule = schedules.diversifying(schedule.work)  # it may pass all that is feasible
             end = self._walk(island, archive, end, subproblem, schedule)
         self._finds.offer(variant, archive.placed[archive.new_rows()])
