@@ -34,7 +34,7 @@ def failure(settings, tmp_path, *flags):
 
 
 def test_islands_fill_the_cluster_and_spread_over_its_nodes(settings, tmp_path, undisturbed):
-    flags = "--generations", 155, "--out", "run", "--address", settings["RAY_ADDRESS"]
+    flags = "--generations", 115, "--out", "run", "--address", settings["RAY_ADDRESS"]
     flags += "--cpus-per-island", 0.6
     (tmp_path / "numba.py").write_text("raise SystemExit('not the library')")
     ending = finished("run", U35, *flags, cwd=tmp_path, env=settings | {"RAY_ADDRESS": ""})

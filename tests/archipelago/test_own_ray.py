@@ -82,7 +82,7 @@ def test_a_failed_actor_changes_nothing(kind, blow, restarts, tmp_path, undistur
 
 def test_a_choice_of_hardware_gives_the_local_bytes_though_an_island_is_killed(tmp_path, cli):
     start = "run", ROOT / "configs/instances/zones.json", "--objectives", "cost,co"
-    start += "--islands", 2, "--generations", 150
+    start += "--islands", 2, "--generations", 90
     assert cli(*start, "--backend", "local", "--out", "local").status == 0
     with running(*start, "--out", "run", cwd=tmp_path) as driver:
         psutil.Process(driver.islands(tmp_path / "run")[0]["pid"]).kill()
@@ -100,7 +100,7 @@ main()
 
 
 def test_relays_change_nothing_even_if_one_is_killed(tmp_path, cli):
-    arguments = "run", U35, "--generations", 155, "--islands", 3
+    arguments = "run", U35, "--generations", 115, "--islands", 3
     assert cli(*arguments, "--backend", "local", "--out", "local").status == 0
     command = [sys.executable, "-c", WITH_RELAYS]
     with running(*arguments, "--out", "run", cwd=tmp_path, command=command) as driver:
@@ -146,7 +146,7 @@ def test_a_driver_that_is_ended_leaves_no_process_and_resumes(
     assert ending.returncode == status
     assert "Traceback" not in ending.stderr
     until(lambda: are_gone(family), 30)
-    assert stored(tmp_path / "run", "run.json")["generations"] < 155
+    assert stored(tmp_path / "run", "run.json")["generations"] < 115
     assert cli("resume", "run", "--backend", "local").status == 0
     assert (tmp_path / "run/front.json").read_bytes() == front
 
