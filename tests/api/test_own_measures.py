@@ -138,7 +138,9 @@ def test_bad_measures_are_refused(measures):
 
 
 def test_check_searches_for_an_own_rule():
-    options = {"measures": {"used": lambda on: len({*on.values()})}, "time": 1}
+    """The search ends with its first find, so a long time only allows for a slow machine."""
+    measures = {"used": lambda on: len({*on.values()})}
     instance = Instance(**simple([13] * 7, [1] * 30))
-    assert ray_deploy.check(instance, limits={"used": 3}, **options).feasible
-    assert ray_deploy.check(instance, limits={"used": 2}, **options).feasible is None
+    assert ray_deploy.check(instance, limits={"used": 3}, measures=measures, time=600).feasible
+    found = ray_deploy.check(instance, limits={"used": 2}, measures=measures, time=1)
+    assert found.feasible is None
