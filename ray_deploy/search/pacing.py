@@ -16,7 +16,7 @@ _GENERATIONS_PER_BROOD = 10  # where children are dear to score
 
 _WORK_PER_UNIT = 10_000  # of local search in a generation, in moves that are looked up
 _MAX_WORK = 2_000_000  # likewise
-_TIMED_WORK_PER_MOVE, _MAX_TIMED_WORK = 3_000, 6_000_000  # likewise, where moves are analysed
+_TIMED_WORK_PER_MOVE, _MAX_TIMED_WORK = 1_500, 3_000_000  # likewise, where moves are analysed
 _RAMP = 120  # until the full work is done: short first epochs give an early front
 _SHORT_RAMP = 30  # likewise, where walks need their length or are short anyway
 _RAMP_DOUBLINGS = 3

@@ -9,15 +9,18 @@ import pytest
 from ray_deploy.model.coarse import contracted
 from ray_deploy.model.columns import TIMING, VIOLATION
 from ray_deploy.model.problem import narrowed
-from ray_deploy.model.timing.tables import RESPONSE
+from ray_deploy.model.timing.tables import DEADLINE, OWNER, RESPONSE
 from ray_deploy.model.violations import is_feasible
-from ray_deploy.search.evaluation.admission import scored
+from ray_deploy.search.evaluation.admission import _score_all, scored
 from ray_deploy.search.evaluation.archive import LocalArchive
-from ray_deploy.search.evaluation.timing.state import LATE, PENALTY
+from ray_deploy.search.evaluation.timing.arrival import arrival_penalty
+from ray_deploy.search.evaluation.timing.state import LATE, PENALTY, TARGET
+from ray_deploy.search.evaluation.usage import Usage
 from ray_deploy.search.evaluation.visits import VisitLog
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.annealing.anneal import anneal
 from ray_deploy.search.local.annealing.search_state import SearchState
+from ray_deploy.search.local.hosts import on_hosts_of
 from ray_deploy.search.local.moves.compound_move import CompoundMove
 from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
 from ray_deploy.search.local.restoration import restore_feasibility
@@ -58,6 +61,49 @@ def test_the_kernel_gives_up_where_the_model_does():
     vehicle, problem = prepared(content)
     assert not is_feasible(vehicle, np.zeros(2, np.uint16))
     assert scored(problem, np.zeros((1, 2), np.uint16))[0, VIOLATION] > 0
+
+
+def test_an_arrival_is_never_said_to_cost_more_than_its_analysis_finds(callable_from_python):
+    call, kinds = callable_from_python, Counter()
+    for seed in range(30):
+        content = timed(seed, components=7).content | {"together": [], "links": [], "chains": []}
+        problem = prepared(content, **GOAL)[1]
+        timing, tasks = problem.timing, range(problem.timing.first_fixed)
+        for placed in any_deployments(problem, seed, 4) if problem.options.counts().all() else []:
+            analysis, before = analysed(problem, placed)
+            analysis.totals[TARGET] = target = min(np.median(before), 1.0) + 1e-6
+            for unit, ecu in np.argwhere(problem.options.table()):
+                moved = np.where(np.arange(len(placed)) == unit, ecu, placed)
+                there = [x for x in tasks if moved[timing.entries[x, OWNER]] == ecu]
+                rises = excess(analysed(problem, moved)[1], target) - excess(before, target)
+                if ecu != placed[unit]:
+                    least = call(arrival_penalty)(timing, analysis, unit, ecu)
+                    exact = rises[there].clip(0).sum()
+                    assert least <= exact + 1e-6
+                    kinds["none" if exact == 0 else "seen" if least > exact / 2 else "missed"] += 1
+    assert min(kinds["none"], kinds["seen"]) > 100
+    assert kinds["seen"] > 2 * kinds["missed"]
+
+
+def analysed(problem, placed):
+    """In full; and the share of its deadline that each task needs."""
+    usage = Usage.of(problem)
+    _score_all(problem, placed[None].astype(np.uint16), usage, np.zeros((1, VIOLATION + 1)))
+    entries = usage.analysis.entries[: problem.timing.first_fixed]
+    return usage.analysis, entries[:, RESPONSE] / entries[:, DEADLINE]
+
+
+def excess(shares, target):
+    return np.where(shares > target, 10 * np.minimum(shares - target, 2) + 0.15, 0)
+
+
+def test_a_walk_on_chosen_hosts_may_use_those_the_free_ones_and_no_others():
+    content = simple([9] * 4, [1] * 3)
+    content["ecus"][3]["cost"] = 0
+    content["components"][2]["allowed_ecus"] = ["e1", "e2"]
+    problem = prepared(content, objectives=["cost", "co"])[1]
+    options = on_hosts_of(problem, np.zeros(3, np.uint16)).options
+    assert [options.row(unit).tolist() for unit in range(3)] == [[0, 3], [0, 3], [1, 2]]
 
 
 def assert_honest(archive, vehicle, problem):

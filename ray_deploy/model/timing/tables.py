@@ -14,7 +14,7 @@ from ray_deploy.model.named_buses import NamedBuses
 from ray_deploy.model.routes import LAST_BUS, PREVIOUS_ZONE, Routes
 from ray_deploy.model.timing.analysis import Timing
 from ray_deploy.model.timing.workload import nanoseconds
-from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.model.vehicle import PROCESSOR_TIME, Vehicle
 
 NEXT, HEAD, RANK, PERIOD, TIME, LAST, PIECE, JITTER, RESPONSE, DEADLINE, OWNER = range(11)
 """The fields of an entry. A job has the HEAD of its list and the NEXT job in it, or else NONE.
@@ -36,6 +36,7 @@ class TimingTables(NamedTuple):
     first_head: int  # the ECUs' come first
     first_bus: int  # the head of the first bus
 
+    processor: int  # the resource that tasks use, or NONE
     wcet: Ints  # [task, type]
     is_preemptible: Bools  # [task]
     ecu_type: Indices  # [ecu]
@@ -112,6 +113,7 @@ def timing_tables(vehicle: Vehicle) -> TimingTables | None:
         first_chain=first_chain,
         first_head=first_head,
         first_bus=first_bus,
+        processor=vehicle.resources.index(PROCESSOR_TIME) if len(tasks.rank) else NONE,
         wcet=np.maximum(tasks.wcet, 0),
         is_preemptible=tasks.is_preemptible,
         ecu_type=vehicle.ecu_type.astype(np.uint16),

@@ -13,6 +13,7 @@ from ray_deploy.search.evaluation.admission import UNANALYSED, scored
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.annealing.anneal import Schedule
 from ray_deploy.search.local.directions import Span, split_span
+from ray_deploy.search.local.hosts import on_hosts_of
 from ray_deploy.search.local.recombination.distances import Distance, between_permutations
 from ray_deploy.search.local.recombination.elite_pool import half_way, restricted
 from ray_deploy.search.local.subproblems import Subproblem, draw_subproblem
@@ -24,7 +25,10 @@ _MAX_WALK_WORK = 20_000_000  # beyond which there are more walks instead of long
 _RECOMBINATIONS_PER_WALK = 1.5
 _WALK_SHARE = 0.7  # of the work, where it is not shared equally with recombination
 _PACKING_WALK_SHARE = 0.4  # likewise, where a good set of hosts is rare and worth keeping
+_TIMED_WALK_SHARE = 0.55  # likewise, with deadlines
+_SPREADING_SHARE = 0.5  # of a walk, where hosts cost and there are deadlines
 _PARETO_SHARE = 0.25  # of the work, that Pareto local search may add to it
+_TIMED_PARETO_SHARE = 0.1  # likewise, where each neighbour has to be analysed
 _DISTANCE = 0.2  # the share of the units in which parents must differ
 _TIMED_DISTANCE = 0.05  # likewise, where walks are too short to get far
 _RELINKING_DISTANCES = 0.15, 0.55  # relinking closer ones leads back to where the search has been
@@ -86,7 +90,8 @@ class LocalSearch:
 
     def explore_neighbours(self) -> Iterator[int]:
         """Last, since later walks beat most points of the earlier. Yields the moves scored."""
-        work = int(self._task.work * _PARETO_SHARE) // self._count
+        share = _TIMED_PARETO_SHARE if self._shape.is_timed else _PARETO_SHARE
+        work = int(self._task.work * share) // self._count
         for _ in range(self._count):
             yield self._walker.explore_neighbours(work)
 
@@ -99,7 +104,8 @@ class LocalSearch:
             return 1.0, 0.5
         if self._shape.is_large:
             return 0.5, 0.5
-        share = _PACKING_WALK_SHARE if self._shape.is_packing else _WALK_SHARE
+        share = _TIMED_WALK_SHARE if self._shape.is_timed else _WALK_SHARE
+        share = _PACKING_WALK_SHARE if self._shape.is_packing else share
         return share, 1 - share
 
     def _walks(self, count: int, work: int) -> Iterator[End]:
@@ -121,9 +127,25 @@ class LocalSearch:
             if self._shape.is_large and not self._is_unanalysed(start):
                 parents = start[None][: 0 if is_hot else 1]
                 yield self._kept(self._walker.multilevel_walk(start, parents, subproblem, schedule))
-            else:
-                phases = self._phases(start, schedule, is_hot)
-                yield self._kept(self._walker.walk(start, subproblem, *phases))
+                continue
+            spreading = int(work * self._spreading_share())
+            phases = self._phases(start, schedule._replace(work=work - spreading), is_hot)
+            yield self._kept(end := self._walker.walk(start, subproblem, *phases))
+            if spreading:
+                is_new = (end.placed != start).any()
+                reached = end.placed if is_new else self._walker.last_state
+                yield self._kept(self._spread(reached, span, spreading))
+
+    def _spreading_share(self) -> float:
+        """Of a walk's work, for the hosts that it has chosen."""
+        is_due = self._shape.is_timed and self._shape.has_host_costs and self._has_feasible_start()
+        return _SPREADING_SHARE if is_due else 0.0
+
+    def _spread(self, start: Indices, span: Span, work: int) -> End:
+        """A walk among the hosts of a deployment, which need not be feasible."""
+        subproblem, schedule = self._draw(span, work, has_fixed_hosts=True)
+        phase = Phase(on_hosts_of(self._problem, start), schedule)
+        return self._walker.walk(start, subproblem, phase)
 
     def _phases(self, start: Indices, schedule: Schedule, is_hot: bool) -> list[Phase]:
         """Deadlines may wait for the end of a hot walk, unless they are what it has to work on."""
@@ -185,9 +207,13 @@ class LocalSearch:
             placed = end.placed
             yield end
 
-    def _draw(self, span: Span, work: int) -> tuple[Subproblem, Schedule]:
-        problem, random, shape = self._problem, self._random, self._shape
-        subproblem = draw_subproblem(random, problem, self._archive.front(), span, shape.lightness)
+    def _draw(
+        self, span: Span, work: int, has_fixed_hosts: bool = False
+    ) -> tuple[Subproblem, Schedule]:
+        random, shape, front = self._random, self._shape, self._archive.front()
+        subproblem = draw_subproblem(
+            random, self._problem, front, span, shape.lightness, has_fixed_hosts=has_fixed_hosts
+        )
         is_hard = self._task.is_tight or not self._has_feasible_start()
         return subproblem, schedules.draw(random, work, shape, is_hard, subproblem)
 

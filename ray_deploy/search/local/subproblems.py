@@ -24,10 +24,11 @@ _TARGET_STEP = 0.1  # the most by which a target is below a known point, in exte
 _HOST_TARGETS, _TIMED_HOST_TARGETS = 0.3, 0.5  # of the walks: a sum over hosts gets a target
 _HOST_EMPHASIS = 3.0  # since most of that cost is hidden from a single move
 _TIMED_EMPHASIS = 12.0  # with deadlines a walk has too few moves to empty an ECU by chance
+_BEHIND_TIMING = 0.1  # of that, where timing leads, which needs more hosts
 _TIMING_STEPS = -0.02, 0.04  # a long one makes several entries late, which guides the walk
 _BUS_PRICE, _MOST_PRICE = 0.15, 1.5  # for even traffic, and for the most uneven
 _MOST_PRICED_ZONES = 300  # with more, pricing all routes takes longer than a short walk
-_CONCAVITIES, _TIMED_CONCAVITIES = (0.8, 1.0), (0.5, 1.0)
+_CONCAVITIES, _TIMED_CONCAVITIES = (0.8, 1.0), (0.35, 1.0)
 _LEAST_STEP = 1e-9  # which misses no point
 _NOTABLE = 0.1  # the share from which an objective's small terms decide how cold a walk ends
 
@@ -67,6 +68,7 @@ def draw_subproblem(
     directions: Span,
     lightness: float,
     with_targets: bool = True,
+    has_fixed_hosts: bool = False,
 ) -> Subproblem:
     aims, columns = problem.aims, problem.aims.objectives
     spread = np.ptp(front, axis=0) if len(front) > 2 else np.zeros(len(columns))
@@ -85,6 +87,9 @@ def draw_subproblem(
                 step = random.uniform(-1, 1) * max(span * _TARGET_STEP, aims.scales[column])
                 targets[column] = min(value + step, targets[column])
                 weights[column] = share[column] = 0.0
+    hosts = slice(aims.placement_end, SUMS)
+    if has_fixed_hosts:
+        weights[hosts], share[hosts], targets[hosts] = 0.0, 0.0, aims.limits[hosts]
     weights[_BY_TARGET] = weights[aims.scales == CONSTANT] = share[aims.scales == CONSTANT] = 0.0
     weights /= float(weights @ aims.scales or 1.0)
     fineness = _fineness(problem, weights * aims.scales, share, lightness)
@@ -94,7 +99,9 @@ def draw_subproblem(
     for column in filter(leads.__getitem__, _BY_TARGET):
         weights[column], targets[column] = MAX_PENALTY / aims.scales[column], math.inf
     if len(front):
-        weights[aims.placement_end : SUMS] *= _TIMED_EMPHASIS if problem.timing else _HOST_EMPHASIS
+        weights[hosts] *= _TIMED_EMPHASIS if problem.timing else _HOST_EMPHASIS
+    if leads[TIMING]:
+        weights[hosts] *= _BEHIND_TIMING
     concavities = _TIMED_CONCAVITIES if problem.timing else _CONCAVITIES
     concavity = random.uniform(*concavities) if aims.has_host_costs else 0.0
     step = max(random.uniform(*_TIMING_STEPS), _LEAST_STEP) if leads[TIMING] else 0.0

@@ -95,7 +95,7 @@ def _worst_instance(
     fields = analysis.entries[job]
     period, time, last, jitter = fields[PERIOD], fields[TIME], fields[LAST], fields[JITTER]
     window, worst = blocking + total - last, 0
-    for number in range(_releases(busy + jitter, period)):
+    for number in range(releases(busy + jitter, period)):
         base = blocking + (number + 1) * time - last
         window = _settled(analysis, terms, base, window, lead if last else 0, job)
         if window == UNBOUNDED:
@@ -116,8 +116,8 @@ def _settled(analysis: Analysis, count: int, base: int, window: int, lead: int, 
             _add_up(analysis, count, reach)
         asked = base + demand[_SUM]
         if own != NONE:
-            releases = _releases(reach + entries[own, JITTER], entries[own, PERIOD])
-            asked -= releases * entries[own, TIME]
+            own_releases = releases(reach + entries[own, JITTER], entries[own, PERIOD])
+            asked -= own_releases * entries[own, TIME]
         if asked == window:
             return window
         window = asked
@@ -138,14 +138,14 @@ def _add_up(analysis: Analysis, count: int, window: int) -> None:
 
 @inline
 def _add_demand(analysis: Analysis, window: int, period: int, jitter: int, time: int) -> None:
-    demand, releases = analysis.demand, _releases(window + jitter, period)
-    demand[_SUM] += releases * time
-    demand[_LONGEST] = min(demand[_LONGEST], releases * period - jitter)
-    if releases > 1:
-        demand[_SHORTEST] = max(demand[_SHORTEST], (releases - 1) * period - jitter + 1)
+    demand, count = analysis.demand, releases(window + jitter, period)
+    demand[_SUM] += count * time
+    demand[_LONGEST] = min(demand[_LONGEST], count * period - jitter)
+    if count > 1:
+        demand[_SHORTEST] = max(demand[_SHORTEST], (count - 1) * period - jitter + 1)
 
 
 @inline
-def _releases(time: int, period: int) -> int:
+def releases(time: int, period: int) -> int:
     """At least one. Most windows are shorter than most periods, which spares the division."""
     return 1 if time <= period else (time - 1) // period + 1

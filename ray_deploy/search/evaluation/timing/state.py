@@ -26,7 +26,7 @@ and the share of its deadline beyond which an entry is late."""
 
 STEPS, WORK = range(2)
 
-_FLAT_EXCESS = 0.25
+_FLAT_EXCESS = 0.15
 _PER_SHARE = 10.0  # the penalty for passing a deadline by all of it
 _MOST_EXCESS = 2.0  # as a share
 
@@ -192,8 +192,12 @@ def set_response(
 
 @inline
 def excess(analysis: Analysis, entry: int, most: float) -> float:
-    """Over a share of its deadline, in typical changes and a little more; or 0."""
-    response, deadline = analysis.entries[entry, RESPONSE], analysis.entries[entry, DEADLINE]
+    return excess_of(analysis.entries[entry, RESPONSE], analysis.entries[entry, DEADLINE], most)
+
+
+@inline
+def excess_of(response: int, deadline: int, most: float) -> float:
+    """Over a share of the deadline, in typical changes and a little more; or 0."""
     if deadline == 0 or response <= most * deadline:
         return 0.0
     return float(_PER_SHARE * min(response / deadline - most, _MOST_EXCESS) + _FLAT_EXCESS)

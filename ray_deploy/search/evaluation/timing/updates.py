@@ -83,30 +83,30 @@ def move_unit(timing: TimingTables, analysis: Analysis, unit: int, ecu: int) -> 
 
 
 @routine
-def settle_tasks(timing: TimingTables, analysis: Analysis) -> None:
-    while analysis.ecus.size[0]:
-        analyse(timing, analysis, timing.first_head + pop(analysis.ecus), TASK_LEAD)
-
-
-@routine
 def settle(timing: TimingTables, analysis: Analysis, most: float) -> bool:
-    """Analyse all that the moves have touched; or return False once the penalty passes `most`."""
-    settle_tasks(timing, analysis)
+    """Analyse all that the moves have touched; or return False once the penalty passes `most`.
+
+    Buses are the dearest, so they come last: a chain is often late by a message's period alone.
+    """
     left = _ANALYSES_PER_BUS * len(timing.kind)
-    while analysis.messages.size[0] or analysis.buses.size[0]:
-        if analysis.totals[PENALTY] > most:
-            return False
-        if analysis.messages.size[0]:
+    while True:
+        if analysis.ecus.size[0]:
+            analyse(timing, analysis, timing.first_head + pop(analysis.ecus), TASK_LEAD)
+        elif analysis.messages.size[0]:
             send(timing, analysis, pop(analysis.messages))
+        elif analysis.chains.size[0]:
+            while analysis.chains.size[0]:
+                _add_up(timing, analysis, pop(analysis.chains))
+        elif analysis.buses.size[0] == 0:
+            return True
         elif left > 0:
             bus, left = pop_oldest(analysis.buses), left - 1
             analyse(timing, analysis, timing.first_bus + bus, timing.bit[bus])
         else:
             analysis.totals[UNSETTLED] = 1.0
             clear(analysis.buses)
-    while analysis.chains.size[0]:
-        _add_up(timing, analysis, pop(analysis.chains))
-    return True
+        if analysis.totals[PENALTY] > most:
+            return False
 
 
 @inline
@@ -157,6 +157,7 @@ def roll_back(timing: TimingTables | None, analysis: Analysis) -> None:
     while analysis.edited.size[0]:
         entry = pop(analysis.edited)
         copy(analysis.kept_entries[entry], analysis.entries[entry])
+    clear(analysis.ecus)
     clear(analysis.messages)
     clear(analysis.buses)
     clear(analysis.chains)

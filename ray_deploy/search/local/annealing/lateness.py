@@ -22,7 +22,7 @@ from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.local.subproblems import MAX_PENALTY
 from ray_deploy.search.rng import randint
 
-_GROWTH, _DECAY = 0.04, 0.008  # of a weight, in a round
+_GROWTH, _DECAY = 0.05, 0.01  # of a weight, in a round
 
 
 @routine

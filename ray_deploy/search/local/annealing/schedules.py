@@ -13,6 +13,7 @@ _FIRST_TEMPERATURES = 0.5, 1.5
 _LAST_TEMPERATURES = 0.028, 0.09
 _AT_AN_END = 0.7  # of the first temperature: a compromise needs more heat than one objective
 _TIGHT_WARMTH = 3.0  # by which the last temperature is higher where penalties outweigh the rest
+_TIMED_WARMTH = 0.7  # likewise, where they are those of deadlines
 _PACKING_HEAT = 1.5, 2.5  # of the first temperatures, so that a walk changes its set of hosts
 _SHORTEST_CHAIN, _LONGEST_CHAIN = 4, 6  # the range of a walk's limit on ejection chains
 _PACKING_CHAIN, _PACKING_MARGIN = 3, 2.0  # where hosts cost, longer ones are seldom accepted
@@ -21,7 +22,7 @@ _INTENSIFYING, _CARRYING = 0.7, 0.25  # of the first temperature
 
 _AMONG_PARENTS = 0.6  # of a recombination's work
 _PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
-_KEEPING_HOSTS, _KEEPING_PACKING = 0.5, 0.2  # of both, where hosts cost
+_KEEPING_HOSTS, _KEEPING_PACKING = 0.3, 0.2  # of both, where hosts cost
 
 _LEVEL_EXPONENT = -0.1  # a level's work goes with this power of its size: the coarse ones decide
 _COLD_ON_LEVELS = 0.2  # of the last temperature
@@ -31,7 +32,8 @@ _ANY_TARGET_ON_LEVELS, _ANY_TARGET_WITH_TIMING = 8, 2
 _RELAXED_WORK, _RELAXED_COOLING = 0.5, 0.85  # the shares of a walk that go without the analysis
 
 _ROOMY = Adaptation(first_overloads=6.0, last_overloads=0.6, rate=0.015, shift=0.06, price=0.4)
-_CONSOLIDATING = _ROOMY._replace(price=0.03, shift=0.1)  # a price would fill the empty hosts
+# Where hosts cost, a price would fill the empty ones. The first is with deadlines.
+_CONSOLIDATING = Adaptation(1.8, last_overloads=0.33, rate=0.02, shift=0.1, price=0.03)
 _PACKING = Adaptation(first_overloads=1.1, last_overloads=0.36, rate=0.1, shift=0.1, price=0.02)
 _TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.1, price=0.3)
 _FEASIBLE = Adaptation(first_overloads=1e-4, last_overloads=1e-4, rate=0.5, shift=0.0, price=0.0)
@@ -57,6 +59,8 @@ def draw(
         last *= _TIGHT_WARMTH
     elif subproblem.is_at_an_end:
         low, high = low * _AT_AN_END, high * _AT_AN_END
+    if shape.is_timed:
+        last *= _TIMED_WARMTH
     if shape.is_packing:
         low, high = low * _PACKING_HEAT[0], high * _PACKING_HEAT[1]
     first = _log_uniform(random, low, high)
@@ -86,8 +90,7 @@ def draw(
 
 def intensifying(schedule: Schedule) -> Schedule:
     """Cool enough to keep much of the start, which is often an immigrant."""
-    cooler = max(schedule.first_temperature * _INTENSIFYING, schedule.last_temperature)
-    return schedule._replace(first_temperature=cooler)
+    return _cooler(schedule, _INTENSIFYING)
 
 
 def recombining(schedule: Schedule, shape: Shape) -> tuple[Schedule, Schedule]:
@@ -103,8 +106,7 @@ def recombining(schedule: Schedule, shape: Shape) -> tuple[Schedule, Schedule]:
 def carrying(schedule: Schedule, shape: Shape) -> Schedule:
     """So cool that a deployment from another network only adapts to this one."""
     share = _CARRYING / (sum(_PACKING_HEAT) / 2 if shape.is_packing else 1)
-    cooler = max(schedule.first_temperature * share, schedule.last_temperature)
-    return schedule._replace(first_temperature=cooler, forgets_at=math.inf)
+    return _cooler(schedule, share)._replace(forgets_at=math.inf)
 
 
 def relaxing(schedule: Schedule) -> tuple[Schedule, Schedule]:
@@ -161,6 +163,11 @@ def restoring(work: int) -> Schedule:
         chain_length=_LONGEST_CHAIN,
         adaptation=_FEASIBLE._replace(rate=0.002, shift=0.1),
     )
+
+
+def _cooler(schedule: Schedule, share: float) -> Schedule:
+    first = max(schedule.first_temperature * share, schedule.last_temperature)
+    return schedule._replace(first_temperature=first)
 
 
 def _log_uniform(random: np.random.Generator, low: float, high: float) -> float:

@@ -23,6 +23,7 @@ from ray_deploy.search.local.annealing.lateness import may_be_on_time, set_timin
 from ray_deploy.search.local.subproblems import MAX_PENALTY, Subproblem
 
 _FIRST_WEIGHT = 3.0  # of the penalties for buses, chains and limits
+_FIRST_LATE_WEIGHT = 2.2  # likewise, for deadlines
 _MOST_UNSCORED = 4_096  # moves
 
 TRIAL_COST, RELIEF, PEAK, BAND, PRICE = range(5)
@@ -94,7 +95,7 @@ class SearchState(NamedTuple):
         self.hosted_count[:] = self.levels[:] = self.moved[0] = self.usage.work[0] = 0
         self.row_weights[:] = self.sum_weights[:] = _FIRST_WEIGHT
         if problem.timing:
-            self.usage.analysis.weights[:] = _FIRST_WEIGHT
+            self.usage.analysis.weights[:] = _FIRST_LATE_WEIGHT
         has_sum_targets = bool(np.isfinite(subproblem.targets[: problem.aims.placement_end]).any())
         return self._replace(
             subproblem=subproblem,

@@ -14,6 +14,7 @@ from ray_deploy.search.jit.vectors import copy
 from ray_deploy.search.local.annealing.cost_tables import are_near, pair_cost, unit_cost
 from ray_deploy.search.local.annealing.lateness import added_penalty
 from ray_deploy.search.local.annealing.penalties import bound_penalties, lagrangian_term, penalty
+from ray_deploy.search.local.annealing.screening import move_lateness, overloads_a_processor
 from ray_deploy.search.local.annealing.search_state import (
     RELIEF,
     TRIAL_COST,
@@ -100,12 +101,16 @@ def is_accepted(problem: Problem, state: SearchState, move: CompoundMove, thresh
         return False
     if not state.has_trials:
         return True
+    units, targets = move.units[: move.counts[LENGTH]], move.targets[: move.counts[LENGTH]]
+    if move.delta[PENALTY] > 0 and overloads_a_processor(problem.timing, state, targets):
+        return False
+    if delta + move_lateness(problem.timing, state, units, targets) > threshold:
+        return False
     delta += _trial(problem, state, move)
     if delta > threshold:
         return False
     if state.is_relaxed:
         return True
-    units, targets = move.units[: move.counts[LENGTH]], move.targets[: move.counts[LENGTH]]
     delta += added_penalty(problem.timing, state.usage.analysis, units, targets, threshold - delta)
     return bool(delta + state.levels[RELIEF] <= threshold)
 

@@ -12,6 +12,7 @@ from ray_deploy.search.evaluation.options import options_of
 from ray_deploy.search.evaluation.usage import overload
 from ray_deploy.search.jit import inline
 from ray_deploy.search.local.annealing.penalties import penalty, penalty_delta
+from ray_deploy.search.local.annealing.screening import step_lateness
 from ray_deploy.search.local.annealing.search_state import TRIAL_COST, SearchState
 from ray_deploy.search.local.moves.compound_move import (
     COST,
@@ -107,6 +108,8 @@ def _next_target(
         cost = arrival_cost(problem, state, unit, ecu)
         if (cost <= min(max(ending, onward), least)) & (ecu != source):
             total = cost + penalty_delta(problem, state, unit, ecu, 1)
+            if total < least and ecu != state.placed[move.units[0]]:
+                total += step_lateness(problem.timing, state, unit, ecu)
             if (total < least) & ((total <= ending) | (cost <= onward)):
                 best, least = ecu, total
     move.counts[WORK] += 2 + scanned // 4
