@@ -13,8 +13,8 @@ from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.hardware.neighbours import searched
 from ray_deploy.search.island import Island
 
-_KEPT_CELLS = 2_000_000  # of all the problems that are kept, in units times ECUs
-_MOST_KEPT = 64
+_KEPT_CELLS = 4_000_000  # of all the problems that are kept, in units times ECUs
+_MOST_KEPT = 200
 
 
 class Variant(NamedTuple):

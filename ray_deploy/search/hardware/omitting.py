@@ -36,7 +36,8 @@ def omit_further_parts(
     best = feasible[nondominated(scores[feasible][:, on.problem.aims.objectives])]
 
     def judged(omitted: Bools, placed: Indices) -> Candidate | None:
-        variant = networks.variant(omitted)
+        is_possible = _can_do_without(vehicle, placed[vehicle.unit_of], omitted)
+        variant = networks.variant(omitted) if is_possible else None
         return finds.candidate(variant, placed) if variant and variant.allows(placed) else None
 
     for placed in members[random.permutation(best)[:_MEMBERS]]:
@@ -58,11 +59,17 @@ def sparse_network(vehicle: Vehicle, hosts: Indices, random: np.random.Generator
     costs += [instance.buses[x].cost for x in hardware.buses]
     for part in np.argsort(-(costs * random.lognormal(0, _COST_NOISE, len(costs)))):
         fewer = without_part(hardware, omitted, part)
-        if omitted[part] or hardware.spread(fewer)[0][hosts].any():
-            continue
-        if vehicle.omitting(fewer).link_routes(hosts)[1].all() and _survives(vehicle, hosts, fewer):
+        if not omitted[part] and _can_do_without(vehicle, hosts, fewer):
             omitted = fewer
     return omitted
+
+
+def _can_do_without(vehicle: Vehicle, hosts: Indices, omitted: Bools) -> bool:
+    """As far as hosts, routes and functions go. That takes far less than a network's problem."""
+    if vehicle.hardware.spread(omitted)[0][hosts].any():
+        return False
+    has_routes = vehicle.omitting(omitted).link_routes(hosts)[1].all()
+    return bool(has_routes) and _survives(vehicle, hosts, omitted)
 
 
 def _survives(vehicle: Vehicle, hosts: Indices, omitted: Bools) -> bool:
