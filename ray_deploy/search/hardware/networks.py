@@ -10,11 +10,12 @@ from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.problem import Choice, Problem, is_plainly_impossible, on_one_network
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.evaluation.admission import scored
-from ray_deploy.search.hardware.neighbours import searched
+from ray_deploy.search.hardware.neighbours import neighbour, searched
 from ray_deploy.search.island import Island
 
 _KEPT_CELLS = 4_000_000  # of all the problems that are kept, in units times ECUs
 _MOST_KEPT = 200
+_DRAWS = 12
 
 
 class Variant(NamedTuple):
@@ -79,6 +80,19 @@ class Networks:
             self._hopeless.add(key)
             return None
         return variant
+
+    def variant_of(self, row: Indices) -> Variant:
+        """The network of a deployment; or the whole, if that one is hopeless."""
+        return self.variant(self.vehicle.split(row)[1]) or self.whole
+
+    def near(self, omitted: Bools, random: np.random.Generator) -> Variant | None:
+        """Another network, a few parts away; or None if all that were drawn are hopeless."""
+        own = searched(self.hardware, omitted)
+        for _ in range(_DRAWS):
+            variant = self.variant(neighbour(random, self.hardware, omitted))
+            if variant and not np.array_equal(variant.omitted, own):
+                return variant
+        return None
 
     def _made(self, key: bytes) -> Variant | None:
         vehicle = self.vehicle.omitting(np.frombuffer(key, np.bool_))
