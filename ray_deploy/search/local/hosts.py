@@ -16,7 +16,7 @@ def on_hosts_of(problem: Problem, placed: Indices) -> Problem:
 
     A unit that may use none of them keeps its options.
     """
-    options, is_open = problem.options, ~problem.terms.per_host.any(axis=1)
+    options, is_open = problem.options, problem.terms.per_host.sum(axis=1) == 0
     is_open[placed] = True
     allowed = options.allowed & packed(is_open)
     allowed = np.where(allowed.any(axis=1, keepdims=True), allowed, options.allowed)

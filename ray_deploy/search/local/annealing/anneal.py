@@ -19,6 +19,7 @@ from ray_deploy.search.jit.vectors import copy
 from ray_deploy.search.local.annealing.lateness import set_timing_target
 from ray_deploy.search.local.annealing.penalties import Adaptation, adapt_penalties, geometric
 from ray_deploy.search.local.annealing.search_state import (
+    EXPECTED_GAIN,
     PRICE,
     RELIEF,
     TRIAL_COST,
@@ -53,6 +54,7 @@ _MOVES = 256  # in a round, after which the temperature and the penalty weights 
 _CLUSTER_MOVES = 2  # of those
 _EVACUATIONS = 2  # likewise, if hosts have a cost
 _FOCUSED = 3  # one move in so many starts at an overloaded ECU, as in WalkSAT
+_OPTIMISTIC = 7  # one in so many counts on easing a bus or a limit; if all did, all needed a trial
 _JUST_BELOW = 1 - 1e-9
 _LOOSEST_CLUSTER = 8  # the dearest pair that a cluster may split, in temperatures
 _ECUS_PER_WORK = 8  # whose penalty weights can be adapted in the time of one look-up
@@ -129,6 +131,7 @@ def _try_move(
 ) -> bool:
     """Build a move, and say whether Metropolis's rule accepts it."""
     late = aimed_unit(problem.timing, state, stream, attempt)
+    state.levels[EXPECTED_GAIN] = state.levels[RELIEF if attempt % _OPTIMISTIC else TRIAL_COST]
     if late != NONE:
         threshold, length = _threshold(stream, temperature), schedule.chain_length
         return try_aimed_move(problem, problem.timing, state, move, stream, threshold, late, length)

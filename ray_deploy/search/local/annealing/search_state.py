@@ -26,9 +26,10 @@ _FIRST_WEIGHT = 3.0  # of the penalties for buses, chains and limits
 _FIRST_LATE_WEIGHT = 2.2  # likewise, for deadlines
 _MOST_UNSCORED = 4_096  # moves
 
-TRIAL_COST, RELIEF, PEAK, BAND, PRICE = range(5)
-"""In `levels`: the part of the cost that a trial may gain, and how much of that is the penalty of
-a late entry; the buses' peak, and its band; and the price of room, as a share of the weights."""
+TRIAL_COST, RELIEF, EXPECTED_GAIN, PEAK, BAND, PRICE = range(6)
+"""In `levels`: the part of the cost that a trial may gain, how much of that is the penalty of a
+late entry, and how much a move may count on before its trial; the buses' peak, and its band; and
+the price of room, as a share of the weights."""
 
 
 class SearchState(NamedTuple):
@@ -80,7 +81,7 @@ class SearchState(NamedTuple):
             trial=np.zeros(units, np.uint16),
             trial_scores=np.zeros(VIOLATION + 1),
             loads=np.zeros(rows),
-            levels=np.zeros(5),
+            levels=np.zeros(6),
             penalty_weights=np.ones(ecus),
             row_weights=np.ones(rows),
             sum_weights=np.ones(SUMS),

@@ -16,6 +16,7 @@ from ray_deploy.search.local.annealing.lateness import added_penalty
 from ray_deploy.search.local.annealing.penalties import bound_penalties, lagrangian_term, penalty
 from ray_deploy.search.local.annealing.screening import move_lateness, overloads_a_processor
 from ray_deploy.search.local.annealing.search_state import (
+    EXPECTED_GAIN,
     RELIEF,
     TRIAL_COST,
     SearchState,
@@ -95,12 +96,13 @@ def add_step(
 
 @inline
 def is_accepted(problem: Problem, state: SearchState, move: CompoundMove, threshold: float) -> bool:
-    """Whether the delta is at most `threshold`. A trial can gain no more than its present cost."""
-    delta = move.delta[COST] + move.delta[PENALTY] - state.levels[TRIAL_COST]
-    if delta > threshold:
+    """Whether the delta is at most `threshold`. The cheaper parts are asked first."""
+    delta = move.delta[COST] + move.delta[PENALTY]
+    if delta - state.levels[EXPECTED_GAIN] > threshold:
         return False
     if not state.has_trials:
         return True
+    delta -= state.levels[TRIAL_COST]
     units, targets = move.units[: move.counts[LENGTH]], move.targets[: move.counts[LENGTH]]
     if move.delta[PENALTY] > 0 and overloads_a_processor(problem.timing, state, targets):
         return False

@@ -13,7 +13,7 @@ from ray_deploy.search.evaluation.usage import overload
 from ray_deploy.search.jit import inline
 from ray_deploy.search.local.annealing.penalties import penalty, penalty_delta
 from ray_deploy.search.local.annealing.screening import step_lateness
-from ray_deploy.search.local.annealing.search_state import TRIAL_COST, SearchState
+from ray_deploy.search.local.annealing.search_state import EXPECTED_GAIN, SearchState
 from ray_deploy.search.local.moves.compound_move import (
     COST,
     LENGTH,
@@ -50,7 +50,7 @@ def try_ejection_chain(
     each step makes the criterion stricter by `margin`.
     """
     source = state.placed[unit]
-    bound = threshold + penalty(problem, state, source) + state.levels[TRIAL_COST]
+    bound = threshold + penalty(problem, state, source) + state.levels[EXPECTED_GAIN]
     if step_cost(problem, state, unit, source, target) > bound:
         return False
     while True:
@@ -97,7 +97,7 @@ def _next_target(
 ) -> int:
     """The best ECU for an ejected unit that ends the chain, or keeps its cost within `bound`."""
     source = state.placed[unit]
-    relief = state.levels[TRIAL_COST] - penalty_delta(problem, state, unit, source, -1)
+    relief = state.levels[EXPECTED_GAIN] - penalty_delta(problem, state, unit, source, -1)
     spent = move.delta[COST] - leaving_gain(problem, state, unit, source)
     ending, onward = threshold - spent - move.delta[PENALTY] + relief, bound - spent
     best, least = -1, math.inf

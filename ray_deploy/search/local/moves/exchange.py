@@ -5,7 +5,7 @@ from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.options import is_allowed
 from ray_deploy.search.jit import inline
 from ray_deploy.search.local.annealing.penalties import penalty
-from ray_deploy.search.local.annealing.search_state import TRIAL_COST, SearchState
+from ray_deploy.search.local.annealing.search_state import EXPECTED_GAIN, SearchState
 from ray_deploy.search.local.moves.compound_move import (
     COST,
     PENALTY,
@@ -39,7 +39,7 @@ def try_exchange(
     cost = step_cost(problem, state, unit, source, target)
     cost += step_cost(problem, state, other, target, source)
     relief = penalty(problem, state, source) + penalty(problem, state, target)
-    if cost - relief - state.levels[TRIAL_COST] > threshold:
+    if cost - relief - state.levels[EXPECTED_GAIN] > threshold:
         return False
     if not is_allowed(problem, other, source):
         return False
