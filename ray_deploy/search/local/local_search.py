@@ -12,6 +12,7 @@ from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.admission import UNANALYSED, scored
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.annealing.anneal import Schedule
+from ray_deploy.search.local.budget import budget_for
 from ray_deploy.search.local.directions import Span, split_span
 from ray_deploy.search.local.hosts import on_hosts_of
 from ray_deploy.search.local.recombination.distances import Distance, between_permutations
@@ -22,15 +23,6 @@ from ray_deploy.search.rng import fork
 
 _MIN_WALKS = 4  # in an epoch, for each dimension of the front
 _MAX_WALK_WORK = 20_000_000  # beyond which there are more walks instead of longer ones
-_RECOMBINATIONS_PER_WALK = 1.5
-_WALK_SHARE = 0.7  # of the work, where it is not shared equally with recombination
-_PACKING_WALK_SHARE = 0.4  # likewise, where a good set of hosts is rare and worth keeping
-_TIMED_WALK_SHARE = 0.55  # likewise, with deadlines
-_SPREADING_SHARE = 0.5  # of a walk, where hosts cost and there are deadlines
-_PARETO_SHARE = 0.25  # of the work, that Pareto local search may add to it
-_TIMED_PARETO_SHARE = 0.1  # likewise, where each neighbour has to be analysed
-_DISTANCE = 0.2  # the share of the units in which parents must differ
-_TIMED_DISTANCE = 0.05  # likewise, where walks are too short to get far
 _RELINKING_DISTANCES = 0.15, 0.55  # relinking closer ones leads back to where the search has been
 _RELINKING_WORK = 25  # for each pair of units
 _MAX_RELINKINGS = 15  # for each walk
@@ -61,6 +53,7 @@ class LocalSearch:
 
     def __init__(self, tables: Tables, task: Task, context: Context, starts: Indices) -> None:
         self._problem, self._shape, self._task = tables.problem, tables.shape, task
+        self._budget = budget_for(tables.shape, task.is_tight)
         self._archive, self._pool = context.archive, context.pool
         self._walker, self._random = Walker(tables, context), fork(context.stream)
         self._starts, self._scores = starts, scored(tables.problem, starts)
@@ -77,36 +70,21 @@ class LocalSearch:
         elif task.is_tight and self._shape.is_small and not self._shape.is_permutation:
             yield from self._recreations(1, work)
         is_fresh = task.is_restart or not self._has_feasible_start()
-        walk_share, recombination_share = (1.0, 0.0) if is_fresh else self._shares()
-        for end in self._walks(count, int(work * walk_share)):
+        for end in self._walks(count, work if is_fresh else int(work * self._budget.walks)):
             pool.add(end.placed, offer=True)
             yield end
         if is_fresh:
             return
-        recombinations = self._recombinations(count, int(work * recombination_share))
+        recombinations = self._recombinations(count, int(work * self._budget.recombination))
         for number, end in enumerate(recombinations, 1):
             pool.add(end.placed, offer=number % count == 0)
             yield end
 
     def explore_neighbours(self) -> Iterator[int]:
         """Last, since later walks beat most points of the earlier. Yields the moves scored."""
-        share = _TIMED_PARETO_SHARE if self._shape.is_timed else _PARETO_SHARE
-        work = int(self._task.work * share) // self._count
+        work = int(self._task.work * self._budget.pareto_search) // self._count
         for _ in range(self._count):
             yield self._walker.explore_neighbours(work)
-
-    def _shares(self) -> tuple[float, float]:
-        """Of the work, for walks and for recombination.
-
-        Where memory is tight, short walks end worse, so they keep their full length.
-        """
-        if self._task.is_tight:
-            return 1.0, 0.5
-        if self._shape.is_large:
-            return 0.5, 0.5
-        share = _TIMED_WALK_SHARE if self._shape.is_timed else _WALK_SHARE
-        share = _PACKING_WALK_SHARE if self._shape.is_packing else share
-        return share, 1 - share
 
     def _walks(self, count: int, work: int) -> Iterator[End]:
         """Half start hot and half cool. After a restart or a failure, they join up."""
@@ -128,18 +106,13 @@ class LocalSearch:
                 parents = start[None][: 0 if is_hot else 1]
                 yield self._kept(self._walker.multilevel_walk(start, parents, subproblem, schedule))
                 continue
-            spreading = int(work * self._spreading_share())
+            spreading = int(work * self._budget.spreading) if self._has_feasible_start() else 0
             phases = self._phases(start, schedule._replace(work=work - spreading), is_hot)
             yield self._kept(end := self._walker.walk(start, subproblem, *phases))
             if spreading:
                 is_new = (end.placed != start).any()
                 reached = end.placed if is_new else self._walker.last_state
                 yield self._kept(self._spread(reached, span, spreading))
-
-    def _spreading_share(self) -> float:
-        """Of a walk's work, for the hosts that it has chosen."""
-        is_due = self._shape.is_timed and self._shape.has_host_costs and self._has_feasible_start()
-        return _SPREADING_SHARE if is_due else 0.0
 
     def _spread(self, start: Indices, span: Span, work: int) -> End:
         """A walk among the hosts of a deployment, which need not be feasible."""
@@ -166,7 +139,7 @@ class LocalSearch:
 
     def _recombinations(self, walks: int, work: int) -> Iterator[End]:
         """Permutations gain most from many short ones."""
-        count, total = int(walks * _RECOMBINATIONS_PER_WALK), walks * work
+        count, total = int(walks * self._budget.recombinations_per_walk), walks * work
         if self._shape.is_permutation:
             total, each = 2 * total, _RELINKING_WORK * len(self._problem.demand) ** 2
             count = min(1 + total // each, _MAX_RELINKINGS * walks)
@@ -184,15 +157,13 @@ class LocalSearch:
             first, second = parents[self._random.choice(len(parents), 2, replace=False)]
             child = half_way(problem, first, second, self._random)
             return walker.walk(child, subproblem, Phase(problem, schedules.descending(schedule)))
-        hot, cool = schedules.recombining(schedule, self._shape)
+        hot, cool = schedules.recombining(schedule, self._budget)
         among_parents = Phase(restricted(problem, parents), hot)
         return walker.walk(start, subproblem, among_parents, Phase(problem, cool))
 
     def _draw_elites(self, start: Indices, subproblem: Subproblem) -> Indices:
         if not self._shape.is_permutation:
-            return self._pool.draw(
-                start, subproblem, _TIMED_DISTANCE if self._shape.is_timed else _DISTANCE
-            )
+            return self._pool.draw(start, subproblem, self._budget.distance)
         least = self._random.uniform(*_RELINKING_DISTANCES)
         return self._pool.draw(start, subproblem, least, self._between_permutations)
 

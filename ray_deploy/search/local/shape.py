@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Floats
+from ray_deploy.model.columns import TIMING
 from ray_deploy.model.problem import Problem, pair_scales
 
 LEAST_RATIO = 1e-4  # of the smallest cost that matters, to a typical one
@@ -23,6 +24,7 @@ class Shape(NamedTuple):
     exchanges: float  # the share of the moves that are worth trying as exchanges
     is_large: bool  # whether it is searched on several levels
     is_timed: bool  # whether it has deadlines to analyse
+    lowers_timing: bool  # whether `timing` is an objective
     has_host_costs: bool  # whether a sum over hosts matters
 
     @property
@@ -52,6 +54,7 @@ class Shape(NamedTuple):
             exchanges=_exchange_share(problem),
             is_large=is_large(problem),
             is_timed=problem.timing is not None,
+            lowers_timing=TIMING in problem.aims.objectives,
             has_host_costs=problem.aims.has_host_costs,
         )
 

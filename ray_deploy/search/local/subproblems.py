@@ -22,10 +22,11 @@ _TIE_BREAK = 1e-5  # the weight of a change, where changes are no objective
 _LEADING = 0.9  # the share from which an objective has the lead
 _TARGET_STEP = 0.1  # the most by which a target is below a known point, in extents of the front
 _HOST_TARGETS, _TIMED_HOST_TARGETS = 0.3, 0.5  # of the walks: a sum over hosts gets a target
+_HOST_TARGETS_BY_TIMING = 0.7  # likewise, so that `timing` leads
 _HOST_EMPHASIS = 3.0  # since most of that cost is hidden from a single move
 _TIMED_EMPHASIS = 12.0  # with deadlines a walk has too few moves to empty an ECU by chance
 _BEHIND_TIMING = 0.1  # of that, where timing leads, which needs more hosts
-_TIMING_STEPS = -0.02, 0.04  # a long one makes several entries late, which guides the walk
+_TIMING_STEPS = -0.025, 0.015  # a long one makes several entries late, which guides the walk
 _BUS_PRICE, _MOST_PRICE = 0.15, 1.5  # for even traffic, and for the most uneven
 _MOST_PRICED_ZONES = 300  # with more, pricing all routes takes longer than a short walk
 _CONCAVITIES, _TIMED_CONCAVITIES = (0.8, 1.0), (0.35, 1.0)
@@ -80,6 +81,7 @@ def draw_subproblem(
     if len(front) and may_have_targets:
         aimed_at = front[((front - front.min(axis=0)) * shares / extent).max(axis=1).argmin()]
         host_targets = _TIMED_HOST_TARGETS if problem.timing else _HOST_TARGETS
+        host_targets = _HOST_TARGETS_BY_TIMING if TIMING in columns else host_targets
         for column, value, span in zip(columns, aimed_at, extent, strict=True):
             if column in _BY_TARGET:
                 targets[column] = value - span * random.uniform(-_TARGET_STEP / 2, _TARGET_STEP)

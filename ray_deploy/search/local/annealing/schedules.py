@@ -6,6 +6,7 @@ import numpy as np
 
 from ray_deploy.search.local.annealing.anneal import Schedule
 from ray_deploy.search.local.annealing.penalties import Adaptation
+from ray_deploy.search.local.budget import Budget
 from ray_deploy.search.local.shape import Shape
 from ray_deploy.search.local.subproblems import Subproblem
 
@@ -20,9 +21,7 @@ _PACKING_CHAIN, _PACKING_MARGIN = 3, 2.0  # where hosts cost, longer ones are se
 _CHAIN_MARGIN = 1.0  # but none where memory is tight, since long chains are what works there
 _INTENSIFYING, _CARRYING = 0.7, 0.25  # of the first temperature
 
-_AMONG_PARENTS = 0.6  # of a recombination's work
 _PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
-_KEEPING_HOSTS, _KEEPING_PACKING = 0.3, 0.2  # of both, where hosts cost
 
 _LEVEL_EXPONENT = -0.1  # a level's work goes with this power of its size: the coarse ones decide
 _COLD_ON_LEVELS = 0.2  # of the last temperature
@@ -93,13 +92,12 @@ def intensifying(schedule: Schedule) -> Schedule:
     return _cooler(schedule, _INTENSIFYING)
 
 
-def recombining(schedule: Schedule, shape: Shape) -> tuple[Schedule, Schedule]:
+def recombining(schedule: Schedule, budget: Budget) -> tuple[Schedule, Schedule]:
     """A hot phase among the parents' ECUs, and a cool one among all."""
-    work, last = int(schedule.work * _AMONG_PARENTS), schedule.last_temperature
-    heat = _KEEPING_PACKING if shape.is_packing else _KEEPING_HOSTS if shape.has_host_costs else 1.0
-    first = max(heat * _PARENTS_TEMPERATURE, 2 * last)
+    work, last = int(schedule.work * budget.among_parents), schedule.last_temperature
+    first = max(budget.heat * _PARENTS_TEMPERATURE, 2 * last)
     hot = schedule._replace(first_temperature=first, last_temperature=2 * last)
-    cool = schedule._replace(first_temperature=max(heat * _POLISHING_TEMPERATURE, last))
+    cool = schedule._replace(first_temperature=max(budget.heat * _POLISHING_TEMPERATURE, last))
     return hot._replace(work=work), cool._replace(work=schedule.work - work)
 
 
