@@ -13,6 +13,7 @@ from ray_deploy.search.exact.enumeration import list_feasible
 from ray_deploy.search.local.annealing import bus_prices, schedules
 from ray_deploy.search.local.annealing.anneal import anneal
 from ray_deploy.search.local.annealing.search_state import SearchState, update_scores
+from ray_deploy.search.local.budget import budget_for
 from ray_deploy.search.local.moves.compound_move import CompoundMove
 from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
 from ray_deploy.search.local.restoration import restore_feasibility
@@ -106,7 +107,7 @@ def test_schedules_cool_down():
     for number in range(40):
         subproblem = draw_subproblem(random, problem, np.empty((0, 2)), (0.0, 1.0), 1.0)
         drawn = schedules.draw(random, 1000, Shape.of(problem), number % 2 == 0, subproblem)
-        phases = schedules.recombining(drawn, Shape.of(problem))
+        phases = schedules.recombining(drawn, budget_for(Shape.of(problem), is_tight=False))
         for schedule in (drawn, *phases, schedules.diversifying(1000)):
             assert schedule.first_temperature >= schedule.last_temperature > 0
 
