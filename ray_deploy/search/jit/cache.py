@@ -13,6 +13,7 @@ from typing import Any
 import numba
 from numba.core.caching import FunctionCache
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from ray_deploy.parts import REPRESENTATIONS, RULES, STRATEGIES
@@ -38,25 +39,38 @@ def digest(module: str, is_lean: bool) -> str:
     return total.hexdigest()[:12]
 
 
-def imported_files(module: str, root: Path = _ROOT) -> set[Path]:
-    """The source of a module, and of all in this package that it imports, directly or not.
-
-    Parts and measures are imported by name, so whoever imports their registry imports them all.
-    """
-    files, waiting = set[Path](), [module]
+def imported_files(module: str) -> set[Path]:
+    """The source of a module, and of all in this package that it imports, directly or not."""
+    names, waiting = {module}, [module]
     while waiting:
-        path = root.joinpath(*waiting.pop().split("."))
-        file = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
-        if file not in files and file.is_file():
-            files.add(file)
-            if file == root / "ray_deploy/parts.py":
-                for registry in (REPRESENTATIONS, RULES, STRATEGIES):
-                    waiting += [f"{registry.package}.{name}" for name in registry.names]
-            if path == root / "ray_deploy/model/measures":
-                waiting += [f"ray_deploy.model.measures.{part.stem}" for part in path.glob("*.py")]
-            for source, names, whole in _IMPORT.findall(file.read_text(encoding="utf-8")):
-                waiting += [source or whole, *(f"{source}.{n}" for n in re.findall(r"\w+", names))]
-    return files
+        new = _imports(waiting.pop()) - names
+        names |= new
+        waiting += new
+    return {file for name in names if (file := _source(name))}
+
+
+@cache
+def _source(module: str) -> Path | None:
+    """None for a name that is no module."""
+    path = _ROOT.joinpath(*module.split("."))
+    file = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+    return file if file.is_file() else None
+
+
+@cache
+def _imports(module: str) -> frozenset[str]:
+    """Parts and measures are imported by name, so their registry counts as importing them all."""
+    if (file := _source(module)) is None:
+        return frozenset()
+    found = []
+    for source, names, whole in _IMPORT.findall(file.read_text(encoding="utf-8")):
+        found += [source or whole, *(f"{source}.{name}" for name in re.findall(r"\w+", names))]
+    if module == "ray_deploy.parts":
+        for registry in (REPRESENTATIONS, RULES, STRATEGIES):
+            found += [f"{registry.package}.{name}" for name in registry.names]
+    if module == "ray_deploy.model.measures":
+        found += [f"{module}.{part.stem}" for part in file.parent.glob("*.py")]
+    return frozenset(found)
 
 
 class CheckedCache(FunctionCache):  # type: ignore[misc]
@@ -65,6 +79,11 @@ class CheckedCache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         self._cache_file = _CheckedFiles(Path(self.cache_path), self._impl.filename_base)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import all that it can compile, which takes longer than the loading."""
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):
