@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import sys
@@ -24,6 +25,10 @@ settings.load_profile("seeded")
 SLOWEST = "test_own_ray.py", "test_api.py", "test_warmup.py", "test_joined_ray.py"
 
 
+def pytest_configure():
+    gc.set_threshold(100_000)  # as the command does
+
+
 def pytest_collection_modifyitems(items):
     """A worker runs a whole file, so the slow ones must not come last."""
     items.sort(key=lambda item: item.path.name not in SLOWEST)
@@ -40,6 +45,7 @@ def _compiled_and_apart_from_any_cluster(tmp_path_factory, worker_id):
     """The workers share the compiling, and the first to get a lock does that part."""
     for name in ("RAY_ADDRESS", "RAY_API_SERVER_ADDRESS", "FORCE_COLOR"):
         os.environ.pop(name, None)
+    os.environ["RAY_worker_niceness"] = "0"  # noqa: SIM112 (else other tests starve the actors)
     for is_timed in (True, False) if worker_id == "gw1" else (False, True):
         with FileLock(tmp_path_factory.getbasetemp().parent / f"compiling-{is_timed}.lock"):
             warm_up(tiny_problem(is_timed=is_timed))

@@ -1,6 +1,7 @@
 """Runs that start their own Ray, with real processes that are really killed."""
 
 import ipaddress
+import re
 import signal
 import sys
 from contextlib import suppress
@@ -37,58 +38,34 @@ def test_ray_gives_the_local_bytes_stays_on_loopback_and_leaves_nothing(tmp_path
     until(lambda: are_gone(family), 30)
 
 
-def test_six_islands_on_ray_then_extended_locally_and_on_ray(tmp_path, cli):
-    start = "run", U35, "--config", PAPER, "--topology", "ring"
-    assert cli(*start, "--generations", 130, "--backend", "local", "--out", "whole").status == 0
-    assert finished(*start, "--generations", 47, "--out", "parts", cwd=tmp_path).returncode == 0
-    assert cli("resume", "parts", "--generations", 81, "--backend", "local").status == 0
-    assert (
-        finished(
-            "resume", "parts", "--generations", 130, "--backend", "ray", cwd=tmp_path
-        ).returncode
-        == 0
-    )
-    assert (tmp_path / "parts/front.json").read_bytes() == (
-        tmp_path / "whole/front.json"
-    ).read_bytes()
+def test_six_islands_go_on_from_here_on_ray_and_back(tmp_path, cli):
+    start = "run", U35, "--config", PAPER, "--topology", "ring", "--backend", "local"
+    assert cli(*start, "--generations", 130, "--out", "whole").status == 0
+    assert cli(*start, "--generations", 47, "--out", "parts").status == 0
+    on_ray = finished("resume", "parts", "--generations", 81, "--backend", "ray", cwd=tmp_path)
+    assert on_ray.returncode == 0, on_ray.stderr
+    assert len({island["pid"] for island in stored(tmp_path / "parts", "run.json")["islands"]}) == 6
+    assert cli("resume", "parts", "--generations", 130, "--backend", "local").status == 0
+    whole, parts = ((tmp_path / run / "front.json").read_bytes() for run in ("whole", "parts"))
+    assert parts == whole
 
 
-@pytest.mark.parametrize(
-    ("kind", "blow", "restarts"),
-    [
-        ("IslandActor", signal.SIGKILL, 1),
-        ("CoordinatorActor", signal.SIGKILL, 0),
-        ("IslandActor", signal.SIGSTOP, 1),
-    ],
-    ids=["island killed", "coordinator killed", "island hangs"],
-)
-def test_a_failed_actor_changes_nothing(kind, blow, restarts, tmp_path, undisturbed):
+def test_actors_that_die_or_hang_change_nothing(tmp_path, undisturbed):
     arguments, front = undisturbed
     (tmp_path / "config.toml").write_text("hang_seconds = 3")
     with running(*arguments, "--config", "config.toml", "--out", "run", cwd=tmp_path) as driver:
-        driver.islands(tmp_path / "run")
-        victim = driver.actors(kind)[0]
-        victim.send_signal(blow)
+        islands = [psutil.Process(island["pid"]) for island in driver.islands(tmp_path / "run")]
+        driver.actors("CoordinatorActor")[0].kill()
+        assert "The coordinator has died; going on from the last" in driver.said("Recovered")
+        islands[0].kill()
+        assert re.search("[Ii]sland 0 has died", driver.said("Recovered"))
+        islands[1].suspend()
+        assert re.search("[Ii]sland 1 does not answer", driver.said("Recovered"))
         ending = driver.finish()
     assert ending.returncode == 0, ending.stderr
-    assert "going on from the last snapshot" in ending.stderr
     assert (tmp_path / "run/front.json").read_bytes() == front
-    assert (
-        sum(island["restarts"] for island in stored(tmp_path / "run", "run.json")["islands"])
-        == restarts
-    )
-    until(lambda: are_gone([victim]))
-
-
-def test_a_choice_of_hardware_gives_the_local_bytes_though_an_island_is_killed(tmp_path, cli):
-    start = "run", ROOT / "configs/instances/zones.json", "--objectives", "cost,co"
-    start += "--islands", 2, "--generations", 90
-    assert cli(*start, "--backend", "local", "--out", "local").status == 0
-    with running(*start, "--out", "run", cwd=tmp_path) as driver:
-        psutil.Process(driver.islands(tmp_path / "run")[0]["pid"]).kill()
-        ending = driver.finish()
-    assert "going on from the last snapshot" in ending.stderr
-    assert stored(tmp_path / "run") == stored(tmp_path / "local")
+    assert [x["restarts"] for x in stored(tmp_path / "run", "run.json")["islands"]] == [1, 1]
+    until(lambda: are_gone(islands))
 
 
 WITH_RELAYS = """
@@ -99,16 +76,20 @@ main()
 """
 
 
-def test_relays_change_nothing_even_if_one_is_killed(tmp_path, cli):
-    arguments = "run", U35, "--generations", 115, "--islands", 3
-    assert cli(*arguments, "--backend", "local", "--out", "local").status == 0
+def test_relays_and_a_choice_of_hardware_give_the_local_bytes_though_actors_die(tmp_path, cli):
+    start = "run", ROOT / "configs/instances/zones.json", "--objectives", "cost,co"
+    start += "--islands", 3, "--generations", 60
+    assert cli(*start, "--backend", "local", "--out", "local").status == 0
     command = [sys.executable, "-c", WITH_RELAYS]
-    with running(*arguments, "--out", "run", cwd=tmp_path, command=command) as driver:
-        driver.islands(tmp_path / "run")
-        driver.actors("RelayActor")[0].kill()
+    with running(*start, "--out", "run", cwd=tmp_path, command=command) as driver:
+        island = psutil.Process(driver.islands(tmp_path / "run")[0]["pid"])
+        for relay in driver.actors("RelayActor"):
+            relay.kill()
+        assert re.search(r"[Rr]elay \d has died", driver.said("Recovered"))
+        island.kill()
+        assert re.search("[Ii]sland 0 has died", driver.said("Recovered"))
         ending = driver.finish()
     assert ending.returncode == 0, ending.stderr
-    assert "has died" in ending.stderr
     assert stored(tmp_path / "run") == stored(tmp_path / "local")
 
 

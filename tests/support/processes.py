@@ -47,6 +47,14 @@ class Running(psutil.Popen):
                 found += [child] * (f"ray::{kind}" in " ".join(child.cmdline()))
         return found
 
+    def said(self, word):
+        """Its further lines on standard error, up to one with that word."""
+        text = ""
+        while word not in text:
+            text += (line := self.stderr.readline())
+            assert line, text
+        return text
+
     def finish(self):
         out, err = self.communicate(timeout=300)
         return subprocess.CompletedProcess(self.args, self.returncode, out, err)
