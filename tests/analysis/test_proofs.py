@@ -6,7 +6,7 @@ import os
 import random
 import time
 from collections import Counter
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 import pytest
@@ -19,6 +19,7 @@ from ray_deploy.analysis.proof.solving import Solver
 from ray_deploy.analysis.proof.standing import Standing
 from ray_deploy.model.bounds import Bounds
 from ray_deploy.model.front import Assessor, Origin
+from ray_deploy.search.exact import lagrangian
 from tests.support.instances import CAR, SCATTERED, TODAY, posed, stored
 from tests.support.plain import Plain, nondominated
 from tests.support.planted import planted, safe, timed
@@ -29,8 +30,8 @@ LOCAL = {"islands": 1, "backend": "local"}
 WAYS = {
     "totals": lambda standing, deadline: bound_by_totals(standing),
     "listing": list_all,
-    "decomposition": lambda standing, _: bound_by_decomposition(standing, time.monotonic() + 0.15),
-    "solver": lambda standing, deadline: Solver(standing).run(deadline),
+    "decomposition": bound_by_decomposition,
+    "solver": lambda standing, _: Solver(standing).run(time.monotonic() + 3),
 }
 
 
@@ -62,14 +63,17 @@ def covers(front, truth):
     return all((points <= point + 1e-8 * np.abs(point)).all(axis=1).any() for point in truth)
 
 
-def test_no_bound_passes_the_optimum_and_no_poor_front_is_complete():
+def test_no_bound_passes_the_optimum_and_no_poor_front_is_complete(monkeypatch):
+    """The decomposition gets a number of steps, so that a slow machine comes as far."""
+    rising = lagrangian.rising_bounds
+    monkeypatch.setattr(lagrangian, "rising_bounds", lambda *given: islice(rising(*given), 250))
     seen = Counter()
     for seed in SEEDS:
         vehicle, front, truth = case(seed)
         seen["poor"] += not covers(front, truth)
         for way, work in WAYS.items():
             standing = Standing(vehicle, front, Bounds(), lambda _: None)
-            work(standing, time.monotonic() + 5)
+            work(standing, time.monotonic() + 600)
             bounds, optima = standing.bounds(), truth.min(axis=0)
             least = front.goal.minimised(np.array([*bounds.values.values()]))
             assert (least <= optima + 1e-10 * np.abs(optima) + 1e-15).all(), (seed, way)

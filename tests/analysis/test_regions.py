@@ -37,7 +37,8 @@ def test_a_run_reaches_the_regions_of_the_scattered_instance(cli):
     assert len(census["front_regions"]) == 10
     assert census["reached"] == len(census["first"]) > 0.9 * 137
     assert {arrival["island"] for arrival in census["first"]} == {0, 1}
-    assert "island 1, by generation" in cli("regions", SCATTERED, "--run", "run").out
+    cli("run", SCATTERED, "--generations", 20, "--islands", 2, "--backend", "local", "--out", "few")
+    assert "island 1, by generation" in cli("regions", SCATTERED, "--run", "few").out
 
 
 def test_the_papers_search_reaches_few(cli):

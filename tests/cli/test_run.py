@@ -43,7 +43,8 @@ def test_a_run_folder_is_complete_and_true(run):
 
 
 def test_a_run_without_a_budget_stops_by_itself_and_says_so(cli):
-    outcome = cli("run", CAR, *LOCAL)
+    Path("light.toml").write_text("[[island]]\neffort = 0.1")
+    outcome = cli("run", CAR, "--config", "light.toml", *LOCAL)
     assert "stopped improving" in outcome.out
     assert outcome.out.endswith("Next: ray-deploy pick runs/car\n")
     assert "\x1b" not in outcome.out + outcome.err

@@ -41,7 +41,7 @@ for content, question in cases:
     if CHECKS_ALL:  # as timed ones, so that only one set of kernels is compiled
         content["components"][0] |= {"period": 1.0, "wcet": 0.0}
     instance = ray_deploy.Instance(**content)
-    result = ray_deploy.solve(instance, config, generations=12, backend="local", **question)
+    result = ray_deploy.solve(instance, config, generations=8, backend="local", **question)
     print(result.records(), result.progress.moves, result.progress.evaluations)
 """
 LARGE = """

@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter
-from itertools import combinations, pairwise, permutations, product
+from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 from tests.support.plain_safety import is_safe
 from tests.support.plain_timing import PlainTiming, wcet
 
 SLACK = 1 + 1e-9
+MEASURES = "dtr", "co", "cost", "bus_load", "ecu_load", "changes", "timing"
 
 
 class Route(NamedTuple):
@@ -28,14 +29,14 @@ def route(instance, source, target):
                 return Route(stated["delay"], stated["reliability"], stated["data_rate"])
     buses, found = instance.get("buses", ()), []
     closed = {ecu["name"] for ecu in instance["ecus"] if ecu.get("forwards") is False}
-    for length in range(1, len(buses) + 1):
-        for chain in permutations(buses, length):
-            stops = [{source}, *(set(bus["ecus"]) for bus in chain), {target}]
-            first, *gateways, last = (here & there for here, there in pairwise(stops))
-            if first and last and all(each - closed for each in gateways):
-                delay = sum(bus["delay"] for bus in chain)
-                reliability = math.prod(bus["reliability"] for bus in chain)
-                found.append(Route(delay, reliability, min(b["data_rate"] for b in chain), chain))
+    chains = [(bus,) for bus in buses if source in bus["ecus"]]
+    for chain in chains:
+        gateways = set(chain[-1]["ecus"]) - closed
+        chains += [(*chain, bus) for bus in buses if gateways & {*bus["ecus"]} and bus not in chain]
+        if target in chain[-1]["ecus"]:
+            delay = sum(bus["delay"] for bus in chain)
+            reliability = math.prod(bus["reliability"] for bus in chain)
+            found.append(Route(delay, reliability, min(b["data_rate"] for b in chain), chain))
     return min(found, key=lambda r: (r.delay, -r.reliability, -r.rate), default=None)
 
 
@@ -108,17 +109,21 @@ class Plain:
         }
         return [(amount, has[ecu].get(kind, 0)) for (ecu, kind), amount in used.items()]
 
-    def measures(self, deployment):
-        dtr, co = self.objectives(deployment)
+    def measure(self, name, deployment):
         return {
-            "dtr": dtr,
-            "co": co,
-            "cost": sum(self.ecus[name].get("cost", 1) for name in set(deployment.values())),
-            "bus_load": max(self.bus_loads(deployment).values(), default=0),
-            "ecu_load": max((used / has for used, has in self.uses(deployment) if has), default=0),
-            "changes": sum(deployment[name] != ecu for name, ecu in self.baseline.items()),
-            "timing": self.timing(deployment),
-        }
+            "dtr": lambda: self.objectives(deployment)[0],
+            "co": lambda: self.objectives(deployment)[1],
+            "cost": lambda: sum(self.ecus[x].get("cost", 1) for x in set(deployment.values())),
+            "bus_load": lambda: max(self.bus_loads(deployment).values(), default=0),
+            "ecu_load": lambda: max(
+                (x / has for x, has in self.uses(deployment) if has), default=0
+            ),
+            "changes": lambda: sum(deployment[x] != ecu for x, ecu in self.baseline.items()),
+            "timing": lambda: self.timing(deployment),
+        }[name]()
+
+    def measures(self, deployment):
+        return {name: self.measure(name, deployment) for name in MEASURES}
 
     def timing(self, deployment):
         return max(PlainTiming(self, deployment).shares, default=0) if self.is_timed else 0
@@ -146,7 +151,7 @@ class Plain:
         chains = self.instance.get("chains", ())
         pairs += [(latencies[c["name"]], c.get("max_latency", math.inf)) for c in chains]
         for name, limit in self.limits.items():
-            value = self.measures(deployment)[name]
+            value = self.measure(name, deployment)
             pairs.append((limit, value) if name == "dtr" else (value, limit))
         return all(less <= more * SLACK for less, more in pairs)
 
@@ -174,7 +179,7 @@ class Plain:
 
     def point(self, deployment, objectives):
         """Minimised and rounded."""
-        values = self.measures(deployment)
+        values = {name: self.measure(name, deployment) for name in objectives}
         return tuple(float(f"{-values[n] if n == 'dtr' else values[n]:.11g}") for n in objectives)
 
     def fewest_changes(self, deployments, objectives):
@@ -183,7 +188,7 @@ class Plain:
         for deployment in deployments:
             point, changes = (
                 self.point(deployment, objectives),
-                self.measures(deployment)["changes"],
+                self.measure("changes", deployment),
             )
             fewest[point] = min(fewest.get(point, changes), changes)
         return {point: fewest[point] for point in nondominated(fewest)}

@@ -16,7 +16,8 @@ def failures(instance):
 def reaches(instance, source, target, lost_ecus, lost_bus):
     if source in lost_ecus or target in lost_ecus:
         return False
-    if any({x["from"], x["to"]} == {source, target} for x in instance.get("connections", ())):
+    stated = ({x["from"], x["to"]} for x in instance.get("connections", ()))
+    if source == target or {source, target} in stated:
         return True
     closed = lost_ecus | {ecu["name"] for ecu in instance["ecus"] if ecu.get("forwards") is False}
     seen = [source]
@@ -32,22 +33,23 @@ def reaches(instance, source, target, lost_ecus, lost_bus):
 
 
 def fatal_failures(instance, deployment):
-    def survives(channel, lost):
+    def ends(channel):
         links = [
             (x["from"], x["to"]) for x in instance["links"] if {x["from"], x["to"]} <= {*channel}
         ]
         pairs = [*zip(channel, channel, strict=True), *links]
-        return all(reaches(instance, deployment[a], deployment[b], *lost) for a, b in pairs)
+        return {(deployment[a], deployment[b]) for a, b in pairs}
 
-    return {
-        function["name"]: [
+    def fatal(function):
+        channels = list(map(ends, function["channels"]))
+        return [
             failure
             for failure, lost in failures(instance).items()
             if failure[0] in function.get("survives", failure)
-            and not any(survives(channel, lost) for channel in function["channels"])
+            and not any(all(reaches(instance, *pair, *lost) for pair in each) for each in channels)
         ]
-        for function in instance.get("functions", ())
-    }
+
+    return {function["name"]: fatal(function) for function in instance.get("functions", ())}
 
 
 def variety(instance, deployment, attribute, ecu):

@@ -18,8 +18,12 @@ def ns(seconds):
     return round(seconds * 1e9)
 
 
+def releases(job, window):
+    return -((window + job.jitter) // -job.period)
+
+
 def demand(jobs, window):
-    return sum(math.ceil(Fraction(window + x.jitter, x.period)) * sum(x.pieces) for x in jobs)
+    return sum(releases(x, window) * sum(x.pieces) for x in jobs)
 
 
 def least_window(base, jobs, lead):
@@ -43,7 +47,7 @@ def response(job, others, lead):
         least_window(blocking, level, 0),
         0,
     )
-    for number in range(max(1, math.ceil(Fraction(busy + job.jitter, job.period)))):
+    for number in range(max(1, releases(job, busy))):
         start = least_window(
             blocking + (number + 1) * sum(job.pieces) - last, ahead, lead * bool(last)
         )

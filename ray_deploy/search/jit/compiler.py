@@ -12,7 +12,7 @@ from typing import Any
 from unittest.mock import patch
 
 from llvmlite import binding
-from numba.core import typed_passes, untyped_passes
+from numba.core import config, typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.compiler_machinery import PassManager
@@ -88,7 +88,8 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
         builder.getModulePassManager().run(self._final_module, builder)
 
     def _pass_builder(self) -> Any:
-        options = binding.create_pipeline_tuning_options(speed_level=3)
+        level = 1 if config.BOUNDSCHECK else 3  # checks double the code, and it need not be fast
+        options = binding.create_pipeline_tuning_options(speed_level=level)
         options.loop_vectorization = options.slp_vectorization = False
         options.loop_unrolling = options.loop_interleaving = False
         return binding.create_pass_builder(self._codegen._tm, options)
