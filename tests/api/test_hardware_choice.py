@@ -14,7 +14,7 @@ import ray_deploy
 from ray_deploy import InputError, Instance, evaluate
 from ray_deploy.ui.islands import island_table
 from tests.support.instances import PAPER, ROOT, link, simple
-from tests.support.plain import Plain
+from tests.support.plain import Plain, without
 from tests.support.planted import planted, safe, timed
 
 LOCAL = {"backend": "local", "islands": 2}
@@ -25,18 +25,6 @@ CASES = range(8)
 
 def bus(name, ecus, **more):
     return {"name": name, "ecus": ecus, "data_rate": 1e5, "delay": 1e-3, "reliability": 0.99} | more
-
-
-def without(content, omitted):
-    """A plain instance that has never had these parts. Their costs are left to the caller."""
-    kept = [ecu for ecu in content["ecus"] if ecu["name"] not in omitted["ecus"]]
-    names = {ecu["name"] for ecu in kept}
-    buses = [x for x in content["buses"] if x["name"] not in omitted["buses"]]
-    return content | {
-        "ecus": kept,
-        "buses": [x | {"ecus": [ecu for ecu in x["ecus"] if ecu in names]} for x in buses],
-        "connections": [x for x in content["connections"] if {x["from"], x["to"]} <= names],
-    }
 
 
 def point(plain, deployment, objectives):

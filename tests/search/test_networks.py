@@ -1,17 +1,23 @@
 """An island's epoch where hardware is optional."""
 
+import random
+from collections import Counter
 from functools import cache
 
 import numpy as np
 import pytest
 
-from ray_deploy import evaluate, read, solve
+from ray_deploy import Instance, evaluate, read, solve
 from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.search.hardware.connectivity import Connectivity
 from ray_deploy.search.hardware.island import ChoosingIsland
 from ray_deploy.search.hardware.omitting import sparse_network
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
 from tests.support.instances import ROOT, link, prepared, simple
+from tests.support.plain import without
+from tests.support.plain_safety import fatal_failures, reaches
+from tests.support.planted import ring
 
 ZONES = ROOT / "configs/instances/zones.json"
 ROLE = Role(IslandSettings(effort=0.1), (0, 1), 4)
@@ -44,6 +50,33 @@ def test_an_immigrant_brings_its_network_and_is_no_news():
     epoch = ChoosingIsland(problem).run_epoch(ROLE, state, batch, 1)
     assert epoch.statistics.accepted.tolist() == [True]
     assert (epoch.state.placed.tolist(), len(epoch.report.placed)) == (row.tolist(), 0)
+
+
+def test_connectivity_against_a_plain_search_of_the_graph():
+    verdicts = Counter()
+    for seed in range(80):
+        content, draw = ring(seed), random.Random(seed)
+        for part in (*content["ecus"], *content["buses"]):
+            part["optional"] = True
+        vehicle = Vehicle(Instance(**content))
+        for _ in range(10):
+            deployment = {name: draw.choice(vehicle.ecus) for name in vehicle.components}
+            omitted = np.array([draw.random() < 0.1 for _ in vehicle.hardware.parts])
+            names = vehicle.hardware.named(omitted)
+            left = without(content, names)
+            ends = [(deployment[x["from"]], deployment[x["to"]]) for x in content["links"]]
+            verdict = "holds"
+            if {*deployment.values()} & {*names["ecus"]}:
+                verdict = "no host"
+            elif not all(reaches(left, *pair, set(), None) for pair in ends):
+                verdict = "no route"
+            elif any(fatal_failures(left, deployment).values()):
+                verdict = "fatal failure"
+            found = Connectivity(vehicle, vehicle.hosts(deployment)).holds_without(omitted)
+            assert found == (verdict == "holds"), (seed, verdict)
+            verdicts[verdict] += 1
+    assert len(verdicts) == 4
+    assert min(verdicts.values()) >= 10
 
 
 @cache

@@ -222,6 +222,18 @@ class Plain:
         return points
 
 
+def without(content, omitted):
+    """A plain instance that has never had these parts. Their costs are left to the caller."""
+    kept = [ecu for ecu in content["ecus"] if ecu["name"] not in omitted["ecus"]]
+    names = {ecu["name"] for ecu in kept}
+    buses = [x for x in content["buses"] if x["name"] not in omitted["buses"]]
+    return content | {
+        "ecus": kept,
+        "buses": [x | {"ecus": [ecu for ecu in x["ecus"] if ecu in names]} for x in buses],
+        "connections": [x for x in content["connections"] if {x["from"], x["to"]} <= names],
+    }
+
+
 def nondominated(points):
     """Of minimised points, sorted."""
     front = []

@@ -5,9 +5,9 @@ import numpy as np
 from ray_deploy.model.arrays import Bools, Indices
 from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.pareto import nondominated
-from ray_deploy.model.rules.survival import SurvivalRule
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.evaluation.admission import scored
+from ray_deploy.search.hardware.connectivity import Connectivity
 from ray_deploy.search.hardware.finds import Candidate, Finds
 from ray_deploy.search.hardware.neighbours import without_part
 from ray_deploy.search.hardware.networks import Networks, Variant
@@ -36,16 +36,16 @@ def omit_further_parts(
     best = feasible[nondominated(scores[feasible][:, on.problem.aims.objectives])]
 
     def judged(omitted: Bools, placed: Indices) -> Candidate | None:
-        is_possible = _can_do_without(vehicle, placed[vehicle.unit_of], omitted)
-        variant = networks.variant(omitted) if is_possible else None
+        variant = networks.variant(omitted)
         return finds.candidate(variant, placed) if variant and variant.allows(placed) else None
 
     for placed in members[random.permutation(best)[:_MEMBERS]]:
         omitted = _without_idle(vehicle, *vehicle.split(on.rows(placed)[0]), random)
-        kept = judged(omitted, placed)
+        kept, connectivity = judged(omitted, placed), Connectivity(vehicle, placed[vehicle.unit_of])
         for part in random.permutation(np.flatnonzero(~omitted))[:_PARTS]:
             if kept and not (omitted := kept.row[units:].astype(np.bool_))[part]:
-                fewer = judged(without_part(vehicle.hardware, omitted, part), placed)
+                without = without_part(vehicle.hardware, omitted, part)
+                fewer = judged(without, placed) if connectivity.holds_without(without) else None
                 kept = fewer if fewer and fewer[:2] <= kept[:2] else kept
 
 
@@ -55,26 +55,14 @@ def sparse_network(vehicle: Vehicle, hosts: Indices, random: np.random.Generator
     All links keep a route and all functions survive. Loads and deadlines are left to a probe.
     """
     hardware, instance, omitted = vehicle.hardware, vehicle.instance, vehicle.hardware.none()
+    connectivity = Connectivity(vehicle, hosts)
     costs = [instance.ecus[x].cost for x in hardware.ecus]
     costs += [instance.buses[x].cost for x in hardware.buses]
     for part in np.argsort(-(costs * random.lognormal(0, _COST_NOISE, len(costs)))):
         fewer = without_part(hardware, omitted, part)
-        if not omitted[part] and _can_do_without(vehicle, hosts, fewer):
+        if not omitted[part] and connectivity.holds_without(fewer):
             omitted = fewer
     return omitted
-
-
-def _can_do_without(vehicle: Vehicle, hosts: Indices, omitted: Bools) -> bool:
-    """As far as hosts, routes and functions go. That takes far less than a network's problem."""
-    if vehicle.hardware.spread(omitted)[0][hosts].any():
-        return False
-    has_routes = vehicle.omitting(omitted).link_routes(hosts)[1].all()
-    return bool(has_routes) and _survives(vehicle, hosts, omitted)
-
-
-def _survives(vehicle: Vehicle, hosts: Indices, omitted: Bools) -> bool:
-    has_functions = bool(vehicle.instance.functions)
-    return not (has_functions and len(vehicle.omitting(omitted).rule(SurvivalRule).broken(hosts)))
 
 
 def _without_idle(
@@ -86,9 +74,12 @@ def _without_idle(
     is_host = np.bincount(hosts, minlength=len(vehicle.ecus)) > 0
     is_busy = is_host | (hardware.wiring[:, is_used].sum(axis=1) > 1)
     idle = hardware.gathered(~is_busy, ~is_used) & ~omitted
-    if not idle.any() or _survives(vehicle, hosts, omitted | idle):
+    if not idle.any():
+        return omitted
+    connectivity = Connectivity(vehicle, hosts)
+    if connectivity.holds_without(omitted | idle):
         return omitted | idle
     for part in random.permutation(np.flatnonzero(idle)):
         fewer = omitted | (np.arange(len(omitted)) == part)
-        omitted = fewer if _survives(vehicle, hosts, fewer) else omitted
+        omitted = fewer if connectivity.holds_without(fewer) else omitted
     return omitted
