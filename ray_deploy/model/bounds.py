@@ -62,8 +62,10 @@ def sentences(
             gap(vehicle, vehicle.measures[name], values[name], bound),
         )
         claim = f"{nothing} {_beyond(measure, bound)}."
-        if share:
-            value = _rounded(measure, values[name], is_bound=False)
+        value = _rounded(measure, values[name], is_bound=False)
+        if share and measure.to_score(vehicle, bound) <= 0:  # the ideal, which needs no proof
+            yield f"No bound on {measure.label} has been proved. {subject} has {value}."
+        elif share:
             percent = Context(2, ROUND_CEILING).plus(Decimal(f"{100 * share:.10g}"))
             yield f"{claim} {subject} has {value}, a gap of {percent:f}%."
         else:

@@ -17,10 +17,10 @@ from ray_deploy.analysis.proof.listing import list_all
 from ray_deploy.analysis.proof.relaxations import bound_by_decomposition, bound_by_totals
 from ray_deploy.analysis.proof.solving import Solver
 from ray_deploy.analysis.proof.standing import Standing
-from ray_deploy.model.bounds import Bounds
+from ray_deploy.model.bounds import Bounds, sentences
 from ray_deploy.model.front import Assessor, Origin
 from ray_deploy.search.exact import lagrangian
-from tests.support.instances import CAR, SCATTERED, TODAY, posed, stored
+from tests.support.instances import CAR, SCATTERED, TODAY, posed, simple, stored
 from tests.support.plain import Plain, nondominated
 from tests.support.planted import planted, safe, timed
 
@@ -128,6 +128,16 @@ def test_a_poor_run_is_improved_and_the_bounds_are_kept_while_they_hold(cli, tmp
     )
     edited = cli("pick", "copy")
     assert ("No deployment" in edited.out, "another instance" in edited.err) == (False, True)
+
+
+def test_a_bound_that_needs_no_proof_is_not_stated():
+    vehicle, goal, _ = posed(simple([9, 9], [1] * 2), objectives=["cost", "co"])
+    front = Assessor(vehicle, goal).front(np.array([[0, 1]], np.uint16), [Origin()])
+    said = sentences(vehicle, front, Bounds({"cost": 1, "co": 0}), {"cost": 2, "co": 3}, "It")
+    assert list(said) == [
+        "No deployment costs less than 1. It has 2, a gap of 50%.",
+        "No bound on CO has been proved. It has 3.",
+    ]
 
 
 def test_the_cheapest_car_is_proved_in_words_for_a_slide():
