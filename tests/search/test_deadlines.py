@@ -20,7 +20,7 @@ from ray_deploy.search.evaluation.visits import VisitLog
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.annealing.anneal import anneal
 from ray_deploy.search.local.annealing.search_state import SearchState
-from ray_deploy.search.local.hosts import on_hosts_of
+from ray_deploy.search.local.hosts import on_hosts_of, without_a_host
 from ray_deploy.search.local.moves.compound_move import CompoundMove
 from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
 from ray_deploy.search.local.restoration import restore_feasibility
@@ -104,6 +104,21 @@ def test_a_walk_on_chosen_hosts_may_use_those_the_free_ones_and_no_others():
     problem = prepared(content, objectives=["cost", "co"])[1]
     options = on_hosts_of(problem, np.zeros(3, np.uint16)).options
     assert [options.row(unit).tolist() for unit in range(3)] == [[0, 3], [0, 3], [1, 2]]
+
+
+def test_a_walk_without_a_host_loses_dear_ones_most_often_and_none_that_is_needed():
+    content, closed = simple([9] * 6, [1] * 4), Counter()
+    for ecu, cost in zip(content["ecus"], [90, 40, 10, 5, 50, 200], strict=True):
+        ecu["cost"] = cost
+    content["components"][0]["allowed_ecus"] = ["e0"]
+    problem, placed = prepared(content, objectives=["cost"])[1], np.array([0, 1, 1, 2], np.uint16)
+    for seed in range(1000):
+        fewer, start = without_a_host(problem, placed, np.random.default_rng(seed))
+        assert fewer.options.allow(np.arange(4), start).all()
+        assert set(placed[start != placed]).isdisjoint(start)
+        closed[tuple(sorted({*range(6)} - {*fewer.options.row(1).tolist()}))] += 1
+    assert closed.keys() == {(1, 4, 5), (1, 5), (2, 4, 5)}
+    assert closed[2, 4, 5] == pytest.approx(1000 * 10 / (10 + 40), rel=0.2)
 
 
 def assert_honest(archive, vehicle, problem):

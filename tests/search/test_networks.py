@@ -10,8 +10,11 @@ import pytest
 from ray_deploy import Instance, evaluate, read, solve
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.hardware.connectivity import Connectivity
+from ray_deploy.search.hardware.finds import Finds
 from ray_deploy.search.hardware.island import ChoosingIsland
+from ray_deploy.search.hardware.networks import Networks
 from ray_deploy.search.hardware.omitting import sparse_network
+from ray_deploy.search.hardware.probes import Probes
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
 from tests.support.instances import ROOT, link, prepared, simple
@@ -77,6 +80,31 @@ def test_connectivity_against_a_plain_search_of_the_graph():
             verdicts[verdict] += 1
     assert len(verdicts) == 4
     assert min(verdicts.values()) >= 10
+
+
+def test_a_probe_moves_all_off_a_computer_and_buys_the_links_that_replace_it(monkeypatch):
+    """Four zones hang on a central computer, or on three links among themselves."""
+    links = [link(f"c{n}", f"c{n + 1}") for n in range(47)]
+    content = simple([48] + [14] * 4, [1] * 48, links=links)
+    content["ecus"][0] |= {"optional": True, "cost": 100}
+    medium, ends = content["buses"][0], [(0, n) for n in range(1, 5)] + [(1, 2), (2, 3), (3, 4)]
+    content["buses"] = [
+        medium | {"name": f"b{a}{b}", "ecus": [f"e{a}", f"e{b}"], "optional": True, "cost": 1}
+        for a, b in ends
+    ]
+    problem = prepared(content, objectives=["cost"])[1]
+    networks, on_central = Networks(problem.choice), np.array([[0] * 49 + [1] * 7], np.uint16)
+    finds = Finds(problem, networks, on_central, np.empty((0, 1)))
+    monkeypatch.setattr("ray_deploy.search.hardware.probes._ANY_HOSTS", 0)
+    monkeypatch.setattr(networks, "near", lambda *_: None)
+    probes = Probes(networks, finds, ROLE, IslandState.first(problem, 0, 0), 10)
+    for _ in range(12):
+        probes.elsewhere((0, 1))
+    omitted = finds.rows[finds.points[:, 0].argmin(), 48:]
+    assert networks.hardware.named(omitted) == {
+        "ecus": ["e0"],
+        "buses": ["b01", "b02", "b03", "b04"],
+    }
 
 
 @cache

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from ray_deploy.model.arrays import Bools
+from ray_deploy.model.arrays import Bools, Indices
 from ray_deploy.model.hardware import Hardware
 
 _OMITTED_AND_ADDED = [(1, 0), (1, 0), (0, 1), (0, 1), (1, 1), (1, 1), (2, 1), (1, 2), (2, 2)]
+_ONE_MORE = 0.4  # the chance, each time, that one more host goes
+_REPLACED = 0.3  # the chance that another comes
 _WIRED = 0.6  # the chance that an ECU which is added brings each of its buses
 
 
@@ -20,6 +22,17 @@ def neighbour(random: np.random.Generator, hardware: Hardware, omitted: Bools) -
     buses &= ~(new_ecus @ hardware.wiring & (random.random(len(buses)) < _WIRED))
     ecus &= ~(hardware.wiring @ (new_buses & (hardware.wiring[~ecus].sum(axis=0) < 2)))
     return _without_loose_ends(hardware, ecus, buses)
+
+
+def with_fewer_hosts(
+    random: np.random.Generator, hardware: Hardware, omitted: Bools, hosts: Indices, may_host: Bools
+) -> Bools:
+    """Some optional hosts go, and another may come. All buses and switches are there."""
+    ecus, used = hardware.spread(omitted)[0] & may_host, np.intersect1d(hardware.ecus, hosts)
+    if ecus.any() and random.random() < _REPLACED:
+        ecus[random.choice(np.flatnonzero(ecus))] = False
+    ecus[random.permutation(used)[: random.geometric(1 - _ONE_MORE)]] = True
+    return _without_loose_ends(hardware, ecus, np.zeros(hardware.wiring.shape[1], np.bool_))
 
 
 def without_part(hardware: Hardware, omitted: Bools, part: int) -> Bools:

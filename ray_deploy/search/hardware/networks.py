@@ -10,7 +10,7 @@ from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.problem import Choice, Problem, is_plainly_impossible, on_one_network
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.evaluation.admission import scored
-from ray_deploy.search.hardware.neighbours import neighbour, searched
+from ray_deploy.search.hardware.neighbours import neighbour, searched, with_fewer_hosts
 from ray_deploy.search.island import Island
 
 _KEPT_CELLS = 4_000_000  # of all the problems that are kept, in units times ECUs
@@ -94,6 +94,11 @@ class Networks:
                 return variant
         return None
 
+    def with_fewer_hosts(self, row: Indices, random: np.random.Generator) -> Variant | None:
+        """The widest network without some optional hosts of a deployment; or None, if hopeless."""
+        hosts, omitted = self.vehicle.split(row)
+        return self.variant(with_fewer_hosts(random, self.hardware, omitted, hosts, self._may_host))
+
     def _made(self, key: bytes) -> Variant | None:
         vehicle = self.vehicle.omitting(np.frombuffer(key, np.bool_))
         if not _may_route_all(vehicle):
@@ -105,6 +110,11 @@ class Networks:
     def whole(self) -> Variant:
         """With all hardware. The run would not have begun if that were plainly impossible."""
         return self._variant_on(self.vehicle)
+
+    @cached_property
+    def _may_host(self) -> Bools:
+        """[ecu]"""
+        return np.array(self.whole.island.tables.problem.options.table().any(axis=0))
 
     @cached_property
     def only_hosts_cost(self) -> Island:

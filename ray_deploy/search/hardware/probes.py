@@ -25,7 +25,8 @@ from ray_deploy.search.state import IslandState, Role
 
 WORK_OF_A_PROBE = 1 / 12  # of an epoch's
 
-_HOSTS_FIRST = 0.35  # the share of the probes whose network is made for their hosts
+_FEWER_HOSTS = 0.3  # the share of the probes that go without some optional hosts
+_ANY_HOSTS = 0.35  # the share of the others that choose their hosts among all
 _WANDERING = 0.5  # the share of the probes of a small instance that are very hot
 _GOING_ON = 0.1  # the share of the probes that start from the last network, and not from the front
 _ANY_START = 0.3  # the share of the others that start from any point, and not from the best
@@ -46,12 +47,10 @@ class Probes:
     def elsewhere(self, span: Span) -> Candidate | None:
         """On a neighbouring network, or on one that is made for new hosts; if there is any."""
         networks, (row, subproblem) = self._networks, self.start(span)
-        may_choose_hosts = self._aims.has_host_costs and self._role.settings.local_search
-        if may_choose_hosts and self._random.random() < _HOSTS_FIRST:
-            row = self._hosts_first(span)
-            variant = networks.variant(row[self._units :].astype(np.bool_))
+        if (rehosted := self._on_new_hosts(row, span)) is not None:
+            row, variant = rehosted, networks.variant(networks.vehicle.split(rehosted)[1])
         else:
-            variant = networks.near(row[self._units :].astype(np.bool_), self._random)
+            variant = networks.near(networks.vehicle.split(row)[1], self._random)
         return self._probe(variant, row, subproblem) if variant else None
 
     def in_place(self, row: Indices, span: Span) -> Candidate:
@@ -77,18 +76,37 @@ class Probes:
             row = rows[subproblem.merit(island.problem, scores).argmin()]
         return row, subproblem
 
-    def _hosts_first(self, span: Span) -> Indices:
-        """A deployment on hosts that a hot walk has chosen, with a sparse network for them.
+    def _on_new_hosts(self, row: Indices, span: Span) -> Indices | None:
+        """Now and then, a deployment on hosts that a walk has chosen, with a sparse network.
 
         That leads to networks that are many parts away, as zones are from domains.
         """
-        island, vehicle = self._networks.only_hosts_cost, self._networks.vehicle
+        if not (self._aims.has_host_costs and self._role.settings.local_search):
+            return None
+        random, vehicle = self._random, self._networks.vehicle
+        placed = self._on_fewer_hosts(row, span) if random.random() < _FEWER_HOSTS else None
+        if placed is None and random.random() < _ANY_HOSTS:
+            placed = self._on_any_hosts(span)
+        if placed is None:
+            return None
+        return np.concatenate([placed, sparse_network(vehicle, placed[vehicle.unit_of], random)])
+
+    def _on_any_hosts(self, span: Span) -> Indices:
+        island = self._networks.only_hosts_cost
         row, subproblem = self.start(span, with_targets=False)
-        schedule = self._schedule(island, subproblem)
+        phase = Phase(island.tables.problem, self._schedule(island, subproblem))
         archive = LocalArchive.closed(island.problem)
-        placed = self._walk(island, archive, row[: self._units], subproblem, schedule)
-        omitted = sparse_network(vehicle, placed[vehicle.unit_of], self._random)
-        return np.concatenate([placed, omitted])
+        return self._walk(island, archive, row[: self._units], subproblem, phase)
+
+    def _on_fewer_hosts(self, row: Indices, span: Span) -> Indices | None:
+        """No walk empties a large computer by itself. Deadlines wait, since so much has to move."""
+        variant = self._networks.with_fewer_hosts(row, self._random)
+        if not variant or variant.allows(row[: self._units]):
+            return None
+        island, start = variant.island, variant.carried(row[None], self._random)[0]
+        subproblem = self.start(span, with_targets=False)[1]
+        phase = Phase(island.tables.problem, self._schedule(island, subproblem), is_relaxed=True)
+        return self._walk(island, LocalArchive.closed(island.problem), start, subproblem, phase)
 
     def _probe(self, variant: Variant, row: Indices, subproblem: Subproblem) -> Candidate:
         island, shape = variant.island, variant.island.tables.shape
@@ -100,7 +118,8 @@ class Probes:
                 is_stagnating(self._before) or self._random.random() < _WANDERING
             ):
                 schedule = schedules.diversifying(schedule.work)  # it may pass all that is feasible
-            end = self._walk(island, archive, end, subproblem, schedule)
+            phase = Phase(island.tables.problem, schedule)
+            end = self._walk(island, archive, end, subproblem, phase)
         self._finds.offer(variant, archive.placed[archive.new_rows()])
         return self._finds.candidate(variant, end)
 
@@ -117,10 +136,10 @@ class Probes:
         archive: LocalArchive,
         start: Indices,
         subproblem: Subproblem,
-        schedule: Schedule,
+        phase: Phase,
     ) -> Indices:
         pool, visits = ElitePool(island.problem), VisitLog.watching()
         walker = Walker(island.tables, Context(self._weights, archive, pool, visits, self._stream))
-        end = walker.walk(start, subproblem, Phase(island.tables.problem, schedule))
+        end = walker.walk(start, subproblem, phase)
         self.moves += end.moves
         return end.placed

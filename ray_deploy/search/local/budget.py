@@ -10,6 +10,7 @@ class Budget(NamedTuple):
     recombination: float = 0.3  # likewise
     pareto_search: float = 0.25  # likewise, and on top of it
     spreading: float = 0.0  # of a walk, for the hosts that it has chosen
+    closing: float = 0.0  # of the hot walks, which go without one host of their start
     recombinations_per_walk: float = 1.5
     among_parents: float = 0.6  # of a recombination
     heat: float = 1.0  # of a recombination; less keeps a good set of hosts
@@ -27,7 +28,8 @@ _BY_TIMING = _TIMED._replace(
 )
 """No cost table turns a poor move away, so the few options of the parents save most."""
 
-_TIMED_HEAT, _BY_TIMING_HEAT, _SPREADING = 0.3, 0.5, 0.5  # where hosts cost
+_TIMED_HEAT, _BY_TIMING_HEAT = 0.3, 0.5  # where hosts cost
+_SPREADING, _CLOSING = 0.5, 0.7  # likewise
 
 
 def budget_for(shape: Shape, is_tight: bool) -> Budget:
@@ -37,7 +39,7 @@ def budget_for(shape: Shape, is_tight: bool) -> Budget:
         budget = _BY_TIMING if shape.lowers_timing else _TIMED
         if shape.has_host_costs:
             heat = _BY_TIMING_HEAT if shape.lowers_timing else _TIMED_HEAT
-            budget = budget._replace(spreading=_SPREADING, heat=heat)
+            budget = budget._replace(spreading=_SPREADING, closing=_CLOSING, heat=heat)
     if is_tight:
         return budget._replace(walks=1.0, recombination=0.5)
     return budget._replace(walks=0.5, recombination=0.5) if shape.is_large else budget

@@ -14,7 +14,7 @@ from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.annealing.anneal import Schedule
 from ray_deploy.search.local.budget import budget_for
 from ray_deploy.search.local.directions import Span, split_span
-from ray_deploy.search.local.hosts import on_hosts_of
+from ray_deploy.search.local.hosts import on_hosts_of, without_a_host
 from ray_deploy.search.local.recombination.distances import Distance, between_permutations
 from ray_deploy.search.local.recombination.elite_pool import half_way, restricted
 from ray_deploy.search.local.subproblems import Subproblem, draw_subproblem
@@ -108,11 +108,18 @@ class LocalSearch:
                 continue
             spreading = int(work * self._budget.spreading) if self._has_feasible_start() else 0
             phases = self._phases(start, schedule._replace(work=work - spreading), is_hot)
+            if is_hot and self._is_closing():
+                fewer, start = without_a_host(problem, start, self._random)
+                phases = [phase._replace(problem=fewer) for phase in phases]
             yield self._kept(end := self._walker.walk(start, subproblem, *phases))
             if spreading:
                 is_new = (end.placed != start).any()
                 reached = end.placed if is_new else self._walker.last_state
                 yield self._kept(self._spread(reached, span, spreading))
+
+    def _is_closing(self) -> bool:
+        share = self._budget.closing
+        return share > 0 and self._has_feasible_start() and self._random.random() < share
 
     def _spread(self, start: Indices, span: Span, work: int) -> End:
         """A walk among the hosts of a deployment, which need not be feasible."""
