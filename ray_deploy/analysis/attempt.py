@@ -7,9 +7,10 @@ import numpy as np
 
 from ray_deploy.errors import printable
 from ray_deploy.model.arrays import Indices
+from ray_deploy.model.formulation import on_one_network
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.phrases import abridged
-from ray_deploy.model.problem import Problem, is_plainly_impossible, on_one_network
+from ray_deploy.model.problem import Problem, is_plainly_impossible
 from ray_deploy.model.rules.deadlines import deadline_rules, with_deadlines
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import is_feasible, rules_of, violations

@@ -11,10 +11,10 @@ from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import InputError
 from ray_deploy.formats.files import Note
 from ray_deploy.formats.run_folder import RunFolder, StoredRun
+from ray_deploy.model.formulation import on_one_network
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.own_measures import own_functions
-from ray_deploy.model.problem import on_one_network
 from ray_deploy.model.vehicle import Vehicle
 
 

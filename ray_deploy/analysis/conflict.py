@@ -10,8 +10,9 @@ from ray_deploy.analysis.relief import relief
 from ray_deploy.analysis.requirements import MESSAGE, NEEDS, Requirement, Requirements
 from ray_deploy.analysis.wording import sentences
 from ray_deploy.errors import printable
+from ray_deploy.model.formulation import usable_share
 from ray_deploy.model.goal import Goal
-from ray_deploy.model.problem import Problem, narrowed, usable_share
+from ray_deploy.model.problem import Problem, narrowed
 from ray_deploy.model.rules.apart import ApartRule
 from ray_deploy.model.vehicle import FIT_TOLERANCE, Vehicle
 

@@ -13,12 +13,12 @@ from ray_deploy.errors import InfeasibleError, InputError, quoted
 from ray_deploy.formats.files import Note
 from ray_deploy.formats.run_folder import BASELINE, RunFolder, StoredRun
 from ray_deploy.model.forms import Measure
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.front import Assessor, Front
 from ray_deploy.model.goal import LIMIT_TOLERANCE
 from ray_deploy.model.hardware import Omitted
 from ray_deploy.model.own_measures import own_functions
 from ray_deploy.model.pareto import holds
-from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from ray_deploy.analysis.conflict import explain
 from ray_deploy.analysis.feasibility import verdict
+from ray_deploy.model.formulation import build_problem, on_one_network
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.own_measures import without_own_limits
-from ray_deploy.model.problem import Problem, build_problem, is_plainly_impossible, on_one_network
+from ray_deploy.model.problem import Problem, is_plainly_impossible
 from ray_deploy.model.vehicle import Vehicle
 
 _WITHOUT_ROUTES = "cost", "ecu_load", "changes"

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from ray_deploy.analysis.feasibility import Verdict, verdict
 from ray_deploy.model.conditions import BusSums
+from ray_deploy.model.formulation import on_one_network, usable_share
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.limits import MAX_NUMBER
-from ray_deploy.model.problem import Problem, on_one_network, usable_share
+from ray_deploy.model.problem import Problem
 from ray_deploy.model.rules.capacity import CapacityRule
 from ray_deploy.model.rules.deadlines import deadline_rules
 from ray_deploy.model.rules.limit import LimitRule

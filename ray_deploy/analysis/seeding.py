@@ -10,8 +10,9 @@ from ray_deploy.archipelago.archive import GIVEN, Archive
 from ray_deploy.formats.fronts import Start
 from ray_deploy.model.arrays import Bools, Indices, Ints
 from ray_deploy.model.columns import columns_of
+from ray_deploy.model.formulation import nearest_placed, on_one_network
 from ray_deploy.model.goal import Goal
-from ray_deploy.model.problem import Problem, is_plainly_impossible, nearest_placed, on_one_network
+from ray_deploy.model.problem import Problem, is_plainly_impossible
 from ray_deploy.model.vehicle import NEW, Vehicle
 from ray_deploy.model.violations import is_feasible
 

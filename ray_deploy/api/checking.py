@@ -21,6 +21,7 @@ from ray_deploy.api.arguments import (
 from ray_deploy.errors import InputError, quoted
 from ray_deploy.formats.deployments import judged_on
 from ray_deploy.formats.run_folder import FRONT, RunFolder
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.front import Front
 from ray_deploy.model.goal import Goal, Limits
 from ray_deploy.model.hardware import Omitted
@@ -31,7 +32,7 @@ from ray_deploy.model.own_measures import (
     with_functions,
     without_own_limits,
 )
-from ray_deploy.model.problem import Problem, build_problem
+from ray_deploy.model.problem import Problem
 from ray_deploy.model.rules.latency import LatencyRule
 from ray_deploy.model.rules.survival import SurvivalRule
 from ray_deploy.model.vehicle import Vehicle

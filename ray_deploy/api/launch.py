@@ -17,8 +17,8 @@ from ray_deploy.archipelago.run import Run
 from ray_deploy.errors import Fault, InfeasibleError, InputError, printable
 from ray_deploy.formats.fronts import Start
 from ray_deploy.formats.run_folder import BASELINE
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.phrases import counted
-from ray_deploy.model.problem import build_problem
 from ray_deploy.model.rules.deadlines import deadline_rules
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import violations

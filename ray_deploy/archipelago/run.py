@@ -15,11 +15,12 @@ from ray_deploy.archipelago.run_state import RunState
 from ray_deploy.archipelago.statistics import Statistics
 from ray_deploy.model.arrays import Floats, Indices
 from ray_deploy.model.columns import columns_of
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.front import Assessor, Front, Origin
 from ray_deploy.model.goal import DEFAULT_OBJECTIVES, Goal
 from ray_deploy.model.own_measures import own_functions
 from ray_deploy.model.pareto import hypervolume, reference_beyond
-from ray_deploy.model.problem import Problem, build_problem, worst_scores
+from ray_deploy.model.problem import Problem, worst_scores
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.state import EpochStatistics
 

@@ -18,8 +18,8 @@ from ray_deploy.archipelago.statistics import Statistics
 from ray_deploy.formats.documents import MAX_STORED_BYTES, check_version, parse_json
 from ray_deploy.formats.files import bad_file, read_bytes
 from ray_deploy.model.forms import Measure
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.instance import Instance
-from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.state import Immigrants, IslandState
 

@@ -22,10 +22,10 @@ from ray_deploy.formats.fronts import front_csv, front_json, read_front
 from ray_deploy.formats.instances import parse_instance
 from ray_deploy.formats.outputs import keep_copy
 from ray_deploy.model.bounds import Bounds
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.front import Front
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.own_measures import own_functions
-from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 
 CHECKPOINT, INSTANCE, FRONT, FRONT_CSV, ACCOUNT, BASELINE = RUN_FILES = (

@@ -12,9 +12,10 @@ from filelock import FileLock, Timeout
 
 from ray_deploy.model.arrays import Stream
 from ray_deploy.model.columns import VIOLATION
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.generator import generate
 from ray_deploy.model.instance import Instance
-from ray_deploy.model.problem import Problem, build_problem
+from ray_deploy.model.problem import Problem
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.evaluation.archive import LocalArchive
 from ray_deploy.search.evaluation.visits import VisitLog

@@ -9,9 +9,9 @@ import pytest
 
 from ray_deploy.model.columns import columns_of
 from ray_deploy.model.forms import Measure, PerHost
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.front import Assessor, Origin
 from ray_deploy.model.goal import Goal
-from ray_deploy.model.problem import build_problem
 from ray_deploy.model.violations import is_feasible
 from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.island import Island

@@ -16,7 +16,8 @@ from ortools.sat.python import cp_model
 
 import ray_deploy
 from ray_deploy.model.columns import VIOLATION
-from ray_deploy.model.problem import narrowed, on_one_network, worst_scores
+from ray_deploy.model.formulation import on_one_network
+from ray_deploy.model.problem import narrowed, worst_scores
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.exact.cpsat.scores import ScoredModel

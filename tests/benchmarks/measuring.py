@@ -15,9 +15,9 @@ import ray_deploy
 from ray_deploy.archipelago.local import LocalBackend
 from ray_deploy.archipelago.loop import drive
 from ray_deploy.archipelago.run import Run
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.pareto import hypervolume, nondominated, reference_beyond
-from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.system import machine_cpus
 

@@ -18,9 +18,10 @@ from pymoo.util.ref_dirs import get_reference_directions
 import ray_deploy
 from ray_deploy.formats.deployments import read_baseline
 from ray_deploy.model.columns import VIOLATION
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.own_measures import with_functions
 from ray_deploy.model.pareto import nondominated
-from ray_deploy.model.problem import build_problem, narrowed
+from ray_deploy.model.problem import narrowed
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.evaluation.admission import scored
 

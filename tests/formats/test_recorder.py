@@ -8,8 +8,8 @@ from ray_deploy.archipelago.run import Run
 from ray_deploy.formats import recorder
 from ray_deploy.formats.accounts import read_status
 from ray_deploy.formats.run_folder import STATUS, RunFolder
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.generator import generate
-from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 from tests.support.processes import until
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.generator import generate
 from ray_deploy.model.options import Options, packed
-from ray_deploy.model.problem import build_problem, narrowed
+from ray_deploy.model.problem import narrowed
 from ray_deploy.model.vehicle import Vehicle
 
 

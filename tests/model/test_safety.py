@@ -9,7 +9,7 @@ import pytest
 
 from ray_deploy import InputError, Instance, evaluate
 from ray_deploy.model.columns import VIOLATION
-from ray_deploy.model.problem import build_problem
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.rules import rule_types
 from ray_deploy.model.rules.survival import SurvivalRule
 from ray_deploy.model.spelling import near_twins

@@ -5,8 +5,8 @@ import random
 from pathlib import Path
 
 from ray_deploy import Instance
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.goal import Goal
-from ray_deploy.model.problem import build_problem
 from ray_deploy.model.vehicle import Vehicle
 
 ROOT = Path(__file__).parents[2]

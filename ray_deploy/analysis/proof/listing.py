@@ -9,8 +9,9 @@ import numpy as np
 from ray_deploy.analysis.proof.standing import Standing
 from ray_deploy.model.arrays import Floats, Indices
 from ray_deploy.model.bounds import RESOLUTION, covered
+from ray_deploy.model.formulation import on_one_network
 from ray_deploy.model.pareto import nondominated
-from ray_deploy.model.problem import Choice, grain_of, narrowed, on_one_network
+from ray_deploy.model.problem import Choice, grain_of, narrowed
 
 _MOST_DIGITS = 18  # of the number of ways to place the units, if none were too large for the others
 _MOST_PARTS = 12

@@ -6,7 +6,8 @@ import numpy as np
 
 from ray_deploy.analysis.proof.standing import Standing, share_of
 from ray_deploy.model.columns import BUS_PEAK, ECU_PEAK, TIMING, columns_of
-from ray_deploy.model.problem import Problem, grain_of, narrowed, on_one_network
+from ray_deploy.model.formulation import on_one_network
+from ray_deploy.model.problem import Problem, grain_of, narrowed
 from ray_deploy.model.timing.workload import NO_WCET
 from ray_deploy.model.vehicle import Vehicle
 

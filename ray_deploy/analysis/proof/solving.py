@@ -14,8 +14,9 @@ from ray_deploy.analysis.proof.standing import Standing, share_of
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.bounds import RESOLUTION
 from ray_deploy.model.columns import columns_of
+from ray_deploy.model.formulation import on_one_network
 from ray_deploy.model.goal import Goal
-from ray_deploy.model.problem import grain_of, narrowed, on_one_network
+from ray_deploy.model.problem import grain_of, narrowed
 from ray_deploy.search.exact.cpsat.size import TERMS_PER_SECOND, model_size
 
 if TYPE_CHECKING:

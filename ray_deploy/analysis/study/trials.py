@@ -18,10 +18,11 @@ from ray_deploy.formats.documents import dump_json, read_stored
 from ray_deploy.formats.drafts import write_file
 from ray_deploy.formats.studies import Study
 from ray_deploy.model.arrays import Floats
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.front import minimised
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.pareto import nondominated
-from ray_deploy.model.problem import build_problem, is_plainly_impossible
+from ray_deploy.model.problem import is_plainly_impossible
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.version import VERSION as RELEASE
 

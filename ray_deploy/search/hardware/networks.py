@@ -7,7 +7,8 @@ import numpy as np
 
 from ray_deploy.model.arrays import Bools, Indices
 from ray_deploy.model.columns import VIOLATION
-from ray_deploy.model.problem import Choice, Problem, is_plainly_impossible, on_one_network
+from ray_deploy.model.formulation import on_one_network
+from ray_deploy.model.problem import Choice, Problem, is_plainly_impossible
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.hardware.neighbours import neighbour, searched, with_fewer_hosts

@@ -9,9 +9,10 @@ import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Ints
 from ray_deploy.model.forms import Measure, PerPlacement, Placements
+from ray_deploy.model.formulation import build_problem
 from ray_deploy.model.goal import Goal
 from ray_deploy.model.own_measures import OwnScores
-from ray_deploy.model.problem import Problem, build_problem
+from ray_deploy.model.problem import Problem
 from ray_deploy.model.vehicle import Vehicle
 
 
