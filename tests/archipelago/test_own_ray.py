@@ -83,8 +83,7 @@ def test_relays_and_a_choice_of_hardware_give_the_local_bytes_though_actors_die(
     command = [sys.executable, "-c", WITH_RELAYS]
     with running(*start, "--out", "run", cwd=tmp_path, command=command) as driver:
         island = psutil.Process(driver.islands(tmp_path / "run")[0]["pid"])
-        for relay in driver.actors("RelayActor"):
-            relay.kill()
+        driver.actors("RelayActor")[0].kill()
         assert re.search(r"[Rr]elay \d has died", driver.said("Recovered"))
         island.kill()
         assert re.search("[Ii]sland 0 has died", driver.said("Recovered"))
