@@ -20,6 +20,9 @@ class Budget(NamedTuple):
 _PACKING = Budget(walks=0.4, recombination=0.6, heat=0.2)
 """A good set of hosts is rare, and worth keeping."""
 
+_BOUNDED = Budget(pareto_search=0.1, recombinations_per_walk=0.75, heat=2.5)
+"""It takes heat and time to trade one full bus for another."""
+
 _TIMED = Budget(walks=0.55, recombination=0.45, pareto_search=0.1, distance=0.05)
 """Each neighbour has to be analysed, and walks are too short to get far."""
 
@@ -34,7 +37,7 @@ _SPREADING, _CLOSING = 0.5, 0.7  # likewise
 
 def budget_for(shape: Shape, is_tight: bool) -> Budget:
     """Where memory is tight, short walks end worse, so they keep their full length."""
-    budget = _PACKING if shape.is_packing else Budget()
+    budget = _PACKING if shape.is_packing else _BOUNDED if shape.is_bounded else Budget()
     if shape.is_timed:
         budget = _BY_TIMING if shape.lowers_timing else _TIMED
         if shape.has_host_costs:

@@ -26,6 +26,7 @@ class Shape(NamedTuple):
     is_timed: bool  # whether it has deadlines to analyse
     lowers_timing: bool  # whether `timing` is an objective
     has_host_costs: bool  # whether a sum over hosts matters
+    has_bounded_rows: bool  # whether it has limits on buses, chains or safety rules
 
     @property
     def is_small(self) -> bool:
@@ -42,6 +43,12 @@ class Shape(NamedTuple):
         """Whether hosts cost, and a walk has enough moves to try several sets of them."""
         return self.has_host_costs and not (self.is_timed or self.is_permutation)
 
+    @property
+    def is_bounded(self) -> bool:
+        """Whether the bounds of the network's rows are what holds a walk back."""
+        is_otherwise_hard = self.has_host_costs or self.is_timed or self.is_permutation
+        return self.has_bounded_rows and not (is_otherwise_hard or self.is_large)
+
     @classmethod
     def of(cls, problem: Problem) -> "Shape":
         pairs = _pair_costs(problem)
@@ -56,6 +63,7 @@ class Shape(NamedTuple):
             is_timed=problem.timing is not None,
             lowers_timing=TIMING in problem.aims.objectives,
             has_host_costs=problem.aims.has_host_costs,
+            has_bounded_rows=bool(np.isfinite(problem.network.bound).any()),
         )
 
 

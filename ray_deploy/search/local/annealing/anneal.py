@@ -18,6 +18,7 @@ from ray_deploy.search.jit import inline, kernel, routine
 from ray_deploy.search.jit.vectors import copy
 from ray_deploy.search.local.annealing.lateness import set_timing_target
 from ray_deploy.search.local.annealing.penalties import Adaptation, adapt_penalties, geometric
+from ray_deploy.search.local.annealing.row_weights import unit_of_slow_chain
 from ray_deploy.search.local.annealing.search_state import (
     EXPECTED_GAIN,
     PRICE,
@@ -51,9 +52,9 @@ _EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
 Metropolis's rule lets a move cost. Drawing that first lets a hopeless move be dropped early."""
 
 _MOVES = 256  # in a round, after which the temperature and the penalty weights change
-_CLUSTER_MOVES = 2  # of those
-_EVACUATIONS = 2  # likewise, if hosts have a cost
+_EVACUATIONS = 2  # of those, if hosts have a cost
 _FOCUSED = 3  # one move in so many starts at an overloaded ECU, as in WalkSAT
+_MENDING = 4  # likewise, in a chain that is too slow
 _OPTIMISTIC = 7  # one in so many counts on easing a bus or a limit; if all did, all needed a trial
 _JUST_BELOW = 1 - 1e-9
 _LOOSEST_CLUSTER = 8  # the dearest pair that a cluster may split, in temperatures
@@ -69,6 +70,7 @@ class Schedule(NamedTuple):
     chain_length: int  # the most steps of an ejection chain
     adaptation: Adaptation
     chain_margin: float = 0.0  # in temperatures: what a chain must have in hand for each step
+    cluster_moves: int = 2  # in a round
     exchanges: float = 0.0  # the share of the moves that are exchanges, and no ejection chains
     negligible: float = 0.0  # exchanges that change less, in temperatures, are not worth making
     any_target: int = 1  # one move in so many goes to any option, and the others to a partner
@@ -139,16 +141,19 @@ def _try_move(
     if state.overloaded[0] and attempt % _FOCUSED == _FOCUSED - 1:
         ecu = state.overloaded[1 + randint(stream, state.overloaded[0])]
         unit = state.hosted[randint(stream, state.hosted_count[ecu]), ecu]
+    if state.in_slow_chains[0] and attempt % _MENDING == 1:
+        unit = unit_of_slow_chain(state, stream)
+        state.levels[EXPECTED_GAIN] = state.levels[TRIAL_COST]
     target = draw_target(problem, state, stream, unit, attempt % schedule.any_target != 0)
     if target == state.placed[unit]:
         return False
     threshold = _threshold(stream, temperature)
-    if attempt < _CLUSTER_MOVES:
+    if attempt < schedule.cluster_moves:
         cohesion = temperature * _LOOSEST_CLUSTER * uniform(stream) ** 2
         return try_cluster_move(
             problem, state, move, stream, threshold, unit, target, cohesion, MAX_STEPS
         )
-    if state.has_host_costs and attempt < _CLUSTER_MOVES + _EVACUATIONS:
+    if state.has_host_costs and attempt < schedule.cluster_moves + _EVACUATIONS:
         return try_evacuation(problem, state, move, stream, threshold)
     if _MOVES - attempt <= _MOVES * schedule.exchanges:
         return try_exchange(

@@ -6,6 +6,7 @@ from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.usage import demand, overload
 from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.local.annealing.lateness import adapt_lateness
+from ray_deploy.search.local.annealing.row_weights import adapt_row_weights
 from ray_deploy.search.local.annealing.search_state import PRICE, SearchState
 from ray_deploy.search.local.subproblems import MAX_PENALTY
 
@@ -14,7 +15,7 @@ _FLAT_EXCESS = 0.25
 
 _STEEPEST = 20.0  # how much faster than they fall the weights of ECUs may rise
 _LEAST_GROWTH, _MOST_GROWTH = 0.03, 1.0  # of the weights of buses, chains and limits, in a round
-_DECAY = 0.1  # of that growth, where a bound is kept
+_DECAY = 0.1  # of that growth, where a sum keeps its target
 
 
 class Adaptation(NamedTuple):
@@ -90,9 +91,7 @@ def adapt_penalties(
     if not state.is_relaxed:
         adapt_lateness(problem.timing, state.usage.analysis, least)
     growth = min(max(adaptation.row_pace * step, _LEAST_GROWTH), _MOST_GROWTH)
-    for row in range(len(state.row_weights)):
-        is_passed = state.usage.loads[row] > problem.network.bound[row]
-        state.row_weights[row] = _adapted(state.row_weights[row], is_passed, growth, least)
+    adapt_row_weights(problem.network, state, growth, progress, least)
     for column in range(problem.aims.host_end):
         is_passed = state.scores[column] > state.subproblem.targets[column]
         state.sum_weights[column] = _adapted(state.sum_weights[column], is_passed, growth, least)

@@ -15,9 +15,10 @@ _LAST_TEMPERATURES = 0.028, 0.09
 _AT_AN_END = 0.7  # of the first temperature: a compromise needs more heat than one objective
 _TIGHT_WARMTH = 3.0  # by which the last temperature is higher where penalties outweigh the rest
 _TIMED_WARMTH = 0.7  # likewise, where they are those of deadlines
-_PACKING_HEAT = 1.5, 2.5  # of the first temperatures, so that a walk changes its set of hosts
+_PACKING_HEAT = 3.0, 5.0  # of the first temperatures, so that a walk changes its set of hosts
 _SHORTEST_CHAIN, _LONGEST_CHAIN = 4, 6  # the range of a walk's limit on ejection chains
-_PACKING_CHAIN, _PACKING_MARGIN = 3, 2.0  # where hosts cost, longer ones are seldom accepted
+_PACKING_CHAIN, _PACKING_MARGIN = 3, 3.0  # where hosts cost, longer ones are seldom accepted
+_CLUSTER_MOVES, _PACKING_CLUSTER_MOVES = 2, 16  # of a round
 _CHAIN_MARGIN = 1.0  # but none where memory is tight, since long chains are what works there
 _INTENSIFYING, _CARRYING = 0.7, 0.25  # of the first temperature
 
@@ -33,10 +34,10 @@ _RELAXED_WORK, _RELAXED_COOLING = 0.5, 0.85  # the shares of a walk that go with
 _ROOMY = Adaptation(first_overloads=6.0, last_overloads=0.6, rate=0.015, shift=0.06, price=0.4)
 # Where hosts cost, a price would fill the empty ones. The first is with deadlines.
 _CONSOLIDATING = Adaptation(1.8, last_overloads=0.33, rate=0.02, shift=0.1, price=0.03)
-_PACKING = Adaptation(first_overloads=1.1, last_overloads=0.36, rate=0.1, shift=0.1, price=0.02)
+_PACKING = Adaptation(first_overloads=1.1, last_overloads=0.36, rate=0.2, shift=0.18, price=0.0)
 _TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.1, price=0.3)
 _FEASIBLE = Adaptation(first_overloads=1e-4, last_overloads=1e-4, rate=0.5, shift=0.0, price=0.0)
-_ROW_PACE = 20.0  # so that even a short walk ends within the bounds
+_ROW_PACE = 50.0  # so that even a short walk ends within the bounds
 _ECUS_PER_OVERLOAD = 60  # with fewer ECUs than this, fewer overloads are aimed at
 
 _HOTTEST = 10.0  # the first temperature of a permutation may reach this, or its heaviest pair
@@ -68,6 +69,7 @@ def draw(
         margin = 0.0
     elif shape.is_packing:
         chain_length, margin = _PACKING_CHAIN, _PACKING_MARGIN
+    forgets = shape.is_permutation or shape.is_packing or shape.is_bounded
     share = min(shape.ecus / _ECUS_PER_OVERLOAD, 1.0) ** 0.5
     return Schedule(
         work=work,
@@ -80,10 +82,11 @@ def draw(
             last_overloads=adaptation.last_overloads * share,
             row_pace=_ROW_PACE,
         ),
+        cluster_moves=_PACKING_CLUSTER_MOVES if shape.is_packing else _CLUSTER_MOVES,
         exchanges=shape.exchanges,
         any_target=_ANY_TARGET_WITH_TIMING if shape.is_timed else 1,
         negligible=random.random() if shape.is_permutation else 0.0,
-        forgets_at=_FORGETS_AT if shape.is_permutation or shape.is_packing else math.inf,
+        forgets_at=_FORGETS_AT if forgets else math.inf,
     )
 
 

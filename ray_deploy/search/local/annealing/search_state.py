@@ -22,7 +22,8 @@ from ray_deploy.search.local.annealing.cost_tables import CostTables, update_tab
 from ray_deploy.search.local.annealing.lateness import may_be_on_time, set_timing_target
 from ray_deploy.search.local.subproblems import MAX_PENALTY, Subproblem
 
-_FIRST_WEIGHT = 3.0  # of the penalties for buses, chains and limits
+_FIRST_BUS_WEIGHT, _FIRST_ROW_WEIGHT = 1.5, 6.0  # of the penalties for buses, and for other rows
+_FIRST_SUM_WEIGHT = 3.0  # likewise, for limits and targets
 _FIRST_LATE_WEIGHT = 2.2  # likewise, for deadlines
 _MOST_UNSCORED = 4_096  # moves
 
@@ -43,6 +44,7 @@ class SearchState(NamedTuple):
     position: Ints  # [unit]: where it is in that list
 
     overloaded: Ints  # how many ECUs are, and then which
+    in_slow_chains: Ints  # likewise, the units of chains that are beyond their bounds
     size: Floats  # [unit]: in mean units
     tables: CostTables
 
@@ -55,6 +57,7 @@ class SearchState(NamedTuple):
     row_weights: Floats  # [row] of the network: likewise
     sum_weights: Floats  # [column]: likewise, for a sum that misses its target
     host_costs: Floats  # [ecu]: weighted
+    room_shares: Floats  # [ecu, resource]: the share of an ECU's room that one of it takes
 
     subproblem: Subproblem
     is_relaxed: bool = False  # whether the analysis is left out, so that nothing counts as feasible
@@ -76,6 +79,7 @@ class SearchState(NamedTuple):
             hosted=np.empty((units, ecus), np.uint16),
             position=np.zeros(units, np.int64),
             overloaded=np.zeros(ecus + 1, np.int64),
+            in_slow_chains=np.zeros(units + 1, np.int64),
             size=problem.demand.mean(axis=1) @ problem.weight,
             tables=CostTables.on(problem),
             trial=np.zeros(units, np.uint16),
@@ -86,6 +90,7 @@ class SearchState(NamedTuple):
             row_weights=np.ones(rows),
             sum_weights=np.ones(SUMS),
             host_costs=np.zeros(ecus),
+            room_shares=np.zeros(problem.capacity.shape),
             subproblem=Subproblem(np.zeros(VIOLATION), problem.aims.limits),
         )
 
@@ -94,7 +99,9 @@ class SearchState(NamedTuple):
         self.placed[:] = self.scored[:] = self.trial[:] = placed
         self.tables.reset(problem, subproblem.weights, volume_prices(problem, placed, subproblem))
         self.hosted_count[:] = self.levels[:] = self.moved[0] = self.usage.work[0] = 0
-        self.row_weights[:] = self.sum_weights[:] = _FIRST_WEIGHT
+        self.in_slow_chains[0] = 0
+        self.row_weights[:], self.sum_weights[:] = _FIRST_ROW_WEIGHT, _FIRST_SUM_WEIGHT
+        self.row_weights[: len(problem.network.slowness)] = _FIRST_BUS_WEIGHT
         if problem.timing:
             self.usage.analysis.weights[:] = _FIRST_LATE_WEIGHT
         has_sum_targets = bool(np.isfinite(subproblem.targets[: problem.aims.placement_end]).any())

@@ -18,19 +18,17 @@ _BAND = 0.25  # the share of the peak within which a bus counts as near it
 _PEAK_SHARE = 0.5  # of its weight; the prices on the buses do the rest
 
 
-@routine
-def host_delta(problem: Problem, state: SearchState, unit: int, ecu: int, sign: int) -> float:
-    """How an ECU's cost as a host changes when a unit arrives (sign 1) or leaves (sign -1)."""
-    usage = state.usage
-    used = need = room = 0.0
+@inline
+def host_cost(problem: Problem, state: SearchState, unit: int, ecu: int, is_there: bool) -> float:
+    """What a unit adds to an ECU's cost as a host, if it is there or if it were to arrive."""
+    free = need = 0.0
     for resource in range(len(problem.weight)):
-        weight, capacity = problem.weight[resource], usage.capacity[ecu, resource]
-        used += weight * (capacity - usage.slack[ecu, resource])
-        need += weight * demand(problem, unit, ecu, resource)
-        room += weight * capacity
-    count, concavity = usage.occupancy[ecu], state.subproblem.concavity
-    after = _host_share(count + sign, used + sign * need, room, concavity)
-    return float(state.host_costs[ecu] * (after - _host_share(count, used, room, concavity)))
+        free += state.room_shares[ecu, resource] * state.usage.slack[ecu, resource]
+        need += state.room_shares[ecu, resource] * demand(problem, unit, ecu, resource)
+    without = free + need if is_there else free
+    is_alone = state.usage.occupancy[ecu] == is_there
+    before = 1.0 if is_alone else _saving(state, without)
+    return float(state.host_costs[ecu] * (before - _saving(state, without - need)))
 
 
 @inline
@@ -54,6 +52,7 @@ def update_surrogates(problem: Problem, state: SearchState) -> None:
     state.levels[PEAK] = bus_peak(problem.network, state.usage)
     state.levels[BAND] = _BAND * max(state.levels[PEAK], 1e-3 * scales[BUS_PEAK])
     for ecu in range(len(state.host_costs) if state.has_host_costs else 0):
+        _share_room(problem, state, ecu)
         state.host_costs[ecu] = 0.0
         for column in range(problem.aims.placement_end, problem.aims.host_end):
             weight = subproblem.weights[column]
@@ -63,8 +62,15 @@ def update_surrogates(problem: Problem, state: SearchState) -> None:
 
 
 @inline
-def _host_share(count: int, used: float, room: float, concavity: float) -> float:
-    if count == 0:
-        return 0.0
-    free = 1 - used / room if used < room else 0.0
-    return 1 - concavity * free * free
+def _share_room(problem: Problem, state: SearchState, ecu: int) -> None:
+    room = 0.0
+    for resource in range(len(problem.weight)):
+        room += problem.weight[resource] * state.usage.capacity[ecu, resource]
+    for resource in range(len(problem.weight)):
+        state.room_shares[ecu, resource] = problem.weight[resource] / room if room > 0 else 0.0
+
+
+@inline
+def _saving(state: SearchState, free: float) -> float:
+    """The share of a host's cost that does not count, while a share of its room is free."""
+    return state.subproblem.concavity * free * free if free > 0 else 0.0

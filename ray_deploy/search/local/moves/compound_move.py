@@ -22,7 +22,7 @@ from ray_deploy.search.local.annealing.search_state import (
     SearchState,
     relocate,
 )
-from ray_deploy.search.local.annealing.surrogates import host_delta, peak_cost
+from ray_deploy.search.local.annealing.surrogates import host_cost, peak_cost
 from ray_deploy.search.local.subproblems import MAX_PENALTY
 
 MAX_STEPS = 32
@@ -55,20 +55,20 @@ def step_cost(problem: Problem, state: SearchState, unit: int, source: int, targ
 
 @inline
 def arrival_cost(problem: Problem, state: SearchState, unit: int, ecu: int) -> float:
-    return _cost_on(problem, state, unit, ecu, 1)
+    return _cost_on(problem, state, unit, ecu, False)
 
 
 @inline
 def leaving_gain(problem: Problem, state: SearchState, unit: int, ecu: int) -> float:
-    return _cost_on(problem, state, unit, ecu, -1)
+    return _cost_on(problem, state, unit, ecu, True)
 
 
 @inline
-def _cost_on(problem: Problem, state: SearchState, unit: int, ecu: int, sign: int) -> float:
+def _cost_on(problem: Problem, state: SearchState, unit: int, ecu: int, is_there: bool) -> float:
     cost = unit_cost(problem, state.tables, state.placed, unit, ecu)
     cost += lagrangian_term(state, unit, ecu)
     if state.has_host_costs:
-        cost += sign * host_delta(problem, state, unit, ecu, sign)
+        cost += host_cost(problem, state, unit, ecu, is_there)
     return cost
 
 
