@@ -19,6 +19,7 @@ _MAX_WORK = 2_000_000  # likewise
 _TIMED_WORK_PER_MOVE, _MAX_TIMED_WORK = 1_500, 3_000_000  # likewise, where moves are analysed
 _RAMP = 120  # until the full work is done: short first epochs give an early front
 _SHORT_RAMP = 30  # likewise, where walks need their length or are short anyway
+_LONG_RAMP = 300  # likewise, where it takes many walks to find which buses to fill
 _RAMP_DOUBLINGS = 3
 
 
@@ -62,7 +63,8 @@ def bred_generations(shape: Shape, generations: int) -> int:
 def work_share(shape: Shape, is_tight: bool, generation: int) -> float:
     """Of the full work, for the epoch that begins at `generation`."""
     needs_length = is_tight or shape.is_large or shape.is_permutation
-    ramp = _SHORT_RAMP if needs_length or shape.is_small else _RAMP
+    usual = _LONG_RAMP if shape.is_bounded else _RAMP
+    ramp = _SHORT_RAMP if needs_length or shape.is_small else usual
     return float(2 ** (_RAMP_DOUBLINGS * (min(generation, ramp) / ramp - 1)))
 
 

@@ -18,7 +18,7 @@ _TIMED_WARMTH = 0.7  # likewise, where they are those of deadlines
 _PACKING_HEAT = 3.0, 5.0  # of the first temperatures, so that a walk changes its set of hosts
 _SHORTEST_CHAIN, _LONGEST_CHAIN = 4, 6  # the range of a walk's limit on ejection chains
 _PACKING_CHAIN, _PACKING_MARGIN = 3, 3.0  # where hosts cost, longer ones are seldom accepted
-_CLUSTER_MOVES, _PACKING_CLUSTER_MOVES = 2, 16  # of a round
+_CLUSTER_MOVES, _MORE_CLUSTER_MOVES = 2, 16  # of a round; more where hosts cost or rows bind
 _CHAIN_MARGIN = 1.0  # but none where memory is tight, since long chains are what works there
 _INTENSIFYING, _CARRYING = 0.7, 0.25  # of the first temperature
 
@@ -32,6 +32,7 @@ _ANY_TARGET_ON_LEVELS, _ANY_TARGET_WITH_TIMING = 8, 2
 _RELAXED_WORK, _RELAXED_COOLING = 0.5, 0.85  # the shares of a walk that go without the analysis
 
 _ROOMY = Adaptation(first_overloads=6.0, last_overloads=0.6, rate=0.015, shift=0.06, price=0.4)
+_BOUNDED = _ROOMY._replace(first_overloads=3.0, rate=0.007)
 # Where hosts cost, a price would fill the empty ones. The first is with deadlines.
 _CONSOLIDATING = Adaptation(1.8, last_overloads=0.33, rate=0.02, shift=0.1, price=0.03)
 _PACKING = Adaptation(first_overloads=1.1, last_overloads=0.36, rate=0.2, shift=0.18, price=0.0)
@@ -51,8 +52,7 @@ def draw(
     """A walk that forgets its start."""
     low, high = _FIRST_TEMPERATURES
     last = _log_uniform(random, *_LAST_TEMPERATURES) * subproblem.fineness
-    roomy = _PACKING if shape.is_packing else _CONSOLIDATING if shape.has_host_costs else _ROOMY
-    adaptation = _TIGHT if is_tight else roomy
+    adaptation = _TIGHT if is_tight else _adaptation(shape)
     if shape.is_permutation:
         adaptation, high = _FEASIBLE, max(_HOTTEST, shape.heaviness)
     elif is_tight:
@@ -69,7 +69,7 @@ def draw(
         margin = 0.0
     elif shape.is_packing:
         chain_length, margin = _PACKING_CHAIN, _PACKING_MARGIN
-    forgets = shape.is_permutation or shape.is_packing or shape.is_bounded
+    is_rugged = shape.is_packing or shape.is_bounded
     share = min(shape.ecus / _ECUS_PER_OVERLOAD, 1.0) ** 0.5
     return Schedule(
         work=work,
@@ -82,11 +82,11 @@ def draw(
             last_overloads=adaptation.last_overloads * share,
             row_pace=_ROW_PACE,
         ),
-        cluster_moves=_PACKING_CLUSTER_MOVES if shape.is_packing else _CLUSTER_MOVES,
+        cluster_moves=_MORE_CLUSTER_MOVES if is_rugged else _CLUSTER_MOVES,
         exchanges=shape.exchanges,
         any_target=_ANY_TARGET_WITH_TIMING if shape.is_timed else 1,
         negligible=random.random() if shape.is_permutation else 0.0,
-        forgets_at=_FORGETS_AT if forgets else math.inf,
+        forgets_at=_FORGETS_AT if is_rugged or shape.is_permutation else math.inf,
     )
 
 
@@ -164,6 +164,12 @@ def restoring(work: int) -> Schedule:
         chain_length=_LONGEST_CHAIN,
         adaptation=_FEASIBLE._replace(rate=0.002, shift=0.1),
     )
+
+
+def _adaptation(shape: Shape) -> Adaptation:
+    if shape.has_host_costs:
+        return _PACKING if shape.is_packing else _CONSOLIDATING
+    return _BOUNDED if shape.is_bounded else _ROOMY
 
 
 def _cooler(schedule: Schedule, share: float) -> Schedule:
