@@ -39,14 +39,14 @@ def plain_draw(problem, elites, start, weights):
 def test_a_draw_takes_the_best_elites_that_differ(seed):
     problem, weights = roomy(), np.array([0.0, 1.0])
     start, *elites = deployments(seed, 4 + 12 * seed, ecus=2)
-    drawn = ElitePool(problem, np.array(elites)).draw(start, weighing(problem, *weights), 0.2)
+    drawn = ElitePool(problem, np.array(elites)).draw(start, weighing(problem, *weights), 14, 0.2)
     assert drawn.tolist() == plain_draw(problem, elites, start, weights)
 
 
 def test_the_pool_keeps_what_was_used_or_added_last():
     elites, (start, new) = deployments(0, 100), deployments(1, 2)
     pool = ElitePool(roomy(), elites)
-    drawn = pool.draw(start, weighing(roomy(), 1.0, 1.0), 0.2).tolist()
+    drawn = pool.draw(start, weighing(roomy(), 1.0, 1.0), 14, 0.2).tolist()
     pool.add(new, offer=False)
     unused = [elite for elite in elites.tolist() if elite not in drawn]
     assert pool.kept().tolist() == [new.tolist(), *drawn, *unused][:64]

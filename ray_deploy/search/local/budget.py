@@ -12,6 +12,7 @@ class Budget(NamedTuple):
     spreading: float = 0.0  # of a walk, for the hosts that it has chosen
     closing: float = 0.0  # of the hot walks, which go without one host of their start
     recombinations_per_walk: float = 1.5
+    parents: int = 14  # the most of a recombination, beside its start
     among_parents: float = 0.6  # of a recombination
     heat: float = 1.0  # of a recombination; less keeps a good set of hosts
     distance: float = 0.2  # the share of the units in which parents must differ
@@ -27,7 +28,7 @@ _TIMED = Budget(walks=0.55, recombination=0.45, pareto_search=0.1, distance=0.05
 """Each neighbour has to be analysed, and walks are too short to get far."""
 
 _BY_TIMING = _TIMED._replace(
-    walks=0.35, recombination=0.65, recombinations_per_walk=2.5, among_parents=0.9
+    walks=0.35, recombination=0.65, recombinations_per_walk=2.0, parents=5, among_parents=0.75
 )
 """No cost table turns a poor move away, so the few options of the parents save most."""
 

@@ -169,10 +169,11 @@ class LocalSearch:
         return walker.walk(start, subproblem, among_parents, Phase(problem, cool))
 
     def _draw_elites(self, start: Indices, subproblem: Subproblem) -> Indices:
+        most = self._budget.parents
         if not self._shape.is_permutation:
-            return self._pool.draw(start, subproblem, self._budget.distance)
+            return self._pool.draw(start, subproblem, most, self._budget.distance)
         least = self._random.uniform(*_RELINKING_DISTANCES)
-        return self._pool.draw(start, subproblem, least, self._between_permutations)
+        return self._pool.draw(start, subproblem, most, least, self._between_permutations)
 
     @cached_property
     def _between_permutations(self) -> Distance:

@@ -22,7 +22,9 @@ from ray_deploy.search.jit import inline, routine
 from ray_deploy.search.local.subproblems import MAX_PENALTY
 from ray_deploy.search.rng import randint
 
-_GROWTH, _DECAY = 0.05, 0.01  # of a weight, in a round
+_GROWTH, _DECAY = 0.15, 0.01  # of a weight, in a round
+_LEAST_WEIGHT = 1.0
+_MOST_FOR_A_TARGET = 15.0  # which may be out of reach, and must not outweigh the true deadlines
 
 
 @routine
@@ -62,7 +64,7 @@ def adapt_lateness(timing: TimingTables | None, analysis: Analysis, least: float
     """The weights of the late entries rise, and the others fall."""
     if timing is None:
         return
-    _weigh(timing, analysis, 1 + _GROWTH, 1 - _DECAY, least)
+    _weigh(timing, analysis, 1 + _GROWTH, 1 - _DECAY, max(least, _LEAST_WEIGHT))
 
 
 @routine
@@ -73,7 +75,8 @@ def _weigh(
     for entry in range(timing.first_head):
         amount = excess(analysis, entry, analysis.totals[TARGET])
         if amount > 0:
-            weights[entry] = min(weights[entry] * growth, MAX_PENALTY)
+            most = MAX_PENALTY if excess(analysis, entry, timing.most) > 0 else _MOST_FOR_A_TARGET
+            weights[entry] = min(weights[entry] * growth, most)
             penalty, count = penalty + weights[entry] * amount, count + 1
             late[count] = entry
         else:

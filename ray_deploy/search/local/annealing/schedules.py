@@ -15,11 +15,12 @@ _LAST_TEMPERATURES = 0.028, 0.09
 _AT_AN_END = 0.7  # of the first temperature: a compromise needs more heat than one objective
 _TIGHT_WARMTH = 3.0  # by which the last temperature is higher where penalties outweigh the rest
 _TIMED_WARMTH = 0.7  # likewise, where they are those of deadlines
+_TIMED_HEAT = 0.5  # of the first temperature there, since each move that passes is analysed
 _PACKING_HEAT = 3.0, 5.0  # of the first temperatures, so that a walk changes its set of hosts
 _SHORTEST_CHAIN, _LONGEST_CHAIN = 4, 6  # the range of a walk's limit on ejection chains
-_PACKING_CHAIN, _PACKING_MARGIN = 3, 3.0  # where hosts cost, longer ones are seldom accepted
-_CLUSTER_MOVES, _MORE_CLUSTER_MOVES = 2, 16  # of a round; more where hosts cost or rows bind
-_CHAIN_MARGIN = 1.0  # but none where memory is tight, since long chains are what works there
+_PACKING_CHAIN = 3  # where hosts cost, longer ones are seldom accepted
+_CHAIN_MARGIN, _WIDE_MARGIN = 1.0, 3.0
+_CLUSTER_MOVES, _MORE_CLUSTER_MOVES = 2, 16  # of a round; more where partners must stay together
 _INTENSIFYING, _CARRYING = 0.7, 0.25  # of the first temperature
 
 _PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
@@ -34,7 +35,7 @@ _RELAXED_WORK, _RELAXED_COOLING = 0.5, 0.85  # the shares of a walk that go with
 _ROOMY = Adaptation(first_overloads=6.0, last_overloads=0.6, rate=0.015, shift=0.06, price=0.4)
 _BOUNDED = _ROOMY._replace(first_overloads=3.0, rate=0.007)
 # Where hosts cost, a price would fill the empty ones. The first is with deadlines.
-_CONSOLIDATING = Adaptation(1.8, last_overloads=0.33, rate=0.02, shift=0.1, price=0.03)
+_CONSOLIDATING = Adaptation(1.8, last_overloads=0.33, rate=0.1, shift=0.1, price=0.0)
 _PACKING = Adaptation(first_overloads=1.1, last_overloads=0.36, rate=0.2, shift=0.18, price=0.0)
 _TIGHT = Adaptation(first_overloads=1.5, last_overloads=0.3, rate=0.01, shift=0.1, price=0.3)
 _FEASIBLE = Adaptation(first_overloads=1e-4, last_overloads=1e-4, rate=0.5, shift=0.0, price=0.0)
@@ -50,39 +51,22 @@ def draw(
     random: np.random.Generator, work: int, shape: Shape, is_tight: bool, subproblem: Subproblem
 ) -> Schedule:
     """A walk that forgets its start."""
-    low, high = _FIRST_TEMPERATURES
-    last = _log_uniform(random, *_LAST_TEMPERATURES) * subproblem.fineness
-    adaptation = _TIGHT if is_tight else _adaptation(shape)
-    if shape.is_permutation:
-        adaptation, high = _FEASIBLE, max(_HOTTEST, shape.heaviness)
-    elif is_tight:
-        last *= _TIGHT_WARMTH
-    elif subproblem.is_at_an_end:
-        low, high = low * _AT_AN_END, high * _AT_AN_END
-    if shape.is_timed:
-        last *= _TIMED_WARMTH
-    if shape.is_packing:
-        low, high = low * _PACKING_HEAT[0], high * _PACKING_HEAT[1]
-    first = _log_uniform(random, low, high)
-    chain_length, margin = int(random.integers(_SHORTEST_CHAIN, _LONGEST_CHAIN + 1)), _CHAIN_MARGIN
-    if is_tight:
+    first, last = _temperatures(random, shape, is_tight, subproblem)
+    chain_length = int(random.integers(_SHORTEST_CHAIN, _LONGEST_CHAIN + 1))
+    margin = _WIDE_MARGIN if shape.is_packing or shape.lowers_timing else _CHAIN_MARGIN
+    if is_tight:  # long chains are what works there
         margin = 0.0
     elif shape.is_packing:
-        chain_length, margin = _PACKING_CHAIN, _PACKING_MARGIN
+        chain_length = _PACKING_CHAIN
     is_rugged = shape.is_packing or shape.is_bounded
-    share = min(shape.ecus / _ECUS_PER_OVERLOAD, 1.0) ** 0.5
     return Schedule(
         work=work,
         first_temperature=first,
         last_temperature=last,
         chain_length=chain_length,
         chain_margin=margin,
-        adaptation=adaptation._replace(
-            first_overloads=adaptation.first_overloads * share,
-            last_overloads=adaptation.last_overloads * share,
-            row_pace=_ROW_PACE,
-        ),
-        cluster_moves=_MORE_CLUSTER_MOVES if is_rugged else _CLUSTER_MOVES,
+        adaptation=_adaptation(shape, is_tight),
+        cluster_moves=_MORE_CLUSTER_MOVES if is_rugged or shape.is_timed else _CLUSTER_MOVES,
         exchanges=shape.exchanges,
         any_target=_ANY_TARGET_WITH_TIMING if shape.is_timed else 1,
         negligible=random.random() if shape.is_permutation else 0.0,
@@ -166,10 +150,39 @@ def restoring(work: int) -> Schedule:
     )
 
 
-def _adaptation(shape: Shape) -> Adaptation:
-    if shape.has_host_costs:
-        return _PACKING if shape.is_packing else _CONSOLIDATING
-    return _BOUNDED if shape.is_bounded else _ROOMY
+def _temperatures(
+    random: np.random.Generator, shape: Shape, is_tight: bool, subproblem: Subproblem
+) -> tuple[float, float]:
+    """The first and the last."""
+    low, high = _FIRST_TEMPERATURES
+    last = _log_uniform(random, *_LAST_TEMPERATURES) * subproblem.fineness
+    if shape.is_permutation:
+        high = max(_HOTTEST, shape.heaviness)
+    elif is_tight:
+        last *= _TIGHT_WARMTH
+    elif subproblem.is_at_an_end:
+        low, high = low * _AT_AN_END, high * _AT_AN_END
+    if shape.is_packing:
+        low, high = low * _PACKING_HEAT[0], high * _PACKING_HEAT[1]
+    first = _log_uniform(random, low, high)
+    return (first * _TIMED_HEAT, last * _TIMED_WARMTH) if shape.is_timed else (first, last)
+
+
+def _adaptation(shape: Shape, is_tight: bool) -> Adaptation:
+    if shape.is_permutation:
+        adaptation = _FEASIBLE
+    elif is_tight:
+        adaptation = _TIGHT
+    elif shape.has_host_costs:
+        adaptation = _PACKING if shape.is_packing else _CONSOLIDATING
+    else:
+        adaptation = _BOUNDED if shape.is_bounded else _ROOMY
+    share = min(shape.ecus / _ECUS_PER_OVERLOAD, 1.0) ** 0.5
+    return adaptation._replace(
+        first_overloads=adaptation.first_overloads * share,
+        last_overloads=adaptation.last_overloads * share,
+        row_pace=_ROW_PACE,
+    )
 
 
 def _cooler(schedule: Schedule, share: float) -> Schedule:

@@ -16,7 +16,6 @@ from ray_deploy.search.local.recombination.distances import Distance, share_move
 from ray_deploy.search.local.subproblems import Subproblem
 
 _KEPT = 64  # from one epoch to the next
-_PARENTS = 14  # of one recombination, beside its start
 _RELINKED = 0.4  # of the units in which two parents differ
 
 
@@ -41,12 +40,17 @@ class ElitePool:
                 self.offered = np.vstack([self.offered, placed])
 
     def draw(
-        self, start: Indices, subproblem: Subproblem, least: float, distance: Distance = share_moved
+        self,
+        start: Indices,
+        subproblem: Subproblem,
+        most: int,
+        least: float,
+        distance: Distance = share_moved,
     ) -> Indices:
-        """The best elites that keep the `least` distance from the start, and from each other."""
+        """At `most` so many of the best, at the `least` distance from the start and each other."""
         costs = subproblem.merit(self._problem, self._scores)
         left, last, rows = np.argsort(costs, kind="stable"), start, list[int]()
-        while len(rows) < _PARENTS:
+        while len(rows) < most:
             left = left[distance(last, self._placed[left]) >= least]
             if not len(left):
                 break
