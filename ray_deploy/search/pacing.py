@@ -54,9 +54,10 @@ def cp_sat_turn(settings: IslandSettings, generation: int, generations: int) -> 
 def bred_generations(shape: Shape, generations: int) -> int:
     """How many of an epoch's generations have children, beside local search.
 
-    Where children are large or timed, one takes as long as hundreds of moves, which find more.
+    Where children are large, timed or routed over buses, one takes as long as many moves, which
+    find more.
     """
-    is_dear = shape.is_large or (shape.is_timed and not shape.is_small)
+    is_dear = shape.is_large or ((shape.is_timed or shape.is_bounded) and not shape.is_small)
     return math.ceil(generations / _GENERATIONS_PER_BROOD) if is_dear else generations
 
 

@@ -21,7 +21,7 @@ class Budget(NamedTuple):
 _PACKING = Budget(walks=0.4, recombination=0.6, heat=0.2)
 """A good set of hosts is rare, and worth keeping."""
 
-_BOUNDED = Budget(recombinations_per_walk=0.75, heat=2.5, distance=0.3)
+_BOUNDED = Budget(pareto_search=0.2, recombinations_per_walk=0.75, heat=1.8, distance=0.3)
 """It takes heat and time to trade one full bus for another."""
 
 _TIMED = Budget(walks=0.55, recombination=0.45, pareto_search=0.1, distance=0.05)

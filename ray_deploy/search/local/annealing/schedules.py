@@ -53,12 +53,12 @@ def draw(
     """A walk that forgets its start."""
     first, last = _temperatures(random, shape, is_tight, subproblem)
     chain_length = int(random.integers(_SHORTEST_CHAIN, _LONGEST_CHAIN + 1))
-    margin = _WIDE_MARGIN if shape.is_packing or shape.lowers_timing else _CHAIN_MARGIN
+    is_rugged = shape.is_packing or shape.is_bounded
+    margin = _WIDE_MARGIN if is_rugged or shape.lowers_timing else _CHAIN_MARGIN
     if is_tight:  # long chains are what works there
         margin = 0.0
     elif shape.is_packing:
         chain_length = _PACKING_CHAIN
-    is_rugged = shape.is_packing or shape.is_bounded
     return Schedule(
         work=work,
         first_temperature=first,
