@@ -19,6 +19,7 @@ from ray_deploy.search.evaluation.usage import Usage
 from ray_deploy.search.evaluation.visits import VisitLog
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.annealing.anneal import anneal
+from ray_deploy.search.local.annealing.lateness import adapt_lateness, set_timing_target
 from ray_deploy.search.local.annealing.search_state import SearchState
 from ray_deploy.search.local.hosts import on_hosts_of, without_a_host
 from ray_deploy.search.local.moves.compound_move import CompoundMove
@@ -202,6 +203,22 @@ def test_penalties_lead_a_walk_to_what_chance_never_would(rule):
     vehicle, problem = prepared(content)
     (found,) = restore_feasibility(problem, [np.arange(40, dtype=np.uint16) % 3], [0.5])
     assert is_feasible(vehicle, found)
+
+
+def test_a_target_out_of_reach_never_outweighs_a_deadline(callable_from_python):
+    """The first task misses its deadline, the second only the target, and the third neither."""
+    content = simple([1, 1, 1], [1, 1, 1])
+    for component, deadline in zip(content["components"], (0.05, 0.15, 1.0), strict=True):
+        component |= {"period": 1.0, "wcet": 0.1, "deadline": deadline}
+    problem = prepared(content)[1]
+    usage, placed = Usage.of(problem), np.arange(3, dtype=np.uint16)
+    _score_all(problem, placed[None], usage, np.zeros((1, VIOLATION + 1)))
+    usage.analysis.weights[:] = 2.0
+    callable_from_python(set_timing_target)(problem.timing, usage.analysis, 0.5)
+    for _ in range(200):
+        callable_from_python(adapt_lateness)(problem.timing, usage.analysis, 0.0)
+    late, past_target, on_time = usage.analysis.weights[:3]
+    assert late > 10 * past_target > 100 * on_time > 0
 
 
 def test_a_penalty_grows_while_its_bound_is_passed_and_else_falls():
