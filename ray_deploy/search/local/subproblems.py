@@ -25,11 +25,12 @@ _HOST_TARGETS, _TIMED_HOST_TARGETS = 0.3, 0.5  # of the walks: a sum over hosts 
 _HOST_TARGETS_BY_TIMING = 0.7  # likewise, so that `timing` leads
 _HOST_EMPHASIS = 3.0  # since most of that cost is hidden from a single move
 _TIMED_EMPHASIS = 12.0  # with deadlines a walk has too few moves to empty an ECU by chance
-_BEHIND_TIMING = 0.1  # of that, where timing leads, which needs more hosts
+_BEHIND_TIMING = 0.03  # of that, where timing leads, which needs more hosts
 _TIMING_STEPS = -0.025, 0.015  # a long one makes several entries late, which guides the walk
 _BUS_PRICE, _MOST_PRICE = 0.15, 1.5  # for even traffic, and for the most uneven
 _MOST_PRICED_ZONES = 300  # with more, pricing all routes takes longer than a short walk
 _CONCAVITIES, _TIMED_CONCAVITIES = (0.8, 1.0), (0.35, 1.0)
+_CONCAVITIES_BY_TIMING = 0.2, 0.8  # since crowded hosts leave little margin
 _LEAST_STEP = 1e-9  # which misses no point
 _NOTABLE = 0.1  # the share from which an objective's small terms decide how cold a walk ends
 
@@ -105,6 +106,7 @@ def draw_subproblem(
     if leads[TIMING]:
         weights[hosts] *= _BEHIND_TIMING
     concavities = _TIMED_CONCAVITIES if problem.timing else _CONCAVITIES
+    concavities = _CONCAVITIES_BY_TIMING if TIMING in columns else concavities
     concavity = random.uniform(*concavities) if aims.has_host_costs else 0.0
     step = max(random.uniform(*_TIMING_STEPS), _LEAST_STEP) if leads[TIMING] else 0.0
     price = _BUS_PRICE / lightness**0.5 if len(problem.no_route) <= _MOST_PRICED_ZONES else 0.0

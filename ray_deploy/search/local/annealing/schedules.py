@@ -15,7 +15,8 @@ _LAST_TEMPERATURES = 0.028, 0.09
 _AT_AN_END = 0.7  # of the first temperature: a compromise needs more heat than one objective
 _TIGHT_WARMTH = 3.0  # by which the last temperature is higher where penalties outweigh the rest
 _TIMED_WARMTH = 0.7  # likewise, where they are those of deadlines
-_TIMED_HEAT = 0.5  # of the first temperature there, since each move that passes is analysed
+_BY_TIMING_WARMTH = 1.5  # likewise, where they are those of a target for `timing`
+_TIMED_HEAT = 0.5  # of the first temperature, where each move that passes is analysed
 _PACKING_HEAT = 3.0, 5.0  # of the first temperatures, so that a walk changes its set of hosts
 _SHORTEST_CHAIN, _LONGEST_CHAIN = 4, 6  # the range of a walk's limit on ejection chains
 _PACKING_CHAIN = 3  # where hosts cost, longer ones are seldom accepted
@@ -165,7 +166,10 @@ def _temperatures(
     if shape.is_packing:
         low, high = low * _PACKING_HEAT[0], high * _PACKING_HEAT[1]
     first = _log_uniform(random, low, high)
-    return (first * _TIMED_HEAT, last * _TIMED_WARMTH) if shape.is_timed else (first, last)
+    if not shape.is_timed:
+        return first, last
+    last *= _BY_TIMING_WARMTH if shape.lowers_timing else _TIMED_WARMTH
+    return max(first * _TIMED_HEAT, last), last
 
 
 def _adaptation(shape: Shape, is_tight: bool) -> Adaptation:
