@@ -1,17 +1,20 @@
 """Whether a deployment stays connected on a network, at a fraction of the cost of its routes.
 
-This only guides the search, whose finds are judged on the network's own problem. A set of ECUs is
-an integer, with a bit for each.
+This only guides the search, whose finds are judged on the network's own problem. A set of ECUs or
+of failures is an integer, with a bit for each.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache
+from functools import reduce
+from operator import and_
 from typing import NamedTuple
 
 import numpy as np
 
 from ray_deploy.model.arrays import Bools, Indices, Ints
 from ray_deploy.model.conditions import Survival
+from ray_deploy.model.failures import Failures
 from ray_deploy.model.vehicle import Vehicle
 
 _NO_BUS = -1
@@ -29,9 +32,14 @@ class _Needs(NamedTuple):
     pairs: set[int]  # of ECUs that need buses between them
 
 
+class _Channel(NamedTuple):
+    needs: _Needs
+    lost_with: int  # the failures that take one of its hosts
+
+
 class _Function(NamedTuple):
-    channels: list[_Needs]
-    failures: list[_Failure]
+    channels: list[_Channel]
+    must_survive: int
 
 
 class Connectivity:
@@ -44,35 +52,37 @@ class Connectivity:
         self._direct = {1 << number[x.source] | 1 << number[x.target] for x in stated}
         self._used = _set_of(np.bincount(hosts) > 0)
         self._links = self._needs(np.column_stack([vehicle.sender, vehicle.receiver]))
-        self._functions = [
-            _Function([*map(self._needs, each.channels)], _failures(each))
-            for each in vehicle.conditions(Survival)
-        ]
+        functions = vehicle.conditions(Survival)
+        self._functions = [self._function(each) for each in functions]
+        self._failures = _failures(functions[0].failures) if functions else []
 
     def holds_without(self, omitted: Bools) -> bool:
         """Whether all hosts are there, all links have a route, and all functions survive."""
         no_ecus, no_buses = self._hardware.spread(omitted)
         if (gone := _set_of(no_ecus)) & self._used:
             return False
-        hardware, left = self._hardware, np.flatnonzero(~no_buses).tolist()
-        on_several = hardware.wiring[:, left].sum(axis=1) > 1
-        gateways = _set_of(hardware.forwards & on_several) & ~gone
+        left = {bus: self._buses[bus] for bus in np.flatnonzero(~no_buses).tolist()}
+        on_several = self._hardware.wiring[:, ~no_buses].sum(axis=1) > 1
+        gateways = _set_of(self._hardware.forwards & on_several) & ~gone
+        if not _are_met(self._links, _joined(left.values(), gateways)):
+            return False
+        alike = defaultdict[tuple[int, int], int](int)  # the failures that leave the same routes
+        for number, (ecus, bus) in enumerate(self._failures):
+            alike[ecus & gateways, bus if bus in left else _NO_BUS] |= 1 << number
+        for (lost_gateways, lost_bus), failures in alike.items():
+            buses = (ecus for bus, ecus in left.items() if bus != lost_bus)
+            groups = _joined(buses, gateways & ~lost_gateways)
+            for channels, must_survive in self._functions:
+                routed = (each.lost_with for each in channels if _are_met(each.needs, groups))
+                if reduce(and_, routed, failures & must_survive):
+                    return False
+        return True
 
-        @cache
-        def reaches(lost_gateways: int, lost_bus: int) -> list[int]:
-            buses = (self._buses[bus] for bus in left if bus != lost_bus)
-            return _joined(buses, gateways & ~lost_gateways)
-
-        def survives(channel: _Needs, failure: _Failure) -> bool:
-            return not channel.hosts & failure.ecus and _are_met(
-                channel, reaches(failure.ecus & gateways, failure.bus)
-            )
-
-        return _are_met(self._links, reaches(0, _NO_BUS)) and all(
-            any(survives(channel, failure) for channel in function.channels)
-            for function in self._functions
-            for failure in function.failures
-        )
+    def _function(self, function: Survival) -> _Function:
+        lost = (function.failures.lost_ecus[:, self._hosts[x].ravel()] for x in function.channels)
+        lost_with = (_set_of(np.array(each.any(axis=1))) for each in lost)
+        channels = map(_Channel, map(self._needs, function.channels), lost_with)
+        return _Function([*channels], _set_of(function.must_survive))
 
     def _needs(self, ends: Ints) -> _Needs:
         pairs = {1 << one | 1 << other for one, other in self._hosts[ends].tolist() if one != other}
@@ -83,10 +93,9 @@ def _set_of(flags: Bools) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
-def _failures(function: Survival) -> list[_Failure]:
-    failures, must = function.failures, function.must_survive
-    buses = (int(row.argmax()) if row.any() else _NO_BUS for row in failures.lost_buses[must])
-    return [*map(_Failure, map(_set_of, failures.lost_ecus[must]), buses)]
+def _failures(failures: Failures) -> list[_Failure]:
+    buses = (int(row.argmax()) if row.any() else _NO_BUS for row in failures.lost_buses)
+    return [*map(_Failure, map(_set_of, failures.lost_ecus), buses)]
 
 
 def _joined(buses: Iterable[int], gateways: int) -> list[int]:

@@ -24,6 +24,7 @@ _GENERATIONS_PER_PART = 4  # until good networks have been found
 _EXPLORING = 0.15  # the chance to search a good probe's network though it has found nothing new
 _WIDENING = 0.15  # the chance to search with most hardware instead, from where any network is near
 _NARROW = 0.25  # the share of the omitted parts that then stay omitted
+_FIRST_STEPS = 6  # the most by which an island's first network is away from the whole
 _MOST_ROWS = 64  # that an island keeps of the front
 _MAX_KNOWN = 3_000
 
@@ -71,13 +72,13 @@ class ChoosingEpoch:
         return _MOST_PROBES if is_due else _FEWEST_PROBES
 
     def _first_choice(self) -> Candidate:
-        """The first island keeps all, the last begins as today, and the others omit ever more."""
+        """The first island keeps all, the last begins as today, and the others ever farther off."""
         networks, (first, last) = self._networks, self._role.directions
         variant = networks.variant_of(self._before.closest)
         if first > 0 and last == 1 and networks.vehicle.baseline_omitted.any():
             variant = networks.variant(networks.vehicle.baseline_omitted) or variant
         else:
-            for _ in range(math.ceil(first * len(variant.omitted))):
+            for _ in range(math.ceil(first * _FIRST_STEPS)):
                 variant = networks.near(variant.omitted, self._random) or variant
         return Candidate(math.inf, math.inf, variant, self._before.closest)
 
