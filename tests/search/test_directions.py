@@ -1,8 +1,9 @@
 """Where on a known front the drawn directions lead."""
 
 import numpy as np
+import pytest
 
-from ray_deploy.search.local.directions import draw_shares, split_span
+from ray_deploy.search.local.directions import draw_shares, span_around, split_span
 
 # Two long, slightly bent parts and a sharp bend between them, as fronts of DTR and CO have.
 ALONG = np.linspace(0, 1, 200)
@@ -22,6 +23,13 @@ def test_directions_lead_to_every_part_of_a_front_and_to_its_ends():
     by_ninths = np.histogram(best[~at_ends], 9, (0, len(FRONT)))[0] / (~at_ends).sum()
     assert by_ninths.min() > 0.06
     assert by_ninths.max() < 0.3
+
+
+@pytest.mark.parametrize("point", [0, 100, 199, 300, 398])
+def test_the_directions_around_a_point_lead_near_it(point):
+    best = best_points(span_around(FRONT, FRONT[point]), 100)
+    assert best.min() <= point <= best.max()
+    assert abs(np.median(best) - point) < len(FRONT) / 10
 
 
 def test_two_islands_divide_the_front():

@@ -15,6 +15,8 @@ from ray_deploy.search.hardware.island import ChoosingIsland
 from ray_deploy.search.hardware.networks import Networks
 from ray_deploy.search.hardware.omitting import sparse_network
 from ray_deploy.search.hardware.probes import Probes
+from ray_deploy.search.hardware.savings import Savings
+from ray_deploy.search.island import Island
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
 from tests.support.instances import ROOT, link, prepared, simple
@@ -75,8 +77,9 @@ def test_connectivity_against_a_plain_search_of_the_graph():
                 verdict = "no route"
             elif any(fatal_failures(left, deployment).values()):
                 verdict = "fatal failure"
-            found = Connectivity(vehicle, vehicle.hosts(deployment)).holds_without(omitted)
-            assert found == (verdict == "holds"), (seed, verdict)
+            connectivity = Connectivity(vehicle, vehicle.hosts(deployment))
+            found = connectivity.is_routed_without(omitted), connectivity.holds_without(omitted)
+            assert found == (not verdict.startswith("no "), verdict == "holds"), (seed, verdict)
             verdicts[verdict] += 1
     assert len(verdicts) == 4
     assert min(verdicts.values()) >= 10
@@ -105,6 +108,62 @@ def test_a_probe_moves_all_off_a_computer_and_buys_the_links_that_replace_it(mon
         "ecus": ["e0"],
         "buses": ["b01", "b02", "b03", "b04"],
     }
+
+
+def with_a_spare_host_and_bus():
+    """c0 is tied to e0, and c1 to e1. c2 is on e2, and fits on e0. Either bus would do."""
+    content = simple([2, 1, 1], [1, 1, 1], links=[link("c0", "c1"), link("c1", "c2")])
+    content["components"][0]["allowed_ecus"] = ["e0"]
+    content["components"][1]["allowed_ecus"] = ["e1"]
+    for ecu in content["ecus"]:
+        ecu["cost"] = 10
+    bus = content["buses"][0] | {"optional": True}
+    content["buses"] = [bus | {"name": "fast", "cost": 3}, bus | {"delay": 9, "cost": 1}]
+    problem = prepared(content, objectives=["cost", "co"])[1]
+    networks, row = Networks(problem.choice), np.array([[0, 1, 2, False, False]], np.uint16)
+    return problem, networks, Finds(problem, networks, row, np.empty((0, 2)))
+
+
+def test_savings_are_those_that_leave_each_unit_a_host():
+    _, networks, finds = with_a_spare_host_and_bus()
+    savings = Savings(networks, finds, np.random.default_rng(0))
+    drawn = [savings.promising()[0] for _ in range(30)]
+    assert {(x.amount, *x.is_open.tolist(), *x.omitted.tolist()) for x in drawn} == {
+        (10, True, True, False, False, False),
+        (3, True, True, True, True, False),
+        (1, True, True, True, False, True),
+    }
+
+
+def test_probes_with_savings_reach_the_cheapest_car(monkeypatch):
+    problem, networks, finds = with_a_spare_host_and_bus()
+    monkeypatch.setattr("ray_deploy.search.hardware.probes._SAVING", 1)
+    state = IslandState.first(problem, 0, 0)._replace(generation=10)
+    probes = Probes(networks, finds, ROLE, state, 10)
+    for _ in range(20):
+        probes.elsewhere((0, 1))
+    assert finds.rows[finds.points[:, 0].argmin()].tolist() == [0, 1, 0, True, False]
+
+
+def test_an_island_leaves_its_directions_for_an_immigrant_that_has_advanced_the_front(monkeypatch):
+    problem, _, _ = with_a_spare_host_and_bus()
+    rows = np.array([[0, 1, 0, False, True], [0, 1, 0, True, False]], np.uint16)
+    island, role, searched = ChoosingIsland(problem), ROLE._replace(directions=(0.9, 1)), []
+    fastest, cheapest = (Immigrants(row[None], np.array([1]), np.empty((0, 2))) for row in rows)
+    run_epoch = Island.run_epoch
+
+    def watched(self, role, *others, **options):
+        searched.append(role.directions)
+        return run_epoch(self, role, *others, **options)
+
+    monkeypatch.setattr(Island, "run_epoch", watched)
+    monkeypatch.setattr(Probes, "elsewhere", lambda *_: None)
+    monkeypatch.setattr("ray_deploy.search.hardware.epoch._FOLLOWING", 1)
+    state = IslandState.first(problem, 0, 0)
+    for immigrants in fastest, cheapest, cheapest:
+        state = island.run_epoch(role, state, immigrants, 1).state
+    assert searched[0] == searched[2] == role.directions
+    assert searched[1][1] < 0.3
 
 
 @cache

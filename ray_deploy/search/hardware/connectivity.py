@@ -6,7 +6,7 @@ of failures is an integer, with a bit for each.
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import reduce
+from functools import cached_property, reduce
 from operator import and_
 from typing import NamedTuple
 
@@ -52,20 +52,20 @@ class Connectivity:
         self._direct = {1 << number[x.source] | 1 << number[x.target] for x in stated}
         self._used = _set_of(np.bincount(hosts) > 0)
         self._links = self._needs(np.column_stack([vehicle.sender, vehicle.receiver]))
-        functions = vehicle.conditions(Survival)
-        self._functions = [self._function(each) for each in functions]
-        self._failures = _failures(functions[0].failures) if functions else []
+        self._survivals = vehicle.conditions(Survival)
+
+    def is_routed_without(self, omitted: Bools) -> bool:
+        """Whether all hosts are there, and all links have a route."""
+        if _set_of(self._hardware.spread(omitted)[0]) & self._used:
+            return False
+        left, gateways = self._left(omitted)
+        return _are_met(self._links, _joined(left.values(), gateways))
 
     def holds_without(self, omitted: Bools) -> bool:
-        """Whether all hosts are there, all links have a route, and all functions survive."""
-        no_ecus, no_buses = self._hardware.spread(omitted)
-        if (gone := _set_of(no_ecus)) & self._used:
+        """Whether all functions survive, too."""
+        if not self.is_routed_without(omitted):
             return False
-        left = {bus: self._buses[bus] for bus in np.flatnonzero(~no_buses).tolist()}
-        on_several = self._hardware.wiring[:, ~no_buses].sum(axis=1) > 1
-        gateways = _set_of(self._hardware.forwards & on_several) & ~gone
-        if not _are_met(self._links, _joined(left.values(), gateways)):
-            return False
+        left, gateways = self._left(omitted)
         alike = defaultdict[tuple[int, int], int](int)  # the failures that leave the same routes
         for number, (ecus, bus) in enumerate(self._failures):
             alike[ecus & gateways, bus if bus in left else _NO_BUS] |= 1 << number
@@ -77,6 +77,21 @@ class Connectivity:
                 if reduce(and_, routed, failures & must_survive):
                     return False
         return True
+
+    def _left(self, omitted: Bools) -> tuple[dict[int, int], int]:
+        """The buses with their ECUs, and the gateways."""
+        hardware, (no_ecus, no_buses) = self._hardware, self._hardware.spread(omitted)
+        on_several = hardware.wiring[:, ~no_buses].sum(axis=1) > 1
+        buses = {bus: self._buses[bus] for bus in np.flatnonzero(~no_buses).tolist()}
+        return buses, _set_of(hardware.forwards & on_several & ~no_ecus)
+
+    @cached_property
+    def _functions(self) -> list[_Function]:
+        return [self._function(each) for each in self._survivals]
+
+    @cached_property
+    def _failures(self) -> list[_Failure]:
+        return _as_sets(self._survivals[0].failures) if self._survivals else []
 
     def _function(self, function: Survival) -> _Function:
         lost = (function.failures.lost_ecus[:, self._hosts[x].ravel()] for x in function.channels)
@@ -93,7 +108,7 @@ def _set_of(flags: Bools) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
-def _failures(failures: Failures) -> list[_Failure]:
+def _as_sets(failures: Failures) -> list[_Failure]:
     buses = (int(row.argmax()) if row.any() else _NO_BUS for row in failures.lost_buses)
     return [*map(_Failure, map(_set_of, failures.lost_ecus), buses)]
 

@@ -1,6 +1,7 @@
 """An island's epoch where hardware is optional: it probes some networks, and searches one.
 
-The front is that of all islands, so effort goes to the networks that are on it.
+The front is that of all islands, so effort goes to the networks that are on it, and most of all to
+where it has just advanced.
 """
 
 import math
@@ -21,8 +22,10 @@ from ray_deploy.search.state import Epoch, Immigrants, IslandReport, IslandState
 
 _MOST_PROBES, _FEWEST_PROBES = 6, 2  # in an epoch
 _GENERATIONS_PER_PART = 4  # until good networks have been found
+_LEAD = 0.025  # of the front's extent, from which a new point is worth an epoch
+_FOLLOWING = 0.7  # the chance to give it to an immigrant that has such a lead
 _EXPLORING = 0.15  # the chance to search a good probe's network though it has found nothing new
-_WIDENING = 0.15  # the chance to search with most hardware instead, from where any network is near
+_WIDENING = 0.1  # the chance to search with most hardware instead, from where any network is near
 _NARROW = 0.25  # the share of the omitted parts that then stay omitted
 _FIRST_STEPS = 6  # the most by which an island's first network is away from the whole
 _MOST_ROWS = 64  # that an island keeps of the front
@@ -83,7 +86,8 @@ class ChoosingEpoch:
         return Candidate(math.inf, math.inf, variant, self._before.closest)
 
     def _chosen(self, probes: Probes, count: int) -> Candidate:
-        """Where a probe has got past the front; else where the front is, or sometimes near it."""
+        """Where a probe or an immigrant has advanced the front; else on the front, or near it."""
+        immigrant = self._leading_immigrant()
         probed, spans = list[Candidate](), split_span(self._random, self._role.directions, count)
         for span in spans:
             if candidate := probes.elsewhere(span):
@@ -97,8 +101,10 @@ class ChoosingEpoch:
         home = Candidate(violation, 0, self._networks.variant_of(row), row)
         best = min(probed, key=lambda choice: choice[:2], default=home)
         feasible = [choice for choice in probed if choice.violation == 0]
-        if best[:2] < home[:2]:
+        if best[:2] < (home.violation, -_LEAD):
             return best
+        if immigrant and self._random.random() < _FOLLOWING:
+            return immigrant
         if self._random.random() < _WIDENING * count / _MOST_PROBES:
             omitted = home.variant.omitted & (
                 self._random.random(len(home.variant.omitted)) < _NARROW
@@ -109,8 +115,22 @@ class ChoosingEpoch:
         drawn: list[Candidate] = [feasible[x] for x in self._random.integers(len(feasible), size=2)]
         return min(drawn, key=lambda choice: choice.gap)
 
+    def _leading_immigrant(self) -> Candidate | None:
+        """One that is well ahead of what the island knew, drawn by its lead."""
+        if not len(self._before.known):
+            return None
+        gaps = self._finds.gaps_to(self._before.known)
+        if not (leads := np.where(gaps < -_LEAD, -gaps, 0.0)).any():
+            return None
+        number = self._random.choice(len(leads), p=leads / leads.sum())
+        row = self._finds.rows[number]
+        return Candidate(0.0, gaps[number], self._networks.variant_of(row), row)
+
     def _search(self, choice: Candidate, generations: int, share: float) -> Epoch:
-        """An ordinary epoch, with all deployments that are feasible on its network."""
+        """An ordinary epoch, with all deployments that are feasible on its network.
+
+        At a point that has advanced the front, the island leaves its own directions for that one's.
+        """
         variant, before, settings = choice.variant, self._before, self._role.settings
         start = variant.carried(choice.row[None], self._random)
         pools = [x.reshape(-1, len(choice.row)) for x in (self._immigrants.elites, before.elites)]
@@ -126,8 +146,10 @@ class ChoosingEpoch:
             closest_violation=math.inf,
             elites=elites,
         )
+        is_leading = choice.violation == 0 and choice.gap < -_LEAD
         role = self._role._replace(
-            settings=settings.model_copy(update={"effort": settings.effort * share})
+            settings=settings.model_copy(update={"effort": settings.effort * share}),
+            directions=self._finds.span_around(choice.row) if is_leading else self._role.directions,
         )
         nobody = Immigrants.none(self._units)
         epoch = variant.island.run_epoch(role, state, nobody, generations, poll=self._poll)

@@ -11,6 +11,7 @@ from ray_deploy.model.pareto import nondominated, thinned
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.hardware.networks import Networks, Variant
+from ray_deploy.search.local.directions import Span, span_around
 
 
 class Candidate(NamedTuple):
@@ -47,9 +48,19 @@ class Finds:
     def candidate(self, variant: Variant, placed: Indices) -> Candidate:
         """It is offered too."""
         scores, columns = scored(variant.problem, placed[None])[0], self._aims.objectives
-        gap = _gap(scores[columns], self._known[:, : len(columns)], self._aims.scales[columns])
+        gap = gap_to(self._known[:, : len(columns)], scores[columns], self._aims.scales[columns])
         self.offer(variant, placed[None])
         return Candidate(scores[VIOLATION], gap, variant, variant.rows(placed)[0])
+
+    def gaps_to(self, front: Floats) -> Floats:
+        """Of each row, to another front."""
+        count, scales = self._objectives, self._aims.scales[self._aims.objectives]
+        return np.array([gap_to(front[:, :count], x, scales) for x in self.points[:, :count]])
+
+    def span_around(self, row: Indices) -> Span:
+        """The directions in which one of the rows lies."""
+        point = self.points[(self.rows == row).all(axis=1).argmax()]
+        return span_around(self.front()[:, : self._objectives], point[: self._objectives])
 
     def front(self) -> Floats:
         """With the points that are only known of."""
@@ -67,7 +78,7 @@ class Finds:
         return front[front >= len(self._known)] - len(self._known)
 
 
-def _gap(point: Floats, front: Floats, scales: Floats) -> float:
+def gap_to(front: Floats, point: Floats, scales: Floats) -> float:
     """How far a point is behind the nearest of the front; or, if negative, ahead of them all."""
     if not len(front):
         return -math.inf

@@ -68,7 +68,7 @@ class Networks:
     """What it keeps only saves time, so an epoch stays a function of its arguments."""
 
     def __init__(self, choice: Choice) -> None:
-        self.vehicle, self._goal = choice.vehicle.rewired(choice.vehicle.instance), choice.goal
+        self.vehicle, self.goal = choice.vehicle.rewired(choice.vehicle.instance), choice.goal
         self.hardware = self.vehicle.hardware
         cells = len(self.vehicle.components) * len(self.vehicle.ecus)
         self._variant = lru_cache(min(max(_KEPT_CELLS // cells, 2), _MOST_KEPT))(self._made)
@@ -98,7 +98,8 @@ class Networks:
     def with_fewer_hosts(self, row: Indices, random: np.random.Generator) -> Variant | None:
         """The widest network without some optional hosts of a deployment; or None, if hopeless."""
         hosts, omitted = self.vehicle.split(row)
-        return self.variant(with_fewer_hosts(random, self.hardware, omitted, hosts, self._may_host))
+        may_host = np.array(self.allowed.any(axis=0))
+        return self.variant(with_fewer_hosts(random, self.hardware, omitted, hosts, may_host))
 
     def _made(self, key: bytes) -> Variant | None:
         vehicle = self.vehicle.omitting(np.frombuffer(key, np.bool_))
@@ -113,20 +114,20 @@ class Networks:
         return self._variant_on(self.vehicle)
 
     @cached_property
-    def _may_host(self) -> Bools:
-        """[ecu]"""
-        return np.array(self.whole.island.tables.problem.options.table().any(axis=0))
+    def allowed(self) -> Bools:
+        """[unit, ecu]: the options, with all hardware."""
+        return self.whole.island.tables.problem.options.table()
 
     @cached_property
     def only_hosts_cost(self) -> Island:
         """With all hardware, of which only the hosts are paid for. It guides, and finds nothing."""
-        return Island(on_one_network(self.vehicle.buying(self.hardware.none()), self._goal))
+        return Island(on_one_network(self.vehicle.buying(self.hardware.none()), self.goal))
 
     def _variant_on(self, vehicle: Vehicle) -> Variant:
         omitted, hardware = vehicle.omitted, self.hardware
         no_buses = np.zeros_like(vehicle.omitted_buses)
         by_use = hardware.gathered(~vehicle.routes.is_gateway, no_buses) & ~omitted
-        problem = on_one_network(vehicle.buying(~omitted & ~by_use), self._goal)
+        problem = on_one_network(vehicle.buying(~omitted & ~by_use), self.goal)
         return Variant(omitted, by_use, Island(problem), vehicle)
 
 

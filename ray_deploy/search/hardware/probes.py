@@ -12,10 +12,12 @@ from ray_deploy.search.evaluation.visits import VisitLog
 from ray_deploy.search.hardware.finds import Candidate, Finds
 from ray_deploy.search.hardware.networks import Networks, Variant
 from ray_deploy.search.hardware.omitting import sparse_network
+from ray_deploy.search.hardware.savings import Saving, Savings
 from ray_deploy.search.island import Island
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.annealing.anneal import Schedule
 from ray_deploy.search.local.directions import Span
+from ray_deploy.search.local.hosts import on_ecus, scattered
 from ray_deploy.search.local.recombination.elite_pool import ElitePool
 from ray_deploy.search.local.subproblems import Subproblem, draw_subproblem
 from ray_deploy.search.local.walker import Context, Phase, Walker
@@ -25,8 +27,11 @@ from ray_deploy.search.state import IslandState, Role
 
 WORK_OF_A_PROBE = 1 / 12  # of an epoch's
 
-_FEWER_HOSTS = 0.3  # the share of the probes that go without some optional hosts
-_ANY_HOSTS = 0.35  # the share of the others that choose their hosts among all
+_SAVING = 0.5  # the share of the probes that try a saving
+_UNTIL_SAVING = 1.5  # generations for each optional part, in which other networks gain more
+_SAVING_WORK = 2.5  # in probes, since a short walk seldom repairs one
+_FEWER_HOSTS = 0.3  # the share of the others that go without some optional hosts
+_ANY_HOSTS = 0.45  # the share of the others that choose their hosts among all
 _WANDERING = 0.5  # the share of the probes of a small instance that are very hot
 _GOING_ON = 0.1  # the share of the probes that start from the last network, and not from the front
 _ANY_START = 0.3  # the share of the others that start from any point, and not from the best
@@ -42,10 +47,12 @@ class Probes:
         self._stream, self._weights = state.stream, state.penalty_weights
         self._random, self._generations = fork(state.stream), generations
         self._aims, self._units = networks.whole.problem.aims, len(networks.whole.problem.demand)
-        self.moves = 0
+        self._savings, self.moves = Savings(networks, finds, self._random), 0
 
     def elsewhere(self, span: Span) -> Candidate | None:
-        """On a neighbouring network, or on one that is made for new hosts; if there is any."""
+        """With a saving, on a neighbouring network, or on one for new hosts; if there is any."""
+        if self._is_saving() and (promising := self._savings.promising()):
+            return self._with_saving(*promising, span)
         networks, (row, subproblem) = self._networks, self.start(span)
         if (rehosted := self._on_new_hosts(row, span)) is not None:
             row, variant = rehosted, networks.variant(networks.vehicle.split(rehosted)[1])
@@ -75,6 +82,24 @@ class Probes:
             scores[:, self._aims.point] = self._finds.points
             row = rows[subproblem.merit(island.problem, scores).argmin()]
         return row, subproblem
+
+    def _is_saving(self) -> bool:
+        may_save = "cost" in self._networks.goal.objectives and self._role.settings.local_search
+        is_due = self._before.generation >= _UNTIL_SAVING * len(self._networks.hardware)
+        return may_save and is_due and len(self._finds.rows) > 0 and self._random.random() < _SAVING
+
+    def _with_saving(self, saving: Saving, variant: Variant, span: Span) -> Candidate:
+        """The cost is settled, so the walk keeps to the hosts that are left, and ignores it."""
+        island, shape, random = variant.island, variant.island.tables.shape, self._random
+        problem, start = on_ecus(island.tables.problem, saving.is_open), saving.row[: self._units]
+        is_displaced = ~problem.options.allow(np.arange(self._units), start)
+        start = scattered(problem, start, is_displaced, random)
+        front = self._finds.front()[:, : len(self._aims.objectives)]
+        subproblem = draw_subproblem(
+            random, problem, front, span, shape.lightness, has_fixed_hosts=True
+        )
+        schedule = schedules.carrying(self._schedule(island, subproblem, _SAVING_WORK), shape)
+        return self._searched(variant, start, subproblem, Phase(problem, schedule))
 
     def _on_new_hosts(self, row: Indices, span: Span) -> Indices | None:
         """Now and then, a deployment on hosts that a walk has chosen, with a sparse network.
@@ -110,24 +135,28 @@ class Probes:
 
     def _probe(self, variant: Variant, row: Indices, subproblem: Subproblem) -> Candidate:
         island, shape = variant.island, variant.island.tables.shape
+        start = variant.carried(row[None], self._random)[0]
+        if not self._role.settings.local_search:
+            return self._finds.candidate(variant, start)
+        schedule = schedules.carrying(self._schedule(island, subproblem), shape)
+        if shape.is_small and (is_stagnating(self._before) or self._random.random() < _WANDERING):
+            schedule = schedules.diversifying(schedule.work)  # it may pass all that is feasible
+        return self._searched(variant, start, subproblem, Phase(island.tables.problem, schedule))
+
+    def _searched(
+        self, variant: Variant, start: Indices, subproblem: Subproblem, phase: Phase
+    ) -> Candidate:
+        """The end of a walk, whose new points are offered."""
         archive = LocalArchive.knowing(variant.problem, self._finds.front())
-        end = variant.carried(row[None], self._random)[0]
-        if self._role.settings.local_search:
-            schedule = schedules.carrying(self._schedule(island, subproblem), shape)
-            if shape.is_small and (
-                is_stagnating(self._before) or self._random.random() < _WANDERING
-            ):
-                schedule = schedules.diversifying(schedule.work)  # it may pass all that is feasible
-            phase = Phase(island.tables.problem, schedule)
-            end = self._walk(island, archive, end, subproblem, phase)
+        end = self._walk(variant.island, archive, start, subproblem, phase)
         self._finds.offer(variant, archive.placed[archive.new_rows()])
         return self._finds.candidate(variant, end)
 
-    def _schedule(self, island: Island, subproblem: Subproblem) -> Schedule:
-        """Of a hot walk with the work of a probe."""
+    def _schedule(self, island: Island, subproblem: Subproblem, probes: float = 1) -> Schedule:
+        """Of a hot walk with the work of so many probes."""
         shape = island.tables.shape
         work = local_search_work(shape, False, self._before.generation) * self._generations
-        work *= self._role.settings.effort * WORK_OF_A_PROBE
+        work *= self._role.settings.effort * WORK_OF_A_PROBE * probes
         return schedules.draw(self._random, int(work), shape, False, subproblem)
 
     def _walk(

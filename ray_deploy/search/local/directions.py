@@ -9,6 +9,7 @@ _LEAST_SHARE = 1e-3  # so that an objective still breaks the others' ties
 _SPARSE = 0.6  # the Dirichlet parameter of further objectives; below one it favours the edges
 _PIECES = 16  # of equal length, into which a front is cut to find its slopes
 _BY_LENGTH = 0.8  # the share of the directions that follow those slopes
+_AROUND = 0.1  # of all directions, on each side of a point; less than reach past an end
 
 
 Span = tuple[float, float]
@@ -25,6 +26,16 @@ def short_of_ends(span: Span, share: float) -> Span:
     """The same part of all directions, when those reach past the ends by only a share as much."""
     margin = (1 - share) * _OVERHANG / (1 + 2 * _OVERHANG)
     return margin + span[0] * (1 - 2 * margin), margin + span[1] * (1 - 2 * margin)
+
+
+def span_around(front: Floats, point: Floats) -> Span:
+    """Directions that lead to the part of a front where a point is."""
+    if len(point) == 1:
+        return 0.0, 1.0
+    extent = np.ptp(front, axis=0)
+    first, *others = (point - front.min(axis=0)) / np.where(extent > 0, extent, 1.0)
+    along = (np.clip((first + 1 - np.mean(others)) / 2, 0, 1) + _OVERHANG) / (1 + 2 * _OVERHANG)
+    return float(along - _AROUND), float(along + _AROUND)
 
 
 def draw_shares(random: np.random.Generator, front: Floats, span: Span) -> Floats:

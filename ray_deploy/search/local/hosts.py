@@ -19,7 +19,7 @@ def on_hosts_of(problem: Problem, placed: Indices) -> Problem:
     """The same problem, with the ECUs of a deployment and those that cost nothing."""
     is_open = problem.terms.per_host.sum(axis=1) == 0
     is_open[placed] = True
-    return _on(problem, is_open)
+    return on_ecus(problem, is_open)
 
 
 def without_a_host(
@@ -39,14 +39,22 @@ def without_a_host(
     most = costs[closed] * (_ALIKE if random.random() < _REPLACED else _CHEAPER)
     is_open = is_host | (costs <= most)
     is_open[closed] = False
-    fewer, scattered = _on(problem, is_open), placed.copy()
-    for unit in np.flatnonzero(placed == closed).tolist():
-        scattered[unit] = random.choice(fewer.options.row(unit))
-    return fewer, scattered
+    fewer = on_ecus(problem, is_open)
+    return fewer, scattered(fewer, placed, placed == closed, random)
 
 
-def _on(problem: Problem, is_open: Bools) -> Problem:
-    """A unit that may use none of these ECUs keeps its options."""
+def scattered(
+    problem: Problem, placed: Indices, units: Bools, random: np.random.Generator
+) -> Indices:
+    """A deployment with some units on any of their options."""
+    placed = placed.copy()
+    for unit in np.flatnonzero(units).tolist():
+        placed[unit] = random.choice(problem.options.row(unit))
+    return placed
+
+
+def on_ecus(problem: Problem, is_open: Bools) -> Problem:
+    """The same problem with only these ECUs. A unit that may use none of them keeps its options."""
     options = problem.options
     allowed = options.allowed & packed(is_open)
     allowed = np.where(allowed.any(axis=1, keepdims=True), allowed, options.allowed)
