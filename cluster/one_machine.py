@@ -2,7 +2,7 @@
 
     python cluster/one_machine.py --workers 2 --cpus 1
 
-It hashes the name of a file of settings. Source that in another terminal, and `ray-deploy run` and
+It prints the name of a file of settings. Source that in another terminal, and `ray-deploy run` and
 `ray job submit` use this cluster. It needs `pip install 'ray[default]'`.
 """
 
