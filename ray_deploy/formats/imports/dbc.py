@@ -15,14 +15,14 @@ from ray_deploy.model.limits import MAX_ROWS
 NOBODY = frozenset({"Vector__XXX", "XXX"})
 NO_MESSAGE = "VECTOR__INDEPENDENT_SIG_MSG"
 
-_GAP = r"(?:[\s\x00\x1a]+|//[^\n]*|/\*(?s:.*?)\*/)*+"
+_GAP = r"(?>[\s\x00\x1a]+|//[^\n]*|/\*(?s:.*?)\*/)*+"
 _KEYWORD = (
     r"(?:VERSION|FILTER|NS_|NS_DESC_|BS_|BU_|BO_|SG_|EV_|CM_|BA_|CAT_|SGTYPE_|VAL_|ENVVAR_DATA_"
     r"|(?:BA|BO|BU|SG|EV|VAL|SIG|CAT|SGTYPE|SIGTYPE)_(?:DEF|TX|REL|TABLE|VAL|GROUP|TYPE|MUL|DATA"
     r"|SGTYPE|SG_REL|EV_REL|BO_REL)[A-Z_]*_)(?!\w)"
 )
 _NAME = rf"(?!{_KEYWORD})[\w.\-]+"
-_STRING = r'"(?:[^"\\\n]|\\.)*+"'
+_STRING = r'"(?>[^"\\\n]|\\.)*+"'
 _ID = r"(?:0[xX][0-9a-fA-F]{1,16}|\d{1,20})(?!\w)"
 
 
@@ -32,7 +32,7 @@ def _pattern(grammar: str) -> re.Pattern[str]:
 
 
 _START = _pattern(rf"(?:; )*({_KEYWORD})?")
-_SYMBOLS = _pattern(r""":?(?: (?!BS_|BU_ :|BO_ \d)[A-Z_]+\b(?! ["\d]))*+""")
+_SYMBOLS = _pattern(r""":?(?> (?!BS_|BU_ :|BO_ \d)[A-Z_]+\b(?! ["\d]))*+""")
 _MESSAGE = _pattern(rf"({_ID}) ([^:;\n]*+) : (\d{{1,9}})(?![\w.])(?: ({_NAME}))?")
 _SIGNAL = _pattern(
     rf'[^:;\n]*+ : [^(;]{{1,99}}\([^)]*\)(?: \[[^\]]*\])?(?: {_STRING}"?| "[^"\n]*")?'
@@ -47,7 +47,7 @@ _COMMENT = _pattern(rf'(?:(?:BU_|BO_|SG_|EV_)(?: {_NAME}){{1,2}})? "')
 _QUOTE = re.compile(r'"(?=[^\S\n]*;[^\S\n]*$)|(?<!\\)"', re.MULTILINE)
 _CLOSES = re.compile(r"\s*;|[^\S\n]*(?://|$)", re.MULTILINE)
 _LOST_STATEMENT = re.compile(r"\n[^\S\n]*(?=(?:CM_|BA_\w*|VAL_\w*)\s|BO_\s+\d+\s+\w+\s*:)")
-_REST = re.compile(rf"(?:{_STRING}|//[^\n]*|[^;\n]|\n(?!\s*{_KEYWORD}))*+;?")
+_REST = re.compile(rf"(?>{_STRING}|//[^\n]*|[^;\n]|\n(?!\s*{_KEYWORD}))*+;?")
 _LINE = re.compile(r"[^\n]*")
 _NUMBER = re.compile(r"\+?(\d{1,12}\.?\d*|\.\d+)([eE][+-]?0*\d)?")
 _NUMERIC = {

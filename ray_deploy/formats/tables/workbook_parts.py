@@ -15,7 +15,7 @@ STRUCK, PLAIN, INHERITED = "\U000f0001", "\U000f0002", "\U000f0003"
 
 _FILLED_ROW = re.compile(rb"</c>\s*(?:<c\b[^>]*/>\s*)*</row>")
 _RUN = re.compile(
-    rb"<(?:\w+:)?r>\s*(<(?:\w+:)?rPr\b(?:[^<]|<(?!(?:\w+:)?t[\s>]))*+)?<(?:\w+:)?t(?:\s[^>/]*)?>"
+    rb"<(?:\w+:)?r>\s*(<(?:\w+:)?rPr\b(?>[^<]|<(?!(?:\w+:)?t[\s>]))*+)?<(?:\w+:)?t(?:\s[^>/]*)?>"
 )
 _STRIKE = re.compile(rb"""<(?:\w+:)?strike(?!\s+val=["'](?:0|false))\b""")
 _EMPTY_FILL = re.compile(rb"<((?:\w+:)?)fill\s*(?:/>|>\s*</\1fill>)")
