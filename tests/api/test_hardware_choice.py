@@ -66,12 +66,13 @@ def networks(content):
 
 
 def true_front(content, objectives):
-    points = set()
+    points, whole = set(), Plain(content)
+    hosts = [name for name in whole.ecus if name != "switch"]
+    placed = (dict(zip(whole.components, row, strict=True)) for row in product(hosts, repeat=5))
+    fitting = [x for x in placed if whole.keeps_rules(x) and whole.fits(x)]
     for omitted in networks(content):
         plain = Plain(without(content, omitted))
-        hosts = [ecu["name"] for ecu in plain.instance["ecus"] if ecu["name"] != "switch"]
-        names = [x["name"] for x in content["components"]]
-        deployments = (dict(zip(names, row, strict=True)) for row in product(hosts, repeat=5))
+        deployments = (x for x in fitting if {*x.values()} <= plain.ecus.keys())
         points |= {point(plain, x, objectives) for x in deployments if plain.is_feasible(x)}
     front = []
     for each in sorted(points):

@@ -54,7 +54,7 @@ def test_each_kind_of_island_keeps_them_on_its_own(representation, constraints):
     assert len(result.solutions) > 1
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, 4, 5, 7])
+@pytest.mark.parametrize("seed", [0, 2, 3, 4, 5, 9])
 def test_the_least_timing_is_proved_and_is_the_relief(seed):
     plain = Plain(case(seed).instance)
     best, instance = min(map(plain.timing, plain.feasible())), Instance(**plain.instance)

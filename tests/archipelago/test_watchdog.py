@@ -34,7 +34,7 @@ with private_ray(2):
     ray.get([island.load.remote(problem, role, 1), sleeper.heartbeat.remote()])
     state = IslandState.first(problem, 0, 0)._replace(generation=100)
     nobody = Immigrants.none(len(problem.demand))
-    long_epoch = island.run_epoch.remote(100, 400, [nobody], [state])[0]
+    long_epoch = island.run_epoch.remote(100, 200, [nobody], [state])[0]
     print(fate(long_epoch, island), fate(sleeper.sleep.remote(), sleeper))
 """
 

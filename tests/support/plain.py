@@ -144,6 +144,9 @@ class Plain:
             len(set(h)) == len(h) for h in hosts["apart"]
         )
 
+    def fits(self, deployment):
+        return all(used < has + 1e-9 for used, has in self.uses(deployment))
+
     def keeps_bounds(self, deployment):
         """Of the buses, the chains and the run."""
         loads, latencies = self.bus_loads(deployment), self.latencies(deployment)
@@ -158,7 +161,7 @@ class Plain:
     def is_feasible(self, deployment):
         return (
             self.keeps_rules(deployment)
-            and all(used < has + 1e-9 for used, has in self.uses(deployment))
+            and self.fits(deployment)
             and len(list(self.routed(deployment))) == len(self.instance["links"])
             and is_safe(self.instance, deployment)
             and self.keeps_bounds(deployment)
