@@ -60,6 +60,7 @@ class RayBackend:
         self._pool.start_coordinator()
         try:
             self._pool.start_islands(range(islands), tick)
+            self._pool.await_coordinator(tick)
         except (ray.exceptions.RayError, ActorFailedError) as error:
             raise RunError(f"the islands could not be started: {_cause(error)}") from error
 
@@ -70,7 +71,7 @@ class RayBackend:
             try:
                 if failures:
                     self._recover(failures, tick)
-                self._pool.load_coordinator(snapshot.archive, tick)
+                self._pool.load_coordinator(snapshot.archive)
                 self._pipeline = Pipeline(self._pool, self._pool.start_groups(tick), tick)
                 lengths = epoch_lengths(self._config, snapshot.generation)
                 for step in self._pipeline.steps(snapshot, lengths):
@@ -108,6 +109,7 @@ class RayBackend:
         self._say(f"{cause[0].upper()}{cause[1:]}; going on from the last snapshot")
         self._pool.start_coordinator()
         self._pool.replace_islands(fates, tick)
+        self._pool.await_coordinator(tick)
         self._say(f"Recovered in {time.monotonic() - begun:.1f} s")
 
 

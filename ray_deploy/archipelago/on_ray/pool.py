@@ -85,10 +85,12 @@ class ActorPool:
             cast(Any, CoordinatorActor).options(scheduling_strategy=strategy).remote()
         )
 
-    def load_coordinator(self, archive: Archive, tick: Tick) -> None:
+    def await_coordinator(self, tick: Tick) -> None:
+        _await_start([self.coordinator], tick)
+
+    def load_coordinator(self, archive: Archive) -> None:
         """Its calls run in order, so the merges that follow need not wait for this."""
         self.coordinator.load.remote(self._config, archive)
-        _await_start([self.coordinator], tick)
 
     def start_groups(self, tick: Tick) -> list[Group]:
         """For the islands that there are now."""
