@@ -57,7 +57,8 @@ def bred_generations(shape: Shape, generations: int) -> int:
     Where children are large, timed or routed over buses, one takes as long as many moves, which
     find more.
     """
-    is_dear = shape.is_large or ((shape.is_timed or shape.is_bounded) and not shape.is_small)
+    is_routed = shape.is_bounded or (shape.is_packing and shape.has_bounded_rows)
+    is_dear = shape.is_large or ((shape.is_timed or is_routed) and not shape.is_small)
     return math.ceil(generations / _GENERATIONS_PER_BROOD) if is_dear else generations
 
 

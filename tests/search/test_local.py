@@ -128,6 +128,25 @@ def test_only_one_of_several_objectives_has_an_end_of_the_front(objectives, span
     assert {subproblem.is_at_an_end for subproblem in drawn} == {expected}
 
 
+@pytest.mark.parametrize("objectives", [("cost", "co"), ("co", "cost")])
+def test_beside_the_cost_of_hosts_the_other_objective_guides_most_walks_but_not_all(objectives):
+    problem = prepared(planted(1, networked).content, objectives=objectives)[1]
+    random, front = np.random.default_rng(0), np.empty((0, 2))
+    drawn = [draw_subproblem(random, problem, front, (0.0, 1.0), 1.0) for _ in range(300)]
+    cost = problem.aims.objectives[objectives.index("cost")]
+    shares = np.array([each.weights[cost] for each in drawn]) * problem.aims.scales[cost]
+    assert 0.8 < np.mean((shares > 0.099) & (shares < 0.501)) < 0.95
+    assert shares.min() < 0.01
+    assert shares.max() > 0.99
+
+
+def test_where_hosts_cost_recombination_is_the_cooler_the_more_units_there_are():
+    shape = Shape.of(prepared(planted(1, networked).content, objectives=["cost"])[1])
+    assert shape.is_packing
+    heats = [budget_for(shape._replace(units=n), is_tight=False).heat for n in (40, 65, 100)]
+    assert 1 > heats[0] > heats[1] > heats[2] > 0
+
+
 def test_pareto_local_search_leaves_no_better_neighbour():
     problem = narrowed(prepared(generate(6, 12, colocation=True, allowed=0.7, seed=2))[1])
     start, archive = list_feasible(problem, 0, 1e9)[0], empty_archive(problem)

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ray_deploy.search.local.shape import Shape
 
 
@@ -18,8 +20,11 @@ class Budget(NamedTuple):
     distance: float = 0.2  # the share of the units in which parents must differ
 
 
-_PACKING = Budget(walks=0.4, recombination=0.6, heat=0.2)
+_PACKING = Budget(walks=0.4, recombination=0.6)
 """A good set of hosts is rare, and worth keeping."""
+
+_PACKING_UNITS, _PACKING_HEATS = (50, 80), (0.55, 0.2)
+"""With few units, a warm recombination finds its way back to a good set of hosts."""
 
 _BOUNDED = Budget(pareto_search=0.2, recombinations_per_walk=0.75, heat=1.8, distance=0.3)
 """It takes heat and time to trade one full bus for another."""
@@ -38,7 +43,10 @@ _SPREADING, _CLOSING = 0.5, 0.7  # likewise
 
 def budget_for(shape: Shape, is_tight: bool) -> Budget:
     """Where memory is tight, short walks end worse, so they keep their full length."""
-    budget = _PACKING if shape.is_packing else _BOUNDED if shape.is_bounded else Budget()
+    budget = _BOUNDED if shape.is_bounded else Budget()
+    if shape.is_packing:
+        heat = float(np.interp(shape.units, _PACKING_UNITS, _PACKING_HEATS))
+        budget = _PACKING._replace(heat=heat)
     if shape.is_timed:
         budget = _BY_TIMING if shape.lowers_timing else _TIMED
         if shape.has_host_costs:

@@ -9,6 +9,7 @@ _LEAST_SHARE = 1e-3  # so that an objective still breaks the others' ties
 _SPARSE = 0.6  # the Dirichlet parameter of further objectives; below one it favours the edges
 _PIECES = 16  # of equal length, into which a front is cut to find its slopes
 _BY_LENGTH = 0.8  # the share of the directions that follow those slopes
+_MODERATE_SHARES = 0.1, 0.5
 _AROUND = 0.1  # of all directions, on each side of a point; less than reach past an end
 
 
@@ -49,6 +50,12 @@ def draw_shares(random: np.random.Generator, front: Floats, span: Span) -> Float
         others = _following(front, others)
     split = random.dirichlet(np.full(count - 1, _SPARSE)) if count > 2 else np.ones(1)
     return np.maximum([1 - others, *(others * split)], _LEAST_SHARE)
+
+
+def moderated(shares: Floats, objective: int) -> Floats:
+    """Of two objectives. One's share is mapped into a range in which the other still guides."""
+    share = float(np.interp(shares[objective] / shares.sum(), (0, 1), _MODERATE_SHARES))
+    return np.where(np.arange(2) == objective, share, 1 - share)
 
 
 def _following(front: Floats, along: float) -> float:

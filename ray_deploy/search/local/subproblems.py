@@ -12,7 +12,7 @@ import numpy as np
 from ray_deploy.model.arrays import Floats
 from ray_deploy.model.columns import BUS_PEAK, ECU_PEAK, SUMS, TIMING, VIOLATION
 from ray_deploy.model.problem import CONSTANT, Problem
-from ray_deploy.search.local.directions import Span, draw_shares
+from ray_deploy.search.local.directions import Span, draw_shares, moderated
 from ray_deploy.search.local.shape import LEAST_RATIO
 
 MAX_PENALTY = 1000.0
@@ -21,9 +21,10 @@ MAX_PENALTY = 1000.0
 _TIE_BREAK = 1e-5  # the weight of a change, where changes are no objective
 _LEADING = 0.9  # the share from which an objective has the lead
 _TARGET_STEP = 0.1  # the most by which a target is below a known point, in extents of the front
-_HOST_TARGETS, _TIMED_HOST_TARGETS = 0.3, 0.5  # of the walks: a sum over hosts gets a target
+_HOST_TARGETS, _TIMED_HOST_TARGETS = 0.1, 0.5  # of the walks: a sum over hosts gets a target
 _HOST_TARGETS_BY_TIMING = 0.7  # likewise, so that `timing` leads
 _HOST_EMPHASIS = 3.0  # since most of that cost is hidden from a single move
+_MODERATED = 0.85  # of the walks by a sum over hosts and one other objective, without deadlines
 _TIMED_EMPHASIS = 12.0  # with deadlines a walk has too few moves to empty an ECU by chance
 _BEHIND_TIMING = 0.03  # of that, where timing leads, which needs more hosts
 _TIMING_STEPS = -0.025, 0.015  # a long one makes several entries late, which guides the walk
@@ -75,7 +76,7 @@ def draw_subproblem(
     aims, columns = problem.aims, problem.aims.objectives
     spread = np.ptp(front, axis=0) if len(front) > 2 else np.zeros(len(columns))
     extent = np.where(spread > 0, spread, aims.scales[columns])
-    shares = draw_shares(random, front / extent, directions)
+    shares = _shares(random, problem, front / extent, directions)
     weights, targets, share = np.zeros(VIOLATION), aims.limits.copy(), np.zeros(VIOLATION)
     weights[columns], share[columns] = shares / extent, shares
     may_have_targets = with_targets and len(columns) > 1 and columns.max() >= aims.placement_end
@@ -120,6 +121,16 @@ def draw_subproblem(
         step,
         min(price, _MOST_PRICE),
     )
+
+
+def _shares(random: np.random.Generator, problem: Problem, front: Floats, span: Span) -> Floats:
+    """With its emphasis, a sum over hosts would drown the other objective in half of the walks."""
+    shares, columns = draw_shares(random, front, span), problem.aims.objectives
+    of_hosts = np.flatnonzero((problem.aims.placement_end <= columns) & (columns < SUMS))
+    may_moderate = len(columns) == 2 and len(of_hosts) == 1 and not problem.timing
+    if may_moderate and random.random() < _MODERATED:
+        return moderated(shares, int(of_hosts[0]))
+    return shares
 
 
 def _fineness(problem: Problem, typical: Floats, share: Floats, lightness: float) -> float:
