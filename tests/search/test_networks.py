@@ -63,6 +63,8 @@ def test_connectivity_against_a_plain_search_of_the_graph():
         content, draw = ring(seed), random.Random(seed)
         for part in (*content["ecus"], *content["buses"]):
             part["optional"] = True
+        if is_of_buses := seed % 2:
+            content["functions"][0]["survives"] = ["bus"]
         vehicle = Vehicle(Instance(**content))
         for _ in range(10):
             deployment = {name: draw.choice(vehicle.ecus) for name in vehicle.components}
@@ -76,12 +78,12 @@ def test_connectivity_against_a_plain_search_of_the_graph():
             elif not all(reaches(left, *pair, set(), None) for pair in ends):
                 verdict = "no route"
             elif any(fatal_failures(left, deployment).values()):
-                verdict = "fatal failure"
+                verdict = "fatal bus" if is_of_buses else "fatal failure"
             connectivity = Connectivity(vehicle, vehicle.hosts(deployment))
             found = connectivity.is_routed_without(omitted), connectivity.holds_without(omitted)
             assert found == (not verdict.startswith("no "), verdict == "holds"), (seed, verdict)
             verdicts[verdict] += 1
-    assert len(verdicts) == 4
+    assert len(verdicts) == 5
     assert min(verdicts.values()) >= 10
 
 
@@ -111,7 +113,7 @@ def test_a_probe_moves_all_off_a_computer_and_buys_the_links_that_replace_it(mon
 
 
 def with_a_spare_host_and_bus():
-    """c0 is tied to e0, and c1 to e1. c2 is on e2, and fits on e0. Either bus would do."""
+    """c0 is tied to e0, and c1 to e1. c2 is faster on e2, and fits on e0. Either bus would do."""
     content = simple([2, 1, 1], [1, 1, 1], links=[link("c0", "c1"), link("c1", "c2")])
     content["components"][0]["allowed_ecus"] = ["e0"]
     content["components"][1]["allowed_ecus"] = ["e1"]
@@ -119,6 +121,7 @@ def with_a_spare_host_and_bus():
         ecu["cost"] = 10
     bus = content["buses"][0] | {"optional": True}
     content["buses"] = [bus | {"name": "fast", "cost": 3}, bus | {"delay": 9, "cost": 1}]
+    content["buses"] += [bus | {"name": "own", "ecus": ["e1", "e2"], "delay": 0, "optional": False}]
     problem = prepared(content, objectives=["cost", "co"])[1]
     networks, row = Networks(problem.choice), np.array([[0, 1, 2, False, False]], np.uint16)
     return problem, networks, Finds(problem, networks, row, np.empty((0, 2)))
@@ -135,12 +138,22 @@ def test_savings_are_those_that_leave_each_unit_a_host():
     }
 
 
-def test_probes_with_savings_reach_the_cheapest_car(monkeypatch):
+def test_a_saving_that_would_stay_behind_the_front_is_passed_over():
+    problem, networks, finds = with_a_spare_host_and_bus()
+    finds = Finds(problem, networks, finds.rows, finds.points - [2, 0])
+    savings = Savings(networks, finds, np.random.default_rng(0))
+    assert {savings.promising()[0].amount for _ in range(30)} == {10, 3}
+
+
+def test_probes_with_savings_keep_off_a_closed_host_and_reach_the_cheapest_car(monkeypatch):
     problem, networks, finds = with_a_spare_host_and_bus()
     monkeypatch.setattr("ray_deploy.search.hardware.probes._SAVING", 1)
     state = IslandState.first(problem, 0, 0)._replace(generation=10)
     probes = Probes(networks, finds, ROLE, state, 10)
-    for _ in range(20):
+    monkeypatch.setattr("ray_deploy.search.hardware.savings._OF_PARTS", 0)
+    assert {int(probes.elsewhere((0, 1)).row[2]) for _ in range(10)} == {0}
+    monkeypatch.setattr("ray_deploy.search.hardware.savings._OF_PARTS", 1)
+    for _ in range(10):
         probes.elsewhere((0, 1))
     assert finds.rows[finds.points[:, 0].argmin()].tolist() == [0, 1, 0, True, False]
 
