@@ -12,6 +12,7 @@ from ray_deploy.model.columns import SUMS, VIOLATION
 from ray_deploy.model.problem import narrowed
 from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.island import Island
+from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.multilevel.levels import coarsen
 from ray_deploy.search.local.recombination.elite_pool import half_way
 from ray_deploy.search.local.shape import Shape
@@ -65,6 +66,16 @@ def test_planted_modules_are_found_among_a_thousand_components():
     assert Shape.of(prepared(instance)[1]).is_large
     best = ray_deploy.solve(instance, objectives=["co"], generations=40, **LOCAL).solutions[0]
     assert sum(best.deployment[x["from"]] != best.deployment[x["to"]] for x in links) == 3
+
+
+@pytest.mark.parametrize(("heaviest", "is_unweighted"), [(10, True), (12, True), (50, False)])
+def test_the_fine_levels_get_the_work_only_where_links_are_alike(heaviest, is_unweighted):
+    links = [link(f"c{n}", f"c{n + 1}", heaviest if n == 0 else 10) for n in range(9)]
+    shape = Shape.of(prepared(simple([6, 6], [1] * 10, links=links))[1])
+    walk = schedules.restoring(10_000)
+    coarsest, *_, finest = schedules.refining(walk, shape, [10, 100, 1000], is_fresh=True)
+    assert (finest.work > coarsest.work) == is_unweighted
+    assert (finest.last_temperature == walk.last_temperature) == is_unweighted
 
 
 @pytest.mark.parametrize("seed", range(3))

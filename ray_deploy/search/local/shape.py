@@ -11,6 +11,7 @@ from ray_deploy.model.problem import Problem, pair_scales
 LEAST_RATIO = 1e-4  # of the smallest cost that matters, to a typical one
 _LIGHT = 0.25  # the quantile of the pairs that counts as light
 _EVEN = 5  # traffic counts as even while a light pair has a fifth of the average
+_UNWEIGHTED = 1.5  # the heaviest pair over the average, below which all count as alike
 _MOST_EXCHANGES, _MOSTLY = 0.98, 0.8
 _FEWEST_UNITS, _UNITS_PER_ECU = 300, 6  # of a problem that is worth coarsening
 _MOST_UNITS = 30  # of a small one
@@ -32,6 +33,11 @@ class Shape(NamedTuple):
     def is_small(self) -> bool:
         """Whether a run can hope to pass through all of its regions."""
         return self.units <= _MOST_UNITS
+
+    @property
+    def is_unweighted(self) -> bool:
+        """Whether all pairs cost about the same, as the edges of a plain graph do."""
+        return self.heaviness < _UNWEIGHTED
 
     @property
     def is_permutation(self) -> bool:

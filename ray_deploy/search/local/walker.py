@@ -95,7 +95,8 @@ class Walker:
         problem, stream, moves = self._problem, self._context.stream, 0
         levels = coarsen(problem, subproblem, parents, fork(stream))
         sizes = [len(level.problem.demand) for level in reversed(levels)] + [len(start)]
-        *coarse_schedules, last = schedules.refining(schedule, sizes, is_fresh=not len(parents))
+        shape, is_fresh = self._tables.shape, not len(parents)
+        *coarse_schedules, last = schedules.refining(schedule, shape, sizes, is_fresh)
         placed = on_coarsest(start, levels)
         for (coarse, cluster), each in zip(reversed(levels), coarse_schedules, strict=True):
             state = SearchState.on(coarse)._replace(penalty_weights=self._state.penalty_weights)

@@ -1,6 +1,7 @@
 """The annealing schedules. A temperature of one is the cost of a typical move."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,15 @@ from ray_deploy.search.local.annealing.penalties import Adaptation
 from ray_deploy.search.local.budget import Budget
 from ray_deploy.search.local.shape import Shape
 from ray_deploy.search.local.subproblems import Subproblem
+
+
+class _Levels(NamedTuple):
+    """How a multilevel walk treats its levels."""
+
+    exponent: float  # a level's work goes with this power of its size
+    first: float  # of the first temperature
+    last: float  # of the last temperature
+
 
 _FIRST_TEMPERATURES = 0.5, 1.5
 _LAST_TEMPERATURES = 0.028, 0.09
@@ -26,9 +36,9 @@ _INTENSIFYING, _CARRYING = 0.7, 0.25  # of the first temperature
 
 _PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
 
-_LEVEL_EXPONENT = -0.1  # a level's work goes with this power of its size: the coarse ones decide
-_COLD_ON_LEVELS = 0.2  # of the last temperature
-_REFINING, _FORGETTING = 0.4, 6.0  # of the first temperature, on a level
+_LEVELS = _Levels(exponent=-0.1, first=0.4, last=0.2)  # the coarse ones decide where modules go
+_UNWEIGHTED_LEVELS = _Levels(exponent=0.5, first=0.7, last=1.0)  # no light links need the cold
+_FORGETTING = 6.0  # of the first temperature, on the coarsest level
 
 _ANY_TARGET_ON_LEVELS, _ANY_TARGET_WITH_TIMING = 8, 2
 _RELAXED_WORK, _RELAXED_COOLING = 0.5, 0.85  # the shares of a walk that go without the analysis
@@ -114,12 +124,13 @@ def descending(schedule: Schedule) -> Schedule:
     )
 
 
-def refining(schedule: Schedule, sizes: list[int], is_fresh: bool) -> list[Schedule]:
+def refining(schedule: Schedule, shape: Shape, sizes: list[int], is_fresh: bool) -> list[Schedule]:
     """For levels with so many units, the coarsest first. Only that one may forget its start."""
-    shares = np.array(sizes, float) ** _LEVEL_EXPONENT
-    first = max(schedule.first_temperature * _REFINING, schedule.last_temperature)
+    levels = _UNWEIGHTED_LEVELS if shape.is_unweighted else _LEVELS
+    shares = np.array(sizes, float) ** levels.exponent
+    first = max(schedule.first_temperature * levels.first, schedule.last_temperature)
     schedule = schedule._replace(
-        forgets_at=math.inf, last_temperature=schedule.last_temperature * _COLD_ON_LEVELS
+        forgets_at=math.inf, last_temperature=schedule.last_temperature * levels.last
     )
     coarsest, *finer = (
         schedule._replace(work=int(work), first_temperature=first, any_target=_ANY_TARGET_ON_LEVELS)
