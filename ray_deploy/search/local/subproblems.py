@@ -124,11 +124,14 @@ def draw_subproblem(
 
 
 def _shares(random: np.random.Generator, problem: Problem, front: Floats, span: Span) -> Floats:
-    """With its emphasis, a sum over hosts would drown the other objective in half of the walks."""
+    """With its emphasis, a sum over hosts would drown the other objective in half of the walks.
+
+    That is no loss with `changes`, which would only hold a walk to the baseline's hosts.
+    """
     shares, columns = draw_shares(random, front, span), problem.aims.objectives
     of_hosts = np.flatnonzero((problem.aims.placement_end <= columns) & (columns < SUMS))
     may_moderate = len(columns) == 2 and len(of_hosts) == 1 and not problem.timing
-    if may_moderate and random.random() < _MODERATED:
+    if may_moderate and problem.aims.changes not in columns and random.random() < _MODERATED:
         return moderated(shares, int(of_hosts[0]))
     return shares
 
