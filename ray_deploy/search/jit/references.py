@@ -32,14 +32,10 @@ class Reference(types.Type):  # type: ignore[misc]
     """The type of a pointer to a named tuple. One that is nested lies within the outer."""
 
     def __init__(self, name: str, fields: dict[str, Any]) -> None:
-        """Machine code is linked by names, so they must differ wherever the fields' types do."""
+        """Types and machine code are told apart by name, so it differs wherever the fields do."""
         self.fields = fields
         layout = hashlib.sha256(repr(fields).encode()).hexdigest()[:12]
         super().__init__(name=f"Reference({name}, {layout})")
-
-    @property
-    def key(self) -> Any:
-        return self.name, *self.fields.items()
 
 
 @typeof_impl.register(tuple)  # type: ignore[untyped-decorator]
@@ -76,7 +72,22 @@ def _store(kind: Reference, given: Any, pointer: Any, unboxing: Any) -> None:
         if isinstance(field, Reference):
             _store(field, item, place, unboxing)
         else:
-            unboxing.builder.store(unboxing.unbox(field, item).value, place)
+            unboxing.builder.call(_unboxer(field, place.type, unboxing), [item, place])
+
+
+def _unboxer(kind: Any, place_type: Any, unboxing: Any) -> Any:
+    """A function that unboxes an object into a place. Hundreds of fields share a dozen of them."""
+    module, name = unboxing.builder.module, f"unbox {kind}"
+    if name not in module.globals:
+        signature = ir.FunctionType(ir.VoidType(), [unboxing.pyapi.pyobj, place_type])
+        function = ir.Function(module, signature, name)
+        function.linkage = "internal"
+        function.attributes.add("noinline")
+        builder, (item, place) = ir.IRBuilder(function.append_basic_block()), function.args
+        python = unboxing.context.get_python_api(builder)
+        builder.store(python.to_native_value(kind, item).value, place)
+        builder.ret_void()
+    return module.globals[name]
 
 
 @infer_getattr
