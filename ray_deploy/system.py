@@ -39,6 +39,11 @@ def machine_memory(root: Path = Path("/")) -> int:
     return min(limits)
 
 
+def can_fork() -> bool:
+    """macOS has the call too, but its libraries may crash in the copy."""
+    return sys.platform == "linux"
+
+
 def lower_priority() -> None:
     """Of this process, to that of Ray's workers, which would else hardly get to start."""
     with suppress(psutil.Error, OSError):

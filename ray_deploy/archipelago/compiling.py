@@ -4,10 +4,12 @@ import os
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from ray_deploy.system import machine_cpus, user_kernel_cache
+import psutil
+
+from ray_deploy.system import can_fork, machine_cpus, user_kernel_cache
 
 _PACKAGE = Path(__file__).parents[1]
 _PROCESSES = 2  # one for each part of the warm-up
@@ -21,13 +23,25 @@ def compiling_ahead(is_timed: bool) -> Iterator[None]:
         yield
         return
     command = [sys.executable, "-P", "-m", "ray_deploy.search.warmup", variant]
-    quiet = subprocess.DEVNULL
+    count, quiet = min(_PROCESSES, machine_cpus()), subprocess.DEVNULL
+    commands = [[*command, "fork"]] if can_fork() and count > 1 else [command] * count
     with ExitStack() as exits:
-        for _ in range(min(_PROCESSES, machine_cpus())):
+        for command in commands:
             process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
             exits.enter_context(process)
-            exits.callback(process.kill)
+            exits.callback(_kill, process)
         yield
+
+
+def _kill(process: subprocess.Popen[bytes]) -> None:
+    """With the copy that it may have made of itself."""
+    if process.poll() is None:
+        with suppress(psutil.Error):
+            parent = psutil.Process(process.pid)
+            parent.suspend()  # so that it makes no copy now
+            for child in parent.children():
+                child.kill()
+        process.kill()
 
 
 def _seems_compiled(variant: str) -> bool:

@@ -1,8 +1,10 @@
 """Compiling the search, or loading it from the cache, before any island needs it."""
 
 import gc
+import multiprocessing
+import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -17,6 +19,7 @@ from ray_deploy.model.generator import generate
 from ray_deploy.model.instance import Instance
 from ray_deploy.model.problem import Problem
 from ray_deploy.model.vehicle import Vehicle
+from ray_deploy.search.evaluation.admission import scored
 from ray_deploy.search.evaluation.archive import LocalArchive
 from ray_deploy.search.evaluation.visits import VisitLog
 from ray_deploy.search.island import Island
@@ -34,8 +37,6 @@ from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
 from ray_deploy.system import lower_priority
 
-Part = Callable[[Problem], None]
-
 _MODULE = "ray_deploy.search.warmup"  # also when it runs as a program
 
 
@@ -49,12 +50,13 @@ def warm_up(problem: Problem | None = None) -> None:
     """Call the kernels that a problem needs, or all that are without timing, on a tiny one."""
     is_timed = problem is not None and problem.timing is not None
     tiny = tiny_problem(is_timed)
-    parts: list[Part] = [_annealing, _all_but_annealing]
     if not is_compiled(is_timed) and (folder := cache_folder(anneal)):
-        _share_out(parts, tiny, folder)
-        with suppress(OSError):
+        with suppress(OSError):  # such as a full disk; then each process compiles for itself
+            for lock in _compile_unclaimed(tiny, folder):
+                with lock:  # only to wait, so that all who wait can then load at once
+                    pass
             _stamp(folder, is_timed).touch()
-    for part in parts:
+    for part in _PARTS:
         part(tiny)
     if problem is None or is_large(problem):
         _coarsening(tiny)
@@ -74,22 +76,42 @@ def _stamp(folder: Path, is_timed: bool) -> Path:
     return folder / f"{'timed' if is_timed else 'untimed'}-{code_name(_MODULE)}.compiled"
 
 
-def _share_out(parts: Sequence[Part], problem: Problem, folder: Path) -> None:
-    """Each process of a machine compiles what no other has begun, and then waits for the rest."""
-    turns = [(part, False) for part in parts]
-    while turns:
-        part, waits = turns.pop(0)
+def _compile_unclaimed(problem: Problem, folder: Path) -> list[FileLock]:
+    """Each part that no other process of the machine has begun. Returns the locks of the rest."""
+    claimed = []
+    for part in _PARTS:
+        lock = _lock(part, folder)
         try:
-            with FileLock(folder / f"{part.__name__}.lock", blocking=waits):
+            with lock.acquire(blocking=False):
                 part(problem)
         except Timeout:
-            turns.append((part, True))
-        except OSError:  # such as a full disk; then each process compiles for itself
-            return
+            claimed.append(lock)
+    return claimed
+
+
+def _compile_forking(problem: Problem, folder: Path) -> None:
+    """What the parts share is compiled once, and then a copy of this process takes one of them."""
+    first, second = _PARTS
+    with _lock(first, folder), _lock(second, folder):
+        _scoring(problem)
+        copy = multiprocessing.get_context("fork").Process(target=first, args=(problem,))
+        copy.start()
+        second(problem)
+        copy.join()
+
+
+def _lock(part: Callable[[Problem], None], folder: Path) -> FileLock:
+    return FileLock(folder / f"{part.__name__}.lock")
+
+
+def _scoring(problem: Problem) -> None:
+    placed = problem.options.firsts()[None]
+    LocalArchive.closed(problem).add(placed, scored(problem, placed))
 
 
 def _all_but_annealing(problem: Problem) -> None:
     """That takes about as long. With more parts, what they share would be compiled too often."""
+    _scoring(problem)
     _evolution(problem)
     _pareto_search(problem)
     _recreation(problem)
@@ -112,7 +134,6 @@ def _evolution(problem: Problem) -> None:
     role, state = Role(settings, (0.0, 1.0), emigrants=0), IslandState.first(problem, 0, 0)
     state = state._replace(placed=state.closest[None])
     Island(problem).run_epoch(role, state, Immigrants.none(2), 1)
-    LocalArchive.closed(problem).add(state.placed, np.zeros((1, VIOLATION + 1)))
 
 
 def _pareto_search(problem: Problem) -> None:
@@ -136,7 +157,12 @@ def _stream() -> Stream:
     return np.zeros(1, np.uint64)
 
 
+_PARTS = _annealing, _all_but_annealing
+
 if __name__ == "__main__":
     lower_priority()
     gc.disable()
-    warm_up(tiny_problem(is_timed="timed" in sys.argv))
+    if kernel_folder := cache_folder(anneal):
+        compile_parts = _compile_forking if "fork" in sys.argv else _compile_unclaimed
+        compile_parts(tiny_problem(is_timed="timed" in sys.argv), kernel_folder)
+    os._exit(0)  # freeing the compiler's objects would take a core from the islands
