@@ -63,6 +63,16 @@ def test_islands_without_elites_give_none_but_still_receive():
     assert [len(batch.elites) for batch in merge.immigrants] == [3, 0]
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_the_few_points_that_an_epoch_has_added_are_among_the_immigrants(seed):
+    coordinator = Coordinator(Config(islands=9, seed=seed).overridden(migrants=4), Archive.empty(1))
+    coordinator.merge(10, [reports(island) for island in range(9)])
+    merge = coordinator.merge(20, [reports(island) for island in (9, *range(1, 9))])
+    for batch in merge.immigrants[1:]:
+        assert len(set(batch.placed.ravel())) == 4
+        assert {27, 28, 29} < set(batch.placed.ravel())
+
+
 def test_a_repeated_merge_changes_nothing():
     coordinator, merge = merged()
     for generation in (10, 20):

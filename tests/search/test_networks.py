@@ -16,6 +16,7 @@ from ray_deploy.search.hardware.networks import Networks
 from ray_deploy.search.hardware.omitting import sparse_network
 from ray_deploy.search.hardware.probes import Probes
 from ray_deploy.search.hardware.savings import Savings
+from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.island import Island
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
@@ -102,7 +103,8 @@ def test_a_probe_moves_all_off_a_computer_and_buys_the_links_that_replace_it(mon
     finds = Finds(problem, networks, on_central, np.empty((0, 1)))
     monkeypatch.setattr("ray_deploy.search.hardware.probes._ANY_HOSTS", 0)
     monkeypatch.setattr(networks, "near", lambda *_: None)
-    probes = Probes(networks, finds, ROLE, IslandState.first(problem, 0, 0), 10)
+    state = IslandState.first(problem, 0, 0)
+    probes = Probes(networks, Walks(finds, state, 1), ROLE, state)
     for _ in range(12):
         probes.elsewhere((0, 1))
     omitted = finds.rows[finds.points[:, 0].argmin(), 48:]
@@ -149,7 +151,7 @@ def test_probes_with_savings_keep_off_a_closed_host_and_reach_the_cheapest_car(m
     problem, networks, finds = with_a_spare_host_and_bus()
     monkeypatch.setattr("ray_deploy.search.hardware.probes._SAVING", 1)
     state = IslandState.first(problem, 0, 0)._replace(generation=10)
-    probes = Probes(networks, finds, ROLE, state, 10)
+    probes = Probes(networks, Walks(finds, state, 1), ROLE, state)
     monkeypatch.setattr("ray_deploy.search.hardware.savings._OF_PARTS", 0)
     assert {int(probes.elsewhere((0, 1)).row[2]) for _ in range(10)} == {0}
     monkeypatch.setattr("ray_deploy.search.hardware.savings._OF_PARTS", 1)

@@ -7,15 +7,24 @@ import numpy as np
 from ray_deploy.archipelago.topologies import Exchange, Topology, nearest_elites
 from ray_deploy.search.state import Immigrants
 
+_FEW = 2  # times the migrants
+
 
 def migrate(exchange: Exchange) -> Iterator[Immigrants]:
-    """Points that other islands found, evenly spread along the front, and news of all of it."""
-    archive = exchange.archive
+    """Points that other islands found, evenly spread along the front, and news of all of it.
+
+    Where an epoch has added few points, those come first, since the next gains lie beside them.
+    """
+    archive, random = exchange.archive, exchange.random
+    is_newest = archive.generation == archive.generation.max(initial=0)
     for island, elites in enumerate(nearest_elites(exchange)):
         foreign = np.flatnonzero(archive.island != island)
         count = min(exchange.migrants, len(foreign))
-        spread = (np.arange(count) + exchange.random.random()) * (len(foreign) / max(count, 1))
+        spread = (np.arange(count) + random.random()) * (len(foreign) / max(count, 1))
         rows = foreign[spread.astype(np.int64)]
+        if 0 < len(newest := foreign[is_newest[foreign]]) <= _FEW * count < _FEW * len(foreign):
+            others = np.setdiff1d(rows, newest)
+            rows = np.concatenate([random.permutation(x) for x in (newest, others)])[:count]
         yield Immigrants(archive.placed[rows], archive.island[rows], archive.scores, elites)
 
 

@@ -9,12 +9,16 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ray_deploy.model.arrays import Indices
 from ray_deploy.model.pareto import thinned
 from ray_deploy.model.problem import Problem
+from ray_deploy.search.hardware.bandit import STEPS, WORK_OF_A_STEP, Bandit, best_ends
 from ray_deploy.search.hardware.finds import Candidate, Finds
 from ray_deploy.search.hardware.networks import Networks, Variant
 from ray_deploy.search.hardware.omitting import omit_further_parts, omit_idle_parts
 from ray_deploy.search.hardware.probes import WORK_OF_A_PROBE, Probes
+from ray_deploy.search.hardware.repair import Repair
+from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.local.directions import split_span
 from ray_deploy.search.pacing import is_stagnating, stagnation_after
 from ray_deploy.search.rng import fork
@@ -29,6 +33,8 @@ _WIDENING = 0.1  # the chance to search with most hardware instead, from where a
 _NARROW = 0.25  # the share of the omitted parts that then stay omitted
 _FIRST_STEPS = 6  # the most by which an island's first network is away from the whole
 _MOST_ROWS = 64  # that an island keeps of the front
+_MOST_ELITES = 80
+_SAVING = 0.6  # the share of the epochs that are spent on savings, once those are due
 _MAX_KNOWN = 3_000
 
 
@@ -50,13 +56,19 @@ class ChoosingEpoch:
         self._random, self._objectives = fork(self._stream), len(problem.aims.objectives)
         news = immigrants.front.reshape(-1, before.known.shape[1])
         rows = np.concatenate([before.placed, immigrants.placed])
+        pools = immigrants.elites, before.elites
+        self._elites = np.vstack([pool.reshape(-1, problem.row_length) for pool in pools])
         self._finds = Finds(problem, networks, rows, np.concatenate([before.known, news]))
 
     def run(self, generations: int) -> Epoch:
         state = self._before._replace(stream=self._stream, penalty_weights=self._weights)
-        probes = Probes(self._networks, self._finds, self._role, state, generations)
+        walks = Walks(self._finds, state, generations * self._role.settings.effort)
+        probes = Probes(self._networks, walks, self._role, state)
+        repairs = self._repairs(walks) if self._is_saving(probes) else []
         if self._before.generation == 0 and not len(self._finds.rows):
             choice, share = self._first_choice(), 1.0
+        elif repairs:
+            choice, share = self._repaired(repairs[0], probes), 1 - STEPS * WORK_OF_A_STEP
         else:
             count = self._probe_count()
             choice, share = self._chosen(probes, count), 1 - count * WORK_OF_A_PROBE
@@ -65,8 +77,25 @@ class ChoosingEpoch:
         omit_further_parts(
             self._finds, self._networks, choice.variant, epoch.state.placed, self._random
         )
-        statistics = epoch.statistics._replace(moves=epoch.statistics.moves + probes.moves)
-        return self._result(choice.variant, epoch._replace(statistics=statistics), generations)
+        statistics = epoch.statistics._replace(moves=epoch.statistics.moves + walks.moves)
+        epoch = epoch._replace(statistics=statistics)
+        return self._result(choice.variant, epoch, best_ends(repairs), generations)
+
+    def _is_saving(self, probes: Probes) -> bool:
+        """On a small instance one probe repairs a saving, and more networks are worth more."""
+        is_small = self._networks.whole.island.tables.shape.is_small
+        return not is_small and probes.may_save() and self._random.random() < _SAVING
+
+    def _repairs(self, walks: Walks) -> list[Repair]:
+        known = np.vstack([self._finds.rows, self._elites])
+        return Bandit(self._networks, walks, self._role.directions, known).run()
+
+    def _repaired(self, repair: Repair, probes: Probes) -> Candidate:
+        """The best end of a repair, or a deployment of the front if that is infeasible."""
+        if repair.violation == 0:
+            return self._finds.candidate(repair.variant, repair.ends[0])
+        row, _ = probes.start(self._role.directions)
+        return Candidate(0.0, 0.0, self._networks.variant_of(row), row)
 
     def _probe_count(self) -> int:
         """Few while there is still much to gain on the networks that have been found."""
@@ -133,8 +162,7 @@ class ChoosingEpoch:
         """
         variant, before, settings = choice.variant, self._before, self._role.settings
         start = variant.carried(choice.row[None], self._random)
-        pools = [x.reshape(-1, len(choice.row)) for x in (self._immigrants.elites, before.elites)]
-        members, elites = (variant.feasible(x) for x in (self._finds.rows, np.vstack(pools)))
+        members, elites = (variant.feasible(x) for x in (self._finds.rows, self._elites))
         if before.generation or len(self._finds.rows):
             members = np.vstack([start, members])[: settings.population]
         state = before._replace(
@@ -156,13 +184,17 @@ class ChoosingEpoch:
         self._finds.offer(variant, np.vstack([epoch.report.placed, epoch.state.placed]))
         return epoch
 
-    def _result(self, variant: Variant, epoch: Epoch, generations: int) -> Epoch:
+    def _result(
+        self, variant: Variant, epoch: Epoch, ends: list[Indices], generations: int
+    ) -> Epoch:
+        """The `ends` of repairs come first among the elites, and need not be feasible."""
         before, (state, report, statistics), new = self._before, epoch, self._finds.new()
         rows = self._finds.best_rows(_MOST_ROWS)
         emigrants = self._random.permutation(rows)[: self._role.emigrants]
-        report = IslandReport(
-            self._finds.rows[new], self._finds.points[new], emigrants, variant.rows(report.elites)
-        )
+        offered = np.vstack([*ends, variant.rows(report.elites)])
+        report = IslandReport(self._finds.rows[new], self._finds.points[new], emigrants, offered)
+        elites = np.vstack([*ends, variant.rows(state.elites), self._elites])
+        firsts = np.sort(np.unique(elites, axis=0, return_index=True)[1])
         known, is_closer = self._finds.front(), state.closest_violation <= before.closest_violation
         has_advanced, is_timed = len(new) > 0 or statistics.restarted, bool(variant.problem.timing)
         violation = state.closest_violation
@@ -173,7 +205,7 @@ class ChoosingEpoch:
             stagnation=stagnation,
             closest=variant.rows(state.closest)[0] if is_closer else before.closest,
             closest_violation=min(state.closest_violation, before.closest_violation),
-            elites=variant.rows(state.elites),
+            elites=elites[firsts[:_MOST_ELITES]],
         )
         kept, names = (
             {row.tobytes() for row in rows},

@@ -7,22 +7,19 @@ import numpy as np
 
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.columns import VIOLATION
-from ray_deploy.search.evaluation.archive import LocalArchive
-from ray_deploy.search.evaluation.visits import VisitLog
-from ray_deploy.search.hardware.finds import Candidate, Finds
+from ray_deploy.search.hardware.finds import Candidate
 from ray_deploy.search.hardware.networks import Networks, Variant
 from ray_deploy.search.hardware.omitting import sparse_network
+from ray_deploy.search.hardware.repair import Repair
 from ray_deploy.search.hardware.savings import Saving, Savings
+from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.island import Island
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.annealing.anneal import Schedule
 from ray_deploy.search.local.directions import Span
-from ray_deploy.search.local.hosts import on_ecus, scattered
-from ray_deploy.search.local.recombination.elite_pool import ElitePool
 from ray_deploy.search.local.subproblems import Subproblem, draw_subproblem
-from ray_deploy.search.local.walker import Context, Phase, Walker
-from ray_deploy.search.pacing import is_stagnating, local_search_work
-from ray_deploy.search.rng import fork
+from ray_deploy.search.local.walker import Phase
+from ray_deploy.search.pacing import is_stagnating
 from ray_deploy.search.state import IslandState, Role
 
 WORK_OF_A_PROBE = 1 / 12  # of an epoch's
@@ -38,20 +35,24 @@ _ANY_START = 0.3  # the share of the others that start from any point, and not f
 
 
 class Probes:
-    """Those of one epoch. They add to its finds, and advance the stream and weights of `state`."""
+    """Those of one epoch. They add to its finds."""
 
-    def __init__(
-        self, networks: Networks, finds: Finds, role: Role, state: IslandState, generations: int
-    ) -> None:
-        self._networks, self._finds, self._role, self._before = networks, finds, role, state
-        self._stream, self._weights = state.stream, state.penalty_weights
-        self._random, self._generations = fork(state.stream), generations
+    def __init__(self, networks: Networks, walks: Walks, role: Role, state: IslandState) -> None:
+        self._networks, self._walks, self._role, self._before = networks, walks, role, state
+        self._finds, self._random = walks.finds, walks.random
         self._aims, self._units = networks.whole.problem.aims, len(networks.whole.problem.demand)
-        self._savings, self.moves = Savings(networks, finds, self._random), 0
+        self._savings = Savings(networks, self._finds, self._random)
+
+    def may_save(self) -> bool:
+        """Whether savings are of use, and due."""
+        is_of_use = "cost" in self._networks.goal.objectives and self._role.settings.local_search
+        is_due = self._before.generation >= _UNTIL_SAVING * len(self._networks.hardware)
+        return is_of_use and is_due and len(self._finds.rows) > 0
 
     def elsewhere(self, span: Span) -> Candidate | None:
         """With a saving, on a neighbouring network, or on one for new hosts; if there is any."""
-        if self._is_saving() and (promising := self._savings.promising()):
+        is_saving = self.may_save() and self._random.random() < _SAVING
+        if is_saving and (promising := self._savings.promising()):
             return self._with_saving(*promising, span)
         networks, (row, subproblem) = self._networks, self.start(span)
         if (rehosted := self._on_new_hosts(row, span)) is not None:
@@ -83,23 +84,10 @@ class Probes:
             row = rows[subproblem.merit(island.problem, scores).argmin()]
         return row, subproblem
 
-    def _is_saving(self) -> bool:
-        may_save = "cost" in self._networks.goal.objectives and self._role.settings.local_search
-        is_due = self._before.generation >= _UNTIL_SAVING * len(self._networks.hardware)
-        return may_save and is_due and len(self._finds.rows) > 0 and self._random.random() < _SAVING
-
     def _with_saving(self, saving: Saving, variant: Variant, span: Span) -> Candidate:
-        """The cost is settled, so the walk keeps to the hosts that are left, and ignores it."""
-        island, shape, random = variant.island, variant.island.tables.shape, self._random
-        problem, start = on_ecus(island.tables.problem, saving.is_open), saving.row[: self._units]
-        is_displaced = ~problem.options.allow(np.arange(self._units), start)
-        start = scattered(problem, start, is_displaced, random)
-        front = self._finds.front()[:, : len(self._aims.objectives)]
-        subproblem = draw_subproblem(
-            random, problem, front, span, shape.lightness, has_fixed_hosts=True
-        )
-        schedule = schedules.carrying(self._schedule(island, subproblem, _SAVING_WORK), shape)
-        return self._searched(variant, start, subproblem, Phase(problem, schedule))
+        repair = Repair(self._walks, saving, variant, span, saving.row[None, : self._units][:0])
+        repair.step(_SAVING_WORK * WORK_OF_A_PROBE)
+        return self._finds.candidate(variant, repair.ends[0])
 
     def _on_new_hosts(self, row: Indices, span: Span) -> Indices | None:
         """Now and then, a deployment on hosts that a walk has chosen, with a sparse network.
@@ -120,8 +108,7 @@ class Probes:
         island = self._networks.only_hosts_cost
         row, subproblem = self.start(span, with_targets=False)
         phase = Phase(island.tables.problem, self._schedule(island, subproblem))
-        archive = LocalArchive.closed(island.problem)
-        return self._walk(island, archive, row[: self._units], subproblem, phase)
+        return self._walks.guiding(island, row[: self._units], subproblem, phase)
 
     def _on_fewer_hosts(self, row: Indices, span: Span) -> Indices | None:
         """No walk empties a large computer by itself. Deadlines wait, since so much has to move."""
@@ -131,7 +118,7 @@ class Probes:
         island, start = variant.island, variant.carried(row[None], self._random)[0]
         subproblem = self.start(span, with_targets=False)[1]
         phase = Phase(island.tables.problem, self._schedule(island, subproblem), is_relaxed=True)
-        return self._walk(island, LocalArchive.closed(island.problem), start, subproblem, phase)
+        return self._walks.guiding(island, start, subproblem, phase)
 
     def _probe(self, variant: Variant, row: Indices, subproblem: Subproblem) -> Candidate:
         island, shape = variant.island, variant.island.tables.shape
@@ -141,34 +128,9 @@ class Probes:
         schedule = schedules.carrying(self._schedule(island, subproblem), shape)
         if shape.is_small and (is_stagnating(self._before) or self._random.random() < _WANDERING):
             schedule = schedules.diversifying(schedule.work)  # it may pass all that is feasible
-        return self._searched(variant, start, subproblem, Phase(island.tables.problem, schedule))
-
-    def _searched(
-        self, variant: Variant, start: Indices, subproblem: Subproblem, phase: Phase
-    ) -> Candidate:
-        """The end of a walk, whose new points are offered."""
-        archive = LocalArchive.knowing(variant.problem, self._finds.front())
-        end = self._walk(variant.island, archive, start, subproblem, phase)
-        self._finds.offer(variant, archive.placed[archive.new_rows()])
+        phase = Phase(island.tables.problem, schedule)
+        end = self._walks.searching(variant, start, subproblem, phase)
         return self._finds.candidate(variant, end)
 
-    def _schedule(self, island: Island, subproblem: Subproblem, probes: float = 1) -> Schedule:
-        """Of a hot walk with the work of so many probes."""
-        shape = island.tables.shape
-        work = local_search_work(shape, False, self._before.generation) * self._generations
-        work *= self._role.settings.effort * WORK_OF_A_PROBE * probes
-        return schedules.draw(self._random, int(work), shape, False, subproblem)
-
-    def _walk(
-        self,
-        island: Island,
-        archive: LocalArchive,
-        start: Indices,
-        subproblem: Subproblem,
-        phase: Phase,
-    ) -> Indices:
-        pool, visits = ElitePool(island.problem), VisitLog.watching()
-        walker = Walker(island.tables, Context(self._weights, archive, pool, visits, self._stream))
-        end = walker.walk(start, subproblem, phase)
-        self.moves += end.moves
-        return end.placed
+    def _schedule(self, island: Island, subproblem: Subproblem) -> Schedule:
+        return self._walks.schedule(island, subproblem, WORK_OF_A_PROBE)

@@ -16,13 +16,26 @@ from ray_deploy.search.hardware.neighbours import without_part
 from ray_deploy.search.hardware.networks import Networks, Variant
 
 _DRAWS = 24
-_OF_PARTS = 0.5  # the share of the savings that omit a part, and keep all hosts
+_OF_PARTS = 0.5  # the share of the probes with a saving that omit a part
+_MIXED_PARTS = 0.3  # likewise, where the two kinds are weighed against each other
 
 
 class Saving(NamedTuple):
     row: Indices  # the deployment as it is
+    point: Floats  # its objectives, with the amount taken off the cost
     omitted: Bools
     is_open: Bools  # [ecu]: whether it stays a host
+    amount: float
+
+    @property
+    def hardware(self) -> bytes:
+        """The same for all savings that leave the same hosts and network."""
+        return np.concatenate([self.is_open, self.omitted]).tobytes()
+
+
+class _Cut(NamedTuple):
+    omitted: Bools
+    is_open: Bools
     amount: float
 
 
@@ -38,25 +51,38 @@ class Savings:
 
     def promising(self) -> tuple[Saving, Variant] | None:
         """Of some that are drawn, that of which the greatest share would be a lead on the front."""
-        finds, random, objectives = self._finds, self._random, self._networks.goal.objectives
-        aims, front = self._networks.whole.problem.aims, finds.front()[:, : len(objectives)]
-        draw = self._of_a_part if random.random() < _OF_PARTS else self._of_a_host
-        drawn = list[tuple[np.float32, Saving]]()
-        for number in random.choice(nondominated(finds.points, len(objectives)), _DRAWS):
-            if (saving := draw(finds.rows[number])) and saving.amount > 0:
-                point: Floats = finds.points[number, : len(objectives)].copy()
-                point[objectives.index("cost")] -= saving.amount
-                gap = gap_to(front, point, aims.scales[aims.objectives])
-                drawn.append((np.float32(gap / saving.amount), saving))  # so that ties stay ties
-        for _, saving in sorted(drawn, key=lambda each: each[0]):
-            connectivity = Connectivity(self._vehicle, self._vehicle.split(saving.row)[0])
-            if connectivity.is_routed_without(saving.omitted) and (
-                variant := self._networks.variant(saving.omitted)
-            ):
-                return saving, variant
+        aims = self._networks.whole.problem.aims
+        front, scales = self._finds.front()[:, : len(aims.objectives)], aims.scales[aims.objectives]
+        drawn = self.drawn(_DRAWS, of_parts=float(self._random.random() < _OF_PARTS))
+        gaps = [gap_to(front, saving.point, scales) / saving.amount for saving in drawn]
+        for number in np.argsort(np.array(gaps, np.float32), kind="stable"):  # ties stay ties
+            if variant := self.variant_for(drawn[number]):
+                return drawn[number], variant
         return None
 
-    def _of_a_part(self, row: Indices) -> Saving | None:
+    def drawn(self, count: int, of_parts: float = _MIXED_PARTS) -> list[Saving]:
+        """At most so many. `of_parts` is the share that omit a part, and keep all hosts."""
+        finds, random, objectives = self._finds, self._random, self._networks.goal.objectives
+        savings = []
+        for number in random.choice(nondominated(finds.points, len(objectives)), count):
+            row, point = finds.rows[number], finds.points[number, : len(objectives)].copy()
+            cut = self._of_a_part(row) if random.random() < of_parts else self._of_a_host(row)
+            if cut and cut.amount > 0:
+                point[objectives.index("cost")] -= cut.amount
+                savings.append(Saving(row, point, *cut))
+        return savings
+
+    def variant_for(self, saving: Saving) -> Variant | None:
+        """None if a link would have no route, or the network is hopeless."""
+        connectivity = Connectivity(self._vehicle, self._vehicle.split(saving.row)[0])
+        is_routed = connectivity.is_routed_without(saving.omitted)
+        return self._networks.variant(saving.omitted) if is_routed else None
+
+    def hardware_of(self, row: Indices) -> bytes:
+        """As that of a saving."""
+        return np.concatenate(self._in_use(row)).tobytes()
+
+    def _of_a_part(self, row: Indices) -> _Cut | None:
         """With the parts that it leaves loose."""
         hardware, (is_host, omitted) = self._hardware, self._in_use(row)
         may_go = ~omitted & ~hardware.gathered(is_host, np.zeros(len(self._bus_costs), np.bool_))
@@ -64,9 +90,9 @@ class Savings:
             return None
         fewer = without_part(hardware, omitted, self._random.choice(np.flatnonzero(may_go)))
         ecus, buses = hardware.spread(fewer & ~omitted)
-        return Saving(row, fewer, is_host, float(ecus @ self._ecu_costs + buses @ self._bus_costs))
+        return _Cut(fewer, is_host, float(ecus @ self._ecu_costs + buses @ self._bus_costs))
 
-    def _of_a_host(self, row: Indices) -> Saving | None:
+    def _of_a_host(self, row: Indices) -> _Cut | None:
         """One whose units may all use another. Optional hosts have probes of their own."""
         is_host, omitted = self._in_use(row)
         options = self._networks.allowed & is_host
@@ -76,7 +102,7 @@ class Savings:
             return None
         closed = self._random.choice(np.flatnonzero(may_go))
         is_host[closed] = False
-        return Saving(row, omitted, is_host, float(self._ecu_costs[closed]))
+        return _Cut(omitted, is_host, float(self._ecu_costs[closed]))
 
     def _in_use(self, row: Indices) -> tuple[Bools, Bools]:
         """Which ECUs are hosts, and which parts are omitted."""

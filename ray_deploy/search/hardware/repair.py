@@ -1,0 +1,97 @@
+"""The repair of one saving: short walks on the hosts that are left, and their recombination.
+
+Few such walks end feasible, but each has got some part right. So the infeasible ends are parents
+too, which gains more than longer walks do.
+"""
+
+import numpy as np
+
+from ray_deploy.model.arrays import Floats, Indices
+from ray_deploy.model.columns import VIOLATION
+from ray_deploy.search.evaluation.admission import scored
+from ray_deploy.search.hardware.networks import Variant
+from ray_deploy.search.hardware.savings import Saving
+from ray_deploy.search.hardware.walks import Walks
+from ray_deploy.search.local.annealing import schedules
+from ray_deploy.search.local.budget import budget_for
+from ray_deploy.search.local.directions import Span
+from ray_deploy.search.local.hosts import on_ecus, scattered
+from ray_deploy.search.local.recombination.elite_pool import restricted
+from ray_deploy.search.local.subproblems import draw_subproblem
+from ray_deploy.search.local.walker import Phase
+
+_FEWEST_PARENTS, _MOST_PARENTS = 4, 6
+_AFRESH = 0.1  # the chance of one more walk from the start, when there are parents enough
+_HEAT = 2.2  # of a recombination
+_EXCHANGES = 0.2  # of the moves, since the hosts that are left are full
+_LASTING = 2, 7  # after n steps, (n + the first) / (n + the second) of the loss is taken to stay
+
+
+class Repair:
+    """The cost is settled, so its walks ignore that. `ends` has the best first."""
+
+    def __init__(
+        self, walks: Walks, saving: Saving, variant: Variant, span: Span, ends: Indices
+    ) -> None:
+        """It goes on from the ends of earlier walks, if there are any."""
+        self.variant, self._walks, self._saving = variant, walks, saving
+        self.steps = self.stalls = 0  # the latter are recombinations in a row that gained nothing
+        tables, self._inherited = variant.island.tables, len(ends)
+        self._problem = on_ecus(tables.problem, saving.is_open)
+        front, lightness = walks.finds.front()[:, : len(saving.point)], tables.shape.lightness
+        self._subproblem = draw_subproblem(
+            walks.random, self._problem, front, span, lightness, has_fixed_hosts=True
+        )
+        self._rank(ends, scored(variant.problem, ends))
+
+    @property
+    def tries(self) -> int:
+        return self._inherited + self.steps
+
+    @property
+    def violation(self) -> float:
+        return float(self._scores[0, VIOLATION])
+
+    def step(self, share: float) -> None:
+        """One walk or recombination, with a share of the epoch's work."""
+        walks, problem, shape = self._walks, self._problem, self.variant.island.tables.shape
+        schedule = walks.schedule(self.variant.island, self._subproblem, share)
+        schedule = schedule._replace(exchanges=max(schedule.exchanges, _EXCHANGES))
+        if len(self.ends) < _FEWEST_PARENTS or walks.random.random() < _AFRESH:
+            self._walk(self._start(), Phase(problem, schedules.carrying(schedule, shape)))
+        else:
+            best, budget = self.ends[0], budget_for(shape, False)._replace(heat=_HEAT)
+            hot, cool = schedules.recombining(schedule, budget)
+            among_parents = Phase(restricted(problem, self.ends[:_MOST_PARENTS]), hot)
+            self._walk(best, among_parents, Phase(problem, cool))
+            self.stalls = self.stalls + 1 if np.array_equal(best, self.ends[0]) else 0
+        self.steps += 1
+
+    def expected_point(self) -> Floats:
+        """Between the best end and the saving as it would be with no loss.
+
+        Ends that are feasible and alike leave no more to gain than they differ by.
+        """
+        hoped, best = self._saving.point, self._scores[:_MOST_PARENTS]
+        points = best[:, self._problem.aims.objectives]
+        lasting = (self.tries + _LASTING[0]) / (self.tries + _LASTING[1])
+        point: Floats = hoped + lasting * (points[0] - hoped)
+        if np.count_nonzero(best[:, VIOLATION] == 0) >= _FEWEST_PARENTS:
+            point = np.maximum(point, points[0] - np.abs(points[1:] - points[0]).mean(axis=0))
+        return point
+
+    def _start(self) -> Indices:
+        units = np.arange(len(self._problem.demand))
+        placed = self._saving.row[units]
+        is_displaced = ~self._problem.options.allow(units, placed)
+        return scattered(self._problem, placed, is_displaced, self._walks.random)
+
+    def _walk(self, start: Indices, *phases: Phase) -> None:
+        end = self._walks.searching(self.variant, start, self._subproblem, *phases)
+        if not (self.ends == end).all(axis=1).any():
+            scores = scored(self.variant.problem, end[None])
+            self._rank(np.vstack([self.ends, end]), np.vstack([self._scores, scores]))
+
+    def _rank(self, ends: Indices, scores: Floats) -> None:
+        order = np.lexsort((self._subproblem.merit(self._problem, scores), scores[:, VIOLATION]))
+        self.ends, self._scores = ends[order], scores[order]
