@@ -35,6 +35,7 @@ _FIRST_STEPS = 6  # the most by which an island's first network is away from the
 _MOST_ROWS = 64  # that an island keeps of the front
 _MOST_ELITES = 80
 _SAVING = 0.6  # the share of the epochs that are spent on savings, once those are due
+_MOST_UNITS_FOR_SAVING = 150  # at twice as many, such epochs gain less than ordinary ones
 _MAX_KNOWN = 3_000
 
 
@@ -83,8 +84,9 @@ class ChoosingEpoch:
 
     def _is_saving(self, probes: Probes) -> bool:
         """On a small instance one probe repairs a saving, and more networks are worth more."""
-        is_small = self._networks.whole.island.tables.shape.is_small
-        return not is_small and probes.may_save() and self._random.random() < _SAVING
+        shape = self._networks.whole.island.tables.shape
+        is_suited = not shape.is_small and shape.units <= _MOST_UNITS_FOR_SAVING
+        return is_suited and probes.may_save() and self._random.random() < _SAVING
 
     def _repairs(self, walks: Walks) -> list[Repair]:
         known = np.vstack([self._finds.rows, self._elites])
