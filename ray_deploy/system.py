@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 import psutil
 from platformdirs import user_cache_path
 
-_NICENESS = 15  # of Ray's workers
+_NICENESS = 15  # of Ray's workers, unless their setting says otherwise
 _MAX_TEMP_PATH = 20  # Ray puts sockets deep below it, and their paths may have 103 bytes
 _TRIES, _PAUSE = 8, 0.05  # to replace a file that is open
 
@@ -46,8 +46,9 @@ def can_fork() -> bool:
 
 def lower_priority() -> None:
     """Of this process, to that of Ray's workers, which would else hardly get to start."""
-    with suppress(psutil.Error, OSError):
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", _NICENESS))
+    with suppress(psutil.Error, OSError, ValueError):
+        niceness = int(os.environ.get("RAY_worker_niceness", _NICENESS))  # noqa: SIM112
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", niceness))
 
 
 def thread_clock() -> Callable[[], float]:

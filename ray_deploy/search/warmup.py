@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from filelock import FileLock, Timeout
@@ -94,7 +95,8 @@ def _compile_forking(problem: Problem, folder: Path) -> None:
     first, second = _PARTS
     with _lock(first, folder), _lock(second, folder):
         _scoring(problem)
-        copy = multiprocessing.get_context("fork").Process(target=first, args=(problem,))
+        forking: Any = multiprocessing.get_context("fork")  # which has no type on Windows
+        copy = forking.Process(target=first, args=(problem,))
         copy.start()
         second(problem)
         copy.join()
