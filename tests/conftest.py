@@ -22,7 +22,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-SLOWEST = "test_own_ray.py", "test_api.py", "test_warmup.py", "test_joined_ray.py"
+SLOWEST = (
+    "test_own_ray.py",
+    "test_api.py",
+    "test_warmup.py",
+    "test_joined_ray.py",
+    "test_compiling.py",
+)
 
 
 def pytest_configure():

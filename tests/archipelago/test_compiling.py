@@ -41,8 +41,9 @@ def test_two_processes_leave_nothing_to_compile(forks, tmp_path, monkeypatch):
     monkeypatch.setattr(compiling, "can_fork", lambda: forks)
     with compiling.compiling_ahead(is_timed=False):
         until(lambda: len(compilers()) == 2, 300)
-        assert (len({process.ppid() for process in compilers()}) == 2) == forks
-        until(lambda: not compilers(), 300)
+        started = compilers()
+        assert (len({process.ppid() for process in started}) == 2) == forks
+        until(lambda: are_gone(started), 300)
     ending = finished("-c", WHAT_IS_LEFT, cwd=tmp_path, command=[sys.executable])
     assert ending.stdout == "0\n", ending.stderr
 
