@@ -4,6 +4,7 @@ import numpy as np
 
 from ray_deploy.analysis.hardware_use import HardwareUse, without
 from ray_deploy.model.arrays import Indices
+from ray_deploy.model.link_routes import carried_messages
 from ray_deploy.model.listing import Cell, Listing
 from ray_deploy.model.measures.cost import always_paid
 from ray_deploy.model.phrases import counted, listed
@@ -15,7 +16,7 @@ from ray_deploy.model.violations import is_feasible
 def bill(vehicle: Vehicle, hosts: Indices, use: HardwareUse) -> Listing:
     instance, (paid_ecus, paid_buses) = vehicle.instance, always_paid(vehicle)
     guests = np.bincount(hosts, minlength=len(vehicle.ecus))
-    messages = np.bincount(vehicle.carried(hosts)[1], minlength=len(instance.buses))
+    messages = np.bincount(carried_messages(vehicle, hosts)[1], minlength=len(instance.buses))
     rows = list[list[Cell]]()
     for number in np.flatnonzero(use.occupied | paid_ecus).tolist():
         ecu = instance.ecus[number]

@@ -9,6 +9,7 @@ import numpy as np
 from ray_deploy.model.architecture import cut_off
 from ray_deploy.model.arrays import Bools, Floats, Indices
 from ray_deploy.model.goal import Goal, is_within
+from ray_deploy.model.link_routes import bus_loads, crossings
 from ray_deploy.model.phrases import abridged
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.model.violations import is_feasible
@@ -40,14 +41,14 @@ def hardware_use(vehicle: Vehicle, hosts: Indices, goal: Goal = Goal()) -> Hardw
         values = {name: vehicle.measures[name].value(vehicle, hosts) for name in goal.limits}
         kept = {name: x for name, x in goal.limits.items() if is_within(name, values[name], x)}
         spare, untried = _spare(vehicle, hosts, Goal(limits=kept), empty, forwarding)
-    loads = vehicle.load(hosts), vehicle.bus_loads(hosts)
+    loads = vehicle.load(hosts), bus_loads(vehicle, hosts)
     return HardwareUse(*loads, occupied, forwarding, spare, untried, vehicle.omitted_ecus)
 
 
 def _forwarding(vehicle: Vehicle, hosts: Indices, occupied: Bools) -> Bools:
     routes, source = vehicle.routes, hosts[vehicle.sender]
     is_crossed, forwarding = np.zeros(len(routes.exists), np.bool_), np.zeros_like(occupied)
-    for links, _, zone in vehicle.crossings(hosts):
+    for links, _, zone in crossings(vehicle, hosts):
         is_crossed[zone[zone != routes.zone[source[links]]]] = True
     for crossed in np.flatnonzero(is_crossed):
         peers = np.flatnonzero(routes.zone == crossed)  # one that is needed anyway does the job

@@ -10,6 +10,7 @@ from ray_deploy.analysis.hardware_use import HardwareUse, hardware_use
 from ray_deploy.model.arrays import Floats, Indices
 from ray_deploy.model.front import all_measures
 from ray_deploy.model.goal import LIMIT_TOLERANCE, Goal
+from ray_deploy.model.link_routes import bus_loads
 from ray_deploy.model.listing import Listing
 from ray_deploy.model.own_measures import without_own_limits
 from ray_deploy.model.rules.bus_load import BusLoadRule
@@ -93,7 +94,7 @@ def overloads(solutions: Iterable[tuple[Vehicle, Indices]]) -> Floats:
     peaks = []
     for vehicle, hosts in solutions:
         is_free = np.isinf(vehicle.rule(BusLoadRule).bounds)
-        peaks.append(vehicle.bus_loads(hosts)[is_free].max() if is_free.any() else 0.0)
+        peaks.append(bus_loads(vehicle, hosts)[is_free].max() if is_free.any() else 0.0)
     return np.where(np.greater(peaks, 1 + LIMIT_TOLERANCE), peaks, 0.0)
 
 

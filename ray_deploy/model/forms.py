@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices, Ints
+from ray_deploy.model.link_routes import bus_loads, link_routes
 from ray_deploy.model.own_function import Function, OwnFunction
 from ray_deploy.model.routes import WITHIN_AN_ECU, Route
 from ray_deploy.model.vehicle import Vehicle
@@ -23,7 +24,7 @@ class PerLink(NamedTuple):
     term: Callable[[Floats | float, Floats | float, Route], Floats]
 
     def value(self, vehicle: Vehicle, hosts: Indices) -> float:
-        route, exists = vehicle.link_routes(hosts)
+        route, exists = link_routes(vehicle, hosts)
         return float(self.term(vehicle.frequency, vehicle.volume, route)[exists].sum())
 
     def ideal(self, vehicle: Vehicle) -> float:
@@ -31,7 +32,7 @@ class PerLink(NamedTuple):
 
     def shortfall(self, vehicle: Vehicle, hosts: Indices) -> float:
         """From the ideal. It is summed directly, which keeps its late digits."""
-        costs = self.route_costs(vehicle.link_routes(hosts)[0])
+        costs = self.route_costs(link_routes(vehicle, hosts)[0])
         return float(costs[:, FREQUENCY] @ vehicle.frequency + costs[:, VOLUME] @ vehicle.volume)
 
     def lost_costs(self) -> list[Floats]:
@@ -78,7 +79,7 @@ class BusPeak:
     """The highest load of a bus. Only one measure has this form."""
 
     def value(self, vehicle: Vehicle, hosts: Indices) -> float:
-        return float(vehicle.bus_loads(hosts).max(initial=0.0))
+        return float(bus_loads(vehicle, hosts).max(initial=0.0))
 
 
 class EcuPeak:

@@ -1,6 +1,6 @@
 """An instance with its names turned into numbers, its rules and measures, and its loads."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
@@ -11,8 +11,8 @@ from ray_deploy.model.architecture import Component, cut_off
 from ray_deploy.model.arrays import Bools, Floats, Indices, Ints
 from ray_deploy.model.conditions import Allowed, Apart, Together
 from ray_deploy.model.hardware import NOTHING, Hardware, Omitted
-from ray_deploy.model.named_buses import USUAL, NamedBuses, named_buses
-from ray_deploy.model.routes import Route, Routes
+from ray_deploy.model.named_buses import NamedBuses, named_buses
+from ray_deploy.model.routes import Routes
 from ray_deploy.model.traffic import Messages
 
 if TYPE_CHECKING:
@@ -240,53 +240,6 @@ class Vehicle:
     def split(self, rows: Indices) -> tuple[Indices, Bools]:
         """The hosts and what is omitted, from the rows that a run keeps."""
         return rows[..., self.unit_of], rows[..., self.unit_of.max() + 1 :].astype(np.bool_)
-
-    def link_routes(self, hosts: Indices) -> tuple[Route, Bools]:
-        """Each link's route, and whether it exists."""
-        return self.routes_between(hosts[self.sender], hosts[self.receiver], self.named_bus)
-
-    def routes_between(self, source: Indices, target: Indices, named: Ints) -> tuple[Route, Bools]:
-        """For pairs of ECUs, each with a named bus or USUAL."""
-        route, exists = self.routes.between(source, target)
-        if len(taken := self.on_named_buses(source, target, named)):
-            for values, own in zip(route, self.named_buses.route(named[taken]), strict=True):
-                values[taken] = own
-        return route, exists
-
-    def on_named_buses(self, source: Indices, target: Indices, named: Ints) -> Ints:
-        """Which of some pairs of ECUs take their named bus."""
-        if not len(self.named_buses.bus):
-            return named[:0]
-        zone, named = self.routes.zone, np.where(source == target, USUAL, named)
-        return self.named_buses.taken(named, zone[source], zone[target])
-
-    def crossings(self, hosts: Indices) -> Iterator[tuple[Ints, Ints, Ints]]:
-        """Hop by hop: some links, a bus that each crosses, and the zone before that."""
-        source, target = hosts[self.sender], hosts[self.receiver]
-        if len(taken := self.on_named_buses(source, target, self.named_bus)):
-            yield (
-                taken,
-                self.named_buses.bus[self.named_bus[taken]],
-                self.routes.zone[source[taken]],
-            )
-            target[taken] = source[taken]
-        yield from self.routes.crossings(source, target)
-
-    def carried(self, hosts: Indices) -> tuple[Ints, Ints]:
-        """Pairs of a message and a bus that it crosses, each pair once."""
-        buses, keys = max(len(self.instance.buses), 1), [np.empty(0, np.int64)]
-        for links, bus, _ in self.crossings(hosts):
-            keys.append(self.messages.of_link[links] * buses + bus)
-        pairs = np.concatenate(keys)
-        if len(self.messages.first_link) < len(self.sender):  # else none can repeat
-            pairs = np.unique(pairs)
-        return pairs // buses, pairs % buses
-
-    def bus_loads(self, hosts: Indices) -> Floats:
-        """As shares of the data rates."""
-        messages, buses = self.carried(hosts)
-        added = np.bincount(buses, self.messages.loads(messages, buses), len(self.instance.buses))
-        return self.messages.base_load + added
 
     def load(self, hosts: Indices) -> Floats:
         """The use of each resource on each ECU."""

@@ -7,6 +7,7 @@ from ray_deploy.analysis.feasibility import verdict
 from ray_deploy.model.columns import VIOLATION, columns_of
 from ray_deploy.model.front import all_measures
 from ray_deploy.model.generator import generate
+from ray_deploy.model.link_routes import bus_loads
 from ray_deploy.model.rules.apart import ApartRule
 from ray_deploy.model.rules.latency import LatencyRule
 from ray_deploy.model.rules.together import TogetherRule
@@ -36,7 +37,7 @@ def test_a_bus_carries_a_message_once_in_whole_frames():
     links = [link("c0", to, 2, 9) | {"message": "speed"} for to in ("c1", "c2")]
     content = simple([1] * 3, [1] * 3, links=links)
     content["buses"][0] |= {"frame_payload": 8, "frame_overhead": 3, "base_load": 0.25}
-    assert prepared(content)[0].bus_loads(np.arange(3)) == 0.25 + 2 * (9 + 2 * 3) / 100
+    assert bus_loads(prepared(content)[0], np.arange(3)) == 0.25 + 2 * (9 + 2 * 3) / 100
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -54,7 +55,7 @@ def test_the_model_and_the_kernel_agree_with_the_plain_twin(seed):
         scores = scored(problem, vehicle.placed(hosts)[None])[0]
         assert is_feasible(vehicle, hosts, goal) == (scores[VIOLATION] == 0) == expected
         assert all_measures(vehicle, hosts) == pytest.approx(plain.measures(deployment))
-        assert vehicle.bus_loads(hosts) == pytest.approx([*plain.bus_loads(deployment).values()])
+        assert bus_loads(vehicle, hosts) == pytest.approx([*plain.bus_loads(deployment).values()])
         assert vehicle.rule(LatencyRule).values(hosts) == pytest.approx(
             [*plain.latencies(deployment).values()]
         )

@@ -22,7 +22,9 @@ def migrate(exchange: Exchange) -> Iterator[Immigrants]:
         count = min(exchange.migrants, len(foreign))
         spread = (np.arange(count) + random.random()) * (len(foreign) / max(count, 1))
         rows = foreign[spread.astype(np.int64)]
-        if 0 < len(newest := foreign[is_newest[foreign]]) <= _FEW * count < _FEW * len(foreign):
+        newest = foreign[is_newest[foreign]]
+        are_few, are_all_sent = 0 < len(newest) <= _FEW * count, count == len(foreign)
+        if are_few and not are_all_sent:
             others = np.setdiff1d(rows, newest)
             rows = np.concatenate([random.permutation(x) for x in (newest, others)])[:count]
         yield Immigrants(archive.placed[rows], archive.island[rows], archive.scores, elites)

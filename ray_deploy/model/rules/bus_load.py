@@ -7,6 +7,7 @@ import numpy as np
 from ray_deploy.model.arrays import Floats, Indices, Ints
 from ray_deploy.model.conditions import BusSums, Condition
 from ray_deploy.model.goal import LIMIT_TOLERANCE
+from ray_deploy.model.link_routes import bus_loads
 from ray_deploy.model.phrases import to_value
 from ray_deploy.model.rules.rule import Rule
 
@@ -21,7 +22,7 @@ class BusLoadRule(Rule):
         return np.array([np.inf if bus.max_load is None else bus.max_load for bus in buses], float)
 
     def values(self, hosts: Indices) -> Floats:
-        return self.vehicle.bus_loads(hosts)
+        return bus_loads(self.vehicle, hosts)
 
     def conditions(self) -> Iterator[Condition]:
         yield BusSums(self.bounds)

@@ -14,6 +14,7 @@ from ray_deploy.model.conditions import Condition, RouteSums
 from ray_deploy.model.fields import Amount, ComponentName, Name, Period
 from ray_deploy.model.given import Data, entries, get, names
 from ray_deploy.model.goal import LIMIT_TOLERANCE
+from ray_deploy.model.link_routes import routes_between
 from ray_deploy.model.named_buses import USUAL
 from ray_deploy.model.phrases import to_value
 from ray_deploy.model.record import Record, Section
@@ -78,7 +79,7 @@ class LatencyRule(Rule):
         chain, sender, receiver, size = self.steps
         step, column = np.nonzero(size != NO_LINK)
         named = np.where(column == size.shape[1] - 1, USUAL, column)
-        route, _ = self.vehicle.routes_between(hosts[sender[step]], hosts[receiver[step]], named)
+        route, _ = routes_between(self.vehicle, hosts[sender[step]], hosts[receiver[step]], named)
         slowest = np.zeros(len(size))
         np.maximum.at(slowest, step, route.delay + size[step, column] / route.rate)
         return np.bincount(chain, slowest, len(self.bounds)).astype(np.float64)

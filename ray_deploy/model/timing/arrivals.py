@@ -10,6 +10,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ray_deploy.model.arrays import Indices
+from ray_deploy.model.link_routes import on_named_buses
 from ray_deploy.model.timing.response import Job, Response, responses
 from ray_deploy.model.timing.workload import TIME, Frames, nanoseconds
 from ray_deploy.model.vehicle import Vehicle
@@ -49,8 +50,8 @@ class Arrivals:
         sources, targets = hosts[vehicle.sender].tolist(), hosts[vehicle.receiver].tolist()
         zone, buses_between = routes.zone.tolist(), cache(routes.buses)
         is_can, delay, kind = frames.is_can.tolist(), frames.delay.tolist(), frames.kind.tolist()
-        taken = vehicle.on_named_buses(
-            hosts[vehicle.sender], hosts[vehicle.receiver], vehicle.named_bus
+        taken = on_named_buses(
+            vehicle, hosts[vehicle.sender], hosts[vehicle.receiver], vehicle.named_bus
         )
         named = {
             link: int(vehicle.named_buses.bus[vehicle.named_bus[link]]) for link in taken.tolist()

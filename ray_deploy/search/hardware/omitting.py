@@ -4,6 +4,7 @@ import numpy as np
 
 from ray_deploy.model.arrays import Bools, Indices
 from ray_deploy.model.columns import VIOLATION
+from ray_deploy.model.link_routes import carried_messages
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.model.vehicle import Vehicle
 from ray_deploy.search.evaluation.admission import scored
@@ -70,7 +71,7 @@ def _without_idle(
 ) -> Bools:
     """What a feasible deployment can omit, of the parts that it does not use."""
     hardware, is_used = vehicle.hardware, np.zeros(len(vehicle.omitted_buses), np.bool_)
-    is_used[vehicle.omitting(omitted).carried(hosts)[1]] = True
+    is_used[carried_messages(vehicle.omitting(omitted), hosts)[1]] = True
     is_host = np.bincount(hosts, minlength=len(vehicle.ecus)) > 0
     is_busy = is_host | (hardware.wiring[:, is_used].sum(axis=1) > 1)
     idle = hardware.gathered(~is_busy, ~is_used) & ~omitted

@@ -85,7 +85,7 @@ class Probes:
         return row, subproblem
 
     def _with_saving(self, saving: Saving, variant: Variant, span: Span) -> Candidate:
-        repair = Repair(self._walks, saving, variant, span, saving.row[None, : self._units][:0])
+        repair = Repair(self._walks, saving, variant, span)
         repair.step(_SAVING_WORK * WORK_OF_A_PROBE)
         return self._finds.candidate(variant, repair.ends[0])
 

@@ -4,6 +4,8 @@ Few such walks end feasible, but each has got some part right. So the infeasible
 too, which gains more than longer walks do.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ray_deploy.model.arrays import Floats, Indices
@@ -31,18 +33,26 @@ class Repair:
     """The cost is settled, so its walks ignore that. `ends` has the best first."""
 
     def __init__(
-        self, walks: Walks, saving: Saving, variant: Variant, span: Span, ends: Indices
+        self,
+        walks: Walks,
+        saving: Saving,
+        variant: Variant,
+        span: Span,
+        ends: Sequence[Indices] = (),
     ) -> None:
-        """It goes on from the ends of earlier walks, if there are any."""
+        """It goes on from those ends of earlier walks that its network allows."""
         self.variant, self._walks, self._saving = variant, walks, saving
         self.steps = self.stalls = 0  # the latter are recombinations in a row that gained nothing
-        tables, self._inherited = variant.island.tables, len(ends)
+        tables = variant.island.tables
         self._problem = on_ecus(tables.problem, saving.is_open)
         front, lightness = walks.finds.front()[:, : len(saving.point)], tables.shape.lightness
         self._subproblem = draw_subproblem(
             walks.random, self._problem, front, span, lightness, has_fixed_hosts=True
         )
-        self._rank(ends, scored(variant.problem, ends))
+        placed = np.array(ends, np.uint16).reshape(-1, tables.shape.units)
+        placed = placed[variant.allows(placed)]
+        self._inherited = len(placed)
+        self._rank(placed, scored(variant.problem, placed))
 
     @property
     def tries(self) -> int:

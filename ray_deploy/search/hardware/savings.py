@@ -33,12 +33,6 @@ class Saving(NamedTuple):
         return np.concatenate([self.is_open, self.omitted]).tobytes()
 
 
-class _Cut(NamedTuple):
-    omitted: Bools
-    is_open: Bools
-    amount: float
-
-
 class Savings:
     """Of the deployments that an epoch has. `cost` must be an objective."""
 
@@ -65,11 +59,10 @@ class Savings:
         finds, random, objectives = self._finds, self._random, self._networks.goal.objectives
         savings = []
         for number in random.choice(nondominated(finds.points, len(objectives)), count):
-            row, point = finds.rows[number], finds.points[number, : len(objectives)].copy()
-            cut = self._of_a_part(row) if random.random() < of_parts else self._of_a_host(row)
-            if cut and cut.amount > 0:
-                point[objectives.index("cost")] -= cut.amount
-                savings.append(Saving(row, point, *cut))
+            draw = self._of_a_part if random.random() < of_parts else self._of_a_host
+            saving = draw(finds.rows[number], finds.points[number, : len(objectives)])
+            if saving and saving.amount > 0:
+                savings.append(saving)
         return savings
 
     def variant_for(self, saving: Saving) -> Variant | None:
@@ -82,7 +75,7 @@ class Savings:
         """As that of a saving."""
         return np.concatenate(self._in_use(row)).tobytes()
 
-    def _of_a_part(self, row: Indices) -> _Cut | None:
+    def _of_a_part(self, row: Indices, point: Floats) -> Saving | None:
         """With the parts that it leaves loose."""
         hardware, (is_host, omitted) = self._hardware, self._in_use(row)
         may_go = ~omitted & ~hardware.gathered(is_host, np.zeros(len(self._bus_costs), np.bool_))
@@ -90,9 +83,10 @@ class Savings:
             return None
         fewer = without_part(hardware, omitted, self._random.choice(np.flatnonzero(may_go)))
         ecus, buses = hardware.spread(fewer & ~omitted)
-        return _Cut(fewer, is_host, float(ecus @ self._ecu_costs + buses @ self._bus_costs))
+        amount = float(ecus @ self._ecu_costs + buses @ self._bus_costs)
+        return Saving(row, self._cheaper(point, amount), fewer, is_host, amount)
 
-    def _of_a_host(self, row: Indices) -> _Cut | None:
+    def _of_a_host(self, row: Indices, point: Floats) -> Saving | None:
         """One whose units may all use another. Optional hosts have probes of their own."""
         is_host, omitted = self._in_use(row)
         options = self._networks.allowed & is_host
@@ -101,8 +95,13 @@ class Savings:
         if not may_go.any():
             return None
         closed = self._random.choice(np.flatnonzero(may_go))
-        is_host[closed] = False
-        return _Cut(omitted, is_host, float(self._ecu_costs[closed]))
+        is_host[closed], amount = False, float(self._ecu_costs[closed])
+        return Saving(row, self._cheaper(point, amount), omitted, is_host, amount)
+
+    def _cheaper(self, point: Floats, amount: float) -> Floats:
+        cheaper = point.copy()
+        cheaper[self._networks.goal.objectives.index("cost")] -= amount
+        return cheaper
 
     def _in_use(self, row: Indices) -> tuple[Bools, Bools]:
         """Which ECUs are hosts, and which parts are omitted."""
