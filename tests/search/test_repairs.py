@@ -60,7 +60,7 @@ def test_a_repair_goes_on_from_the_ends_of_another_island(problem):
 
 
 def test_ends_that_are_infeasible_are_elites_and_never_points(problem, monkeypatch):
-    monkeypatch.setattr(ChoosingEpoch, "_is_saving", lambda *_: True)
+    monkeypatch.setattr(ChoosingEpoch, "_may_repair", lambda *_: True)
     networks, role, kinds = Networks(problem.choice), Role(IslandSettings(), (0, 1), 4), set()
 
     def violations(rows):

@@ -37,14 +37,14 @@ class Bandit:
         self._walks, self._span, aims = walks, span, networks.whole.problem.aims
         self._savings = Savings(networks, walks.finds, walks.random)
         self._cost, self._count = networks.goal.objectives.index("cost"), len(aims.objectives)
-        self._front, units = self._current_front(), len(networks.whole.problem.demand)
+        self._front = self._current_front()
         self._extent = np.maximum(np.ptp(self._front, axis=0), aims.scales[aims.objectives])
         self._open, self._repairs = self._drawn(), dict[bytes, Repair]()
         self._noise = {key: walks.random.lognormal(0, _NOISE) for key in self._open}
         self._small = _SMALL * min((each.amount for each in self._open.values()), default=0.0)
         ends = defaultdict[bytes, list[Indices]](list)
         for row in np.unique(known, axis=0):
-            ends[self._savings.hardware_of(row)].append(row[:units])
+            ends[self._savings.hardware_of(row)].append(row)
         for key in [key for key in self._open if key in ends]:
             self._begin(key, ends[key])
 

@@ -18,6 +18,7 @@ from ray_deploy.search.hardware.networks import Networks, Variant
 from ray_deploy.search.hardware.omitting import omit_further_parts, omit_idle_parts
 from ray_deploy.search.hardware.probes import WORK_OF_A_PROBE, Probes
 from ray_deploy.search.hardware.repair import Repair
+from ray_deploy.search.hardware.restarts import Restart
 from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.local.directions import split_span
 from ray_deploy.search.pacing import is_stagnating, stagnation_after
@@ -35,6 +36,8 @@ _FIRST_STEPS = 6  # the most by which an island's first network is away from the
 _MOST_ROWS = 64  # that an island keeps of the front
 _MOST_ELITES = 80
 _SAVING = 0.6  # the share of the epochs that are spent on savings, once those are due
+_RESTARTING = 0.6  # likewise, on a restart, which comes first
+_UNTIL_RESTARTING = 10  # generations without a new point
 _MOST_UNITS_FOR_SAVING = 150  # at twice as many, such epochs gain less than ordinary ones
 _MAX_KNOWN = 3_000
 
@@ -65,7 +68,7 @@ class ChoosingEpoch:
         state = self._before._replace(stream=self._stream, penalty_weights=self._weights)
         walks = Walks(self._finds, state, generations * self._role.settings.effort)
         probes = Probes(self._networks, walks, self._role, state)
-        repairs = self._repairs(walks) if self._is_saving(probes) else []
+        repairs = self._repairs(walks) if self._may_repair(probes) else []
         if self._before.generation == 0 and not len(self._finds.rows):
             choice, share = self._first_choice(), 1.0
         elif repairs:
@@ -82,15 +85,20 @@ class ChoosingEpoch:
         epoch = epoch._replace(statistics=statistics)
         return self._result(choice.variant, epoch, best_ends(repairs), generations)
 
-    def _is_saving(self, probes: Probes) -> bool:
+    def _may_repair(self, probes: Probes) -> bool:
         """On a small instance one probe repairs a saving, and more networks are worth more."""
         shape = self._networks.whole.island.tables.shape
         is_suited = not shape.is_small and shape.units <= _MOST_UNITS_FOR_SAVING
-        return is_suited and probes.may_save() and self._random.random() < _SAVING
+        return is_suited and probes.may_save()
 
     def _repairs(self, walks: Walks) -> list[Repair]:
+        """None, if the epoch is to be an ordinary one."""
         known = np.vstack([self._finds.rows, self._elites])
-        return Bandit(self._networks, walks, self._role.directions, known).run()
+        arguments = self._networks, walks, self._role.directions, known
+        is_due = self._role.settings.restarts and self._before.stagnation >= _UNTIL_RESTARTING
+        if is_due and self._random.random() < _RESTARTING:
+            return [Restart(*arguments).run(STEPS * WORK_OF_A_STEP)]
+        return Bandit(*arguments).run() if self._random.random() < _SAVING else []
 
     def _repaired(self, repair: Repair, probes: Probes) -> Candidate:
         """The best end of a repair, or a deployment of the front if that is infeasible."""

@@ -15,6 +15,7 @@ from ray_deploy.search.hardware.networks import Variant
 from ray_deploy.search.hardware.savings import Saving
 from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.local.annealing import schedules
+from ray_deploy.search.local.annealing.anneal import Schedule
 from ray_deploy.search.local.budget import budget_for
 from ray_deploy.search.local.directions import Span
 from ray_deploy.search.local.hosts import on_ecus, scattered
@@ -49,8 +50,7 @@ class Repair:
         self._subproblem = draw_subproblem(
             walks.random, self._problem, front, span, lightness, has_fixed_hosts=True
         )
-        placed = np.array(ends, np.uint16).reshape(-1, tables.shape.units)
-        placed = placed[variant.allows(placed)]
+        placed = self._allowed(ends)
         self._inherited = len(placed)
         self._rank(placed, scored(variant.problem, placed))
 
@@ -64,18 +64,19 @@ class Repair:
 
     def step(self, share: float) -> None:
         """One walk or recombination, with a share of the epoch's work."""
-        walks, problem, shape = self._walks, self._problem, self.variant.island.tables.shape
-        schedule = walks.schedule(self.variant.island, self._subproblem, share)
-        schedule = schedule._replace(exchanges=max(schedule.exchanges, _EXCHANGES))
-        if len(self.ends) < _FEWEST_PARENTS or walks.random.random() < _AFRESH:
-            self._walk(self._start(), Phase(problem, schedules.carrying(schedule, shape)))
-        else:
-            best, budget = self.ends[0], budget_for(shape, False)._replace(heat=_HEAT)
-            hot, cool = schedules.recombining(schedule, budget)
-            among_parents = Phase(restricted(problem, self.ends[:_MOST_PARENTS]), hot)
-            self._walk(best, among_parents, Phase(problem, cool))
-            self.stalls = self.stalls + 1 if np.array_equal(best, self.ends[0]) else 0
-        self.steps += 1
+        schedule, shape = self._schedule(share), self.variant.island.tables.shape
+        self._step(self._saving.row, schedules.carrying(schedule, shape), schedule)
+
+    def hot_step(self, share: float, start: Indices) -> None:
+        """Likewise, but a walk begins at any deployment, and keeps little of it."""
+        schedule = schedules.reheating(self._schedule(share))
+        self._step(start, schedule, schedule)
+
+    def join(self, rows: Sequence[Indices]) -> None:
+        """Other deployments become parents too, and only the best few ends stay beside them."""
+        ends = np.vstack([self.ends[: _MOST_PARENTS // 2], self._allowed(rows)])
+        ends = np.unique(ends, axis=0)
+        self._rank(ends, scored(self.variant.problem, ends))
 
     def expected_point(self) -> Floats:
         """Between the best end and the saving as it would be with no loss.
@@ -90,9 +91,32 @@ class Repair:
             point = np.maximum(point, points[0] - np.abs(points[1:] - points[0]).mean(axis=0))
         return point
 
-    def _start(self) -> Indices:
+    def _allowed(self, rows: Sequence[Indices]) -> Indices:
+        """Those that its network allows, without what they omit."""
+        units = len(self._problem.demand)
+        placed = np.array([row[:units] for row in rows], np.uint16).reshape(-1, units)
+        allowed: Indices = placed[self.variant.allows(placed)]
+        return allowed
+
+    def _schedule(self, share: float) -> Schedule:
+        schedule = self._walks.schedule(self.variant.island, self._subproblem, share)
+        return schedule._replace(exchanges=max(schedule.exchanges, _EXCHANGES))
+
+    def _step(self, start: Indices, of_a_walk: Schedule, of_a_recombination: Schedule) -> None:
+        problem, shape = self._problem, self.variant.island.tables.shape
+        if len(self.ends) < _FEWEST_PARENTS or self._walks.random.random() < _AFRESH:
+            self._walk(self._on_open_hosts(start), Phase(problem, of_a_walk))
+        else:
+            best, budget = self.ends[0], budget_for(shape, False)._replace(heat=_HEAT)
+            hot, cool = schedules.recombining(of_a_recombination, budget)
+            among_parents = Phase(restricted(problem, self.ends[:_MOST_PARENTS]), hot)
+            self._walk(best, among_parents, Phase(problem, cool))
+            self.stalls = self.stalls + 1 if np.array_equal(best, self.ends[0]) else 0
+        self.steps += 1
+
+    def _on_open_hosts(self, row: Indices) -> Indices:
         units = np.arange(len(self._problem.demand))
-        placed = self._saving.row[units]
+        placed = row[units]
         is_displaced = ~self._problem.options.allow(units, placed)
         return scattered(self._problem, placed, is_displaced, self._walks.random)
 

@@ -73,22 +73,40 @@ class Savings:
 
     def hardware_of(self, row: Indices) -> bytes:
         """As that of a saving."""
-        return np.concatenate(self._in_use(row)).tobytes()
+        return np.concatenate(self.in_use(row)).tobytes()
+
+    def nothing(self, row: Indices, point: Floats) -> Saving:
+        """The hardware of a deployment as it is."""
+        is_host, omitted = self.in_use(row)
+        return Saving(row, point, omitted, is_host, 0.0)
+
+    def replacing_a_host(self, row: Indices, point: Floats) -> Saving | None:
+        """An optional host goes, and all empty ECUs that are not optional take its units."""
+        hardware, (is_host, omitted) = self._hardware, self.in_use(row)
+        if not (may_go := self._optional(is_host)).any():
+            return None
+        fewer = without_part(hardware, omitted, self._random.choice(np.flatnonzero(may_go)))
+        is_opened = ~is_host & self._networks.allowed.any(axis=0)
+        is_opened[hardware.ecus] = False
+        amount = self._price(fewer & ~omitted) - float(is_opened @ self._ecu_costs)
+        is_open = is_host & ~hardware.spread(fewer)[0] | is_opened
+        if amount <= 0 or not (self._networks.allowed & is_open).any(axis=1).all():
+            return None
+        return Saving(row, self._cheaper(point, amount), fewer, is_open, amount)
 
     def _of_a_part(self, row: Indices, point: Floats) -> Saving | None:
         """With the parts that it leaves loose."""
-        hardware, (is_host, omitted) = self._hardware, self._in_use(row)
-        may_go = ~omitted & ~hardware.gathered(is_host, np.zeros(len(self._bus_costs), np.bool_))
+        hardware, (is_host, omitted) = self._hardware, self.in_use(row)
+        may_go = ~omitted & ~self._optional(is_host)
         if not may_go.any():
             return None
         fewer = without_part(hardware, omitted, self._random.choice(np.flatnonzero(may_go)))
-        ecus, buses = hardware.spread(fewer & ~omitted)
-        amount = float(ecus @ self._ecu_costs + buses @ self._bus_costs)
+        amount = self._price(fewer & ~omitted)
         return Saving(row, self._cheaper(point, amount), fewer, is_host, amount)
 
     def _of_a_host(self, row: Indices, point: Floats) -> Saving | None:
         """One whose units may all use another. Optional hosts have probes of their own."""
-        is_host, omitted = self._in_use(row)
+        is_host, omitted = self.in_use(row)
         options = self._networks.allowed & is_host
         may_go = is_host & ~options[options.sum(axis=1) == 1].any(axis=0)
         may_go[self._hardware.ecus] = False
@@ -98,12 +116,20 @@ class Savings:
         is_host[closed], amount = False, float(self._ecu_costs[closed])
         return Saving(row, self._cheaper(point, amount), omitted, is_host, amount)
 
+    def _optional(self, ecus: Bools) -> Bools:
+        """[part]: whether it is one of some ECUs."""
+        return self._hardware.gathered(ecus, np.zeros(len(self._bus_costs), np.bool_))
+
+    def _price(self, parts: Bools) -> float:
+        ecus, buses = self._hardware.spread(parts)
+        return float(ecus @ self._ecu_costs + buses @ self._bus_costs)
+
     def _cheaper(self, point: Floats, amount: float) -> Floats:
         cheaper = point.copy()
         cheaper[self._networks.goal.objectives.index("cost")] -= amount
         return cheaper
 
-    def _in_use(self, row: Indices) -> tuple[Bools, Bools]:
+    def in_use(self, row: Indices) -> tuple[Bools, Bools]:
         """Which ECUs are hosts, and which parts are omitted."""
         hosts, omitted = self._vehicle.split(row)
         return np.bincount(hosts, minlength=len(self._ecu_costs)) > 0, omitted

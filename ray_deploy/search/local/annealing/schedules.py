@@ -33,6 +33,7 @@ _PACKING_CHAIN = 3  # where hosts cost, longer ones are seldom accepted
 _CHAIN_MARGIN, _WIDE_MARGIN = 1.0, 3.0
 _CLUSTER_MOVES, _MORE_CLUSTER_MOVES = 2, 16  # of a round; more where partners must stay together
 _INTENSIFYING, _CARRYING = 0.7, 0.25  # of the first temperature
+_REHEATING = 2.0  # of both temperatures
 
 _PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
 
@@ -103,6 +104,14 @@ def carrying(schedule: Schedule, shape: Shape) -> Schedule:
     """So cool that a deployment from another network only adapts to this one."""
     share = _CARRYING / (sum(_PACKING_HEAT) / 2 if shape.is_packing else 1)
     return _cooler(schedule, share)._replace(forgets_at=math.inf)
+
+
+def reheating(schedule: Schedule) -> Schedule:
+    """So hot that a walk on full hosts leaves the local optimum that it starts in."""
+    return schedule._replace(
+        first_temperature=schedule.first_temperature * _REHEATING,
+        last_temperature=schedule.last_temperature * _REHEATING,
+    )
 
 
 def relaxing(schedule: Schedule) -> tuple[Schedule, Schedule]:

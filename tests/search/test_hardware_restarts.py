@@ -1,0 +1,126 @@
+"""Epochs that begin afresh on one choice of hardware."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+from ray_deploy.model.columns import VIOLATION
+from ray_deploy.search.evaluation.admission import scored
+from ray_deploy.search.hardware.epoch import ChoosingEpoch
+from ray_deploy.search.hardware.finds import Finds
+from ray_deploy.search.hardware.island import ChoosingIsland
+from ray_deploy.search.hardware.networks import Networks
+from ray_deploy.search.hardware.repair import Repair
+from ray_deploy.search.hardware.restarts import Restart, chances
+from ray_deploy.search.hardware.savings import Savings
+from ray_deploy.search.hardware.walks import Walks
+from ray_deploy.search.settings import IslandSettings
+from ray_deploy.search.state import Immigrants, IslandState, Role
+from tests.support.instances import link, prepared, simple
+
+CENTRAL = [0, 0, 0, 0, 0, 0, False]
+SCATTERED = [1, 2, 3, 1, 2, 3, True]
+PAIRED = [1, 1, 2, 2, 3, 3, True]
+
+
+def vehicle(price=100, **first_component):
+    """A chain of six units fits an optional computer, or else just fits three small ECUs."""
+    links = [link(f"c{n}", f"c{n + 1}", frequency=n + 1) for n in range(5)]
+    content = simple([6, 2, 2, 2], [1] * 6, links=links)
+    for ecu, cost in zip(content["ecus"], (price, 10, 11, 12), strict=True):
+        ecu["cost"] = cost
+    content["ecus"][0]["optional"] = True
+    content["components"][0] |= first_component
+    return prepared(content, objectives=["cost", "co"])[1]
+
+
+def walks_from(problem, *rows, seed=0):
+    networks = Networks(problem.choice)
+    finds = Finds(problem, networks, np.array(rows, np.uint16), np.empty((0, 2)))
+    return networks, Walks(finds, IslandState.first(problem, seed, 0), 10)
+
+
+def best_without_the_computer(problem):
+    variant = Networks(problem.choice).whole
+    scores = scored(variant.problem, np.array(list(product((1, 2, 3), repeat=6)), np.uint16))
+    return scores[scores[:, VIOLATION] == 0][:, problem.aims.point].min(axis=0)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_empty_ecus_replace_a_computer_as_well_as_brute_force_can(seed):
+    problem = vehicle()
+    networks, walks = walks_from(problem, CENTRAL, seed=seed)
+    repair = Restart(networks, walks, (0, 1), walks.finds.rows).replace_a_host(1.0)
+    assert repair.violation == 0
+    cheapest = walks.finds.points[:, 0] == 33
+    assert walks.finds.rows[cheapest, -1].all()
+    assert walks.finds.points[cheapest].min(axis=0) == pytest.approx(
+        best_without_the_computer(problem)
+    )
+
+
+def test_a_replacement_saves_the_price_of_the_computer_less_that_of_the_new_hosts():
+    networks, walks = walks_from(vehicle(), CENTRAL)
+    finds = walks.finds
+    saving = Savings(networks, finds, walks.random).replacing_a_host(finds.rows[0], finds.points[0])
+    assert (saving.amount, saving.point[0]) == (67, 33)
+    assert saving.is_open.tolist() == [False, True, True, True]
+
+
+@pytest.mark.parametrize(
+    ("changes", "row"),
+    [({"price": 33}, CENTRAL), ({"allowed_ecus": ["e0"]}, CENTRAL), ({}, PAIRED)],
+    ids=["it saves nothing", "a unit needs the computer", "there is no computer"],
+)
+def test_no_work_goes_to_a_replacement_that_cannot_help(changes, row):
+    networks, walks = walks_from(vehicle(**changes), row)
+    assert len(walks.finds.rows) == 1
+    assert Restart(networks, walks, (0, 1), walks.finds.rows).replace_a_host(1.0) is None
+    assert walks.moves == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_point_that_is_searched_again_keeps_its_hardware_and_reaches_the_best_there(seed):
+    problem = vehicle()
+    networks, walks = walks_from(problem, SCATTERED, CENTRAL, seed=seed)
+    finds, best = walks.finds, best_without_the_computer(problem)
+    number = finds.points[:, 0].argmin()
+    assert finds.points[number, 1] > best[1]
+    restart = Restart(networks, walks, (0, 1), finds.rows)
+    repair = restart.search_again(finds.rows[number], finds.points[number], 1.0)
+    assert 0 not in repair.ends
+    assert finds.front()[finds.front()[:, 0].argmin()] == pytest.approx(best)
+
+
+def test_ends_that_join_a_repair_are_ranked_with_its_own():
+    networks, walks = walks_from(vehicle(), SCATTERED)
+    row, point = walks.finds.rows[0], walks.finds.points[0]
+    saving = Savings(networks, walks.finds, walks.random).nothing(row, point)
+    repair = Repair(walks, saving, networks.variant_of(row), (0, 1), [row])
+    repair.join(np.array([PAIRED, SCATTERED], np.uint16))
+    assert repair.ends.tolist() == [PAIRED[:6], SCATTERED[:6]]
+
+
+@pytest.mark.parametrize(
+    ("stagnation", "restarts", "is_due"), [(10, True, True), (0, True, False), (10, False, False)]
+)
+def test_only_an_island_that_has_found_nothing_restarts(monkeypatch, stagnation, restarts, is_due):
+    problem, run, shares = vehicle(), Restart.run, []
+    monkeypatch.setattr(ChoosingEpoch, "_may_repair", lambda *_: True)
+    monkeypatch.setattr(Restart, "run", lambda self, x: shares.append(x) or run(self, x))
+    role, placed = Role(IslandSettings(restarts=restarts), (0, 1), 4), np.uint16([CENTRAL])
+    for seed in range(6):
+        state = IslandState.first(problem, seed, 0)
+        state = state._replace(generation=10, placed=placed, stagnation=stagnation)
+        ChoosingIsland(problem).run_epoch(role, state, Immigrants.none(7), 10)
+    assert bool(shares) == is_due
+
+
+def test_each_point_has_a_chance_and_a_wide_or_tight_one_a_greater():
+    even = chances(np.array([[0.0, 4.0], [1.0, 3.0], [2.0, 2.0], [3.0, 1.0]]), 0)
+    assert even.sum() == pytest.approx(1)
+    assert even[0] > even[1] > even[2] > even[3] > 0
+    wide = chances(np.array([[0.0, 4.0], [0.1, 3.0], [2.0, 2.0], [3.0, 1.0]]), 0)
+    assert wide[1] > wide[0]
+    assert chances(np.array([[5.0]]), 0).tolist() == [1.0]
