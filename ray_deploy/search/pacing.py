@@ -8,6 +8,7 @@ from ray_deploy.search.state import Immigrants, IslandState
 
 _STAGNATING = 20  # without a new point
 _PATIENCE = 80  # without a new point, after which an island restarts
+_HARDWARE_PATIENCE = 10  # likewise, after which it may restart on one choice of hardware
 _NEARER = 0.8  # of the least violation so far, which counts as progress
 _CP_SAT_PERIOD = 10  # between its turns
 _CP_SAT_RARE_PERIOD = 80  # beside local search, which nearly always finds a packing sooner
@@ -42,6 +43,10 @@ def is_restart_due(settings: IslandSettings, state: IslandState, immigrants: Imm
     if settings.local_search and not len(state.known) and not len(immigrants.placed):
         return is_stagnating(state)
     return state.stagnation >= _PATIENCE
+
+
+def is_hardware_restart_due(settings: IslandSettings, state: IslandState) -> bool:
+    return settings.restarts and state.stagnation >= _HARDWARE_PATIENCE
 
 
 def cp_sat_turn(settings: IslandSettings, generation: int, generations: int) -> int | None:

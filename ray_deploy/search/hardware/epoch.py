@@ -21,7 +21,7 @@ from ray_deploy.search.hardware.repair import Repair
 from ray_deploy.search.hardware.restarts import Restart
 from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.local.directions import split_span
-from ray_deploy.search.pacing import is_stagnating, stagnation_after
+from ray_deploy.search.pacing import is_hardware_restart_due, is_stagnating, stagnation_after
 from ray_deploy.search.rng import fork
 from ray_deploy.search.state import Epoch, Immigrants, IslandReport, IslandState, Role
 
@@ -37,7 +37,6 @@ _MOST_ROWS = 64  # that an island keeps of the front
 _MOST_ELITES = 80
 _SAVING = 0.6  # the share of the epochs that are spent on savings, once those are due
 _RESTARTING = 0.6  # likewise, on a restart, which comes first
-_UNTIL_RESTARTING = 10  # generations without a new point
 _MOST_UNITS_FOR_SAVING = 150  # at twice as many, such epochs gain less than ordinary ones
 _MAX_KNOWN = 3_000
 
@@ -95,7 +94,7 @@ class ChoosingEpoch:
         """None, if the epoch is to be an ordinary one."""
         known = np.vstack([self._finds.rows, self._elites])
         arguments = self._networks, walks, self._role.directions, known
-        is_due = self._role.settings.restarts and self._before.stagnation >= _UNTIL_RESTARTING
+        is_due = is_hardware_restart_due(self._role.settings, self._before)
         if is_due and self._random.random() < _RESTARTING:
             return [Restart(*arguments).run(STEPS * WORK_OF_A_STEP)]
         return Bandit(*arguments).run() if self._random.random() < _SAVING else []

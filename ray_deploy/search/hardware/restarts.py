@@ -13,7 +13,7 @@ from ray_deploy.model.pareto import nondominated
 from ray_deploy.search.hardware.finds import gap_to
 from ray_deploy.search.hardware.networks import Networks
 from ray_deploy.search.hardware.repair import Repair
-from ray_deploy.search.hardware.savings import Saving, Savings
+from ray_deploy.search.hardware.savings import Savings
 from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.local.directions import Span
 
@@ -59,23 +59,18 @@ class Restart:
         return None
 
     def search_again(self, row: Indices, point: Floats, share: float) -> Repair:
-        """On the hardware of a deployment."""
+        """On the hardware of a deployment, from those of the front with much the same hosts."""
         saving, steps = self._savings.nothing(row, point), _OWN_STEPS + _JOINT_STEPS
         repair = Repair(self._walks, saving, self._networks.variant_of(row), self._span)
         alike = [each for each in self._known if self._savings.hardware_of(each) == saving.hardware]
+        are_hosts = np.array([self._savings.in_use(each)[0] for each in self._rows])
+        distances = np.count_nonzero(are_hosts != saving.is_open, axis=1)
         for step in range(steps):
             if step == _OWN_STEPS:
                 repair.join(alike)
-            repair.hot_step(share / steps, self._beside(saving))
+            noise = self._random.exponential(_HOST_NOISE, len(distances))
+            repair.hot_step(share / steps, self._rows[np.argmin(distances + noise)])
         return repair
-
-    def _beside(self, saving: Saving) -> Indices:
-        """A deployment of the front with much the same hosts."""
-        are_hosts = np.array([self._savings.in_use(row)[0] for row in self._rows])
-        distances = np.count_nonzero(are_hosts != saving.is_open, axis=1)
-        noise = self._random.exponential(_HOST_NOISE, len(distances))
-        row: Indices = self._rows[np.argmin(distances + noise)]
-        return row
 
 
 def chances(points: Floats, cost: int) -> Floats:
