@@ -24,12 +24,13 @@ from ray_deploy.search.state import (
 class Island:
     """Runs epochs of any island of one problem."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, is_one_network: bool = False) -> None:
+        self.problem, self._is_one_network = problem, is_one_network
 
     @cached_property
     def tables(self) -> Tables:
-        return Tables.of(self.problem)
+        tables = Tables.of(self.problem)
+        return tables._replace(shape=tables.shape._replace(is_one_network=self._is_one_network))
 
     @cached_property
     def _relabelling(self) -> Relabelling:

@@ -21,6 +21,7 @@ _TIMED_WORK_PER_MOVE, _MAX_TIMED_WORK = 1_500, 3_000_000  # likewise, where move
 _RAMP = 120  # until the full work is done: short first epochs give an early front
 _SHORT_RAMP = 30  # likewise, where walks need their length or are short anyway
 _LONG_RAMP = 300  # likewise, where it takes many walks to find which buses to fill
+_HARDWARE_RAMP = 600  # likewise, where it takes many epochs to find which hardware to buy
 _RAMP_DOUBLINGS = 3
 
 
@@ -70,7 +71,7 @@ def bred_generations(shape: Shape, generations: int) -> int:
 def work_share(shape: Shape, is_tight: bool, generation: int) -> float:
     """Of the full work, for the epoch that begins at `generation`."""
     needs_length = is_tight or shape.is_large or shape.is_permutation
-    usual = _LONG_RAMP if shape.is_bounded else _RAMP
+    usual = _HARDWARE_RAMP if shape.is_one_network else _LONG_RAMP if shape.is_bounded else _RAMP
     ramp = _SHORT_RAMP if needs_length or shape.is_small else usual
     return float(2 ** (_RAMP_DOUBLINGS * (min(generation, ramp) / ramp - 1)))
 

@@ -7,7 +7,7 @@ import numpy as np
 from ray_deploy.model.arrays import Floats, Indices
 from ray_deploy.model.columns import TIMING, VIOLATION
 from ray_deploy.model.problem import Problem
-from ray_deploy.model.timing.tables import TimingTables
+from ray_deploy.model.timing.tables import DEADLINE, RESPONSE, TimingTables
 from ray_deploy.search.evaluation.archive import LocalArchive, is_covered, offer
 from ray_deploy.search.evaluation.scoring import score
 from ray_deploy.search.evaluation.timing.updates import (
@@ -99,9 +99,23 @@ def scored(problem: Problem, deployments: Indices) -> Floats:
 
 def loads_of(problem: Problem, placed: Indices) -> Floats:
     """Of each row of the network."""
+    return _usage_of(problem, placed).loads
+
+
+def deadline_shares(problem: Problem, placed: Indices) -> Floats:
+    """[entry that can be late]: its time over its deadline, or 0. There must be timing."""
+    assert problem.timing
+    entries = _usage_of(problem, placed).analysis.entries[: problem.timing.first_head]
+    shares: Floats = entries[:, RESPONSE] / np.where(
+        entries[:, DEADLINE], entries[:, DEADLINE], np.inf
+    )
+    return shares
+
+
+def _usage_of(problem: Problem, placed: Indices) -> Usage:
     usage = Usage.of(problem)
     _score_all(problem, placed[None], usage, np.zeros((1, VIOLATION + 1)))
-    return usage.loads
+    return usage
 
 
 @kernel

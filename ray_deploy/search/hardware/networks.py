@@ -121,14 +121,18 @@ class Networks:
     @cached_property
     def only_hosts_cost(self) -> Island:
         """With all hardware, of which only the hosts are paid for. It guides, and finds nothing."""
-        return Island(on_one_network(self.vehicle.buying(self.hardware.none()), self.goal))
+        return self._island_on(self.vehicle.buying(self.hardware.none()))
 
     def _variant_on(self, vehicle: Vehicle) -> Variant:
         omitted, hardware = vehicle.omitted, self.hardware
         no_buses = np.zeros_like(vehicle.omitted_buses)
         by_use = hardware.gathered(~vehicle.routes.is_gateway, no_buses) & ~omitted
-        problem = on_one_network(vehicle.buying(~omitted & ~by_use), self.goal)
-        return Variant(omitted, by_use, Island(problem), vehicle)
+        return Variant(
+            omitted, by_use, self._island_on(vehicle.buying(~omitted & ~by_use)), vehicle
+        )
+
+    def _island_on(self, vehicle: Vehicle) -> Island:
+        return Island(on_one_network(vehicle, self.goal), is_one_network=True)
 
 
 def _may_route_all(vehicle: Vehicle) -> bool:

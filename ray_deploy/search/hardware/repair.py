@@ -11,6 +11,7 @@ import numpy as np
 from ray_deploy.model.arrays import Floats, Indices
 from ray_deploy.model.columns import VIOLATION
 from ray_deploy.search.evaluation.admission import scored
+from ray_deploy.search.hardware.late_weights import LateWeights
 from ray_deploy.search.hardware.networks import Variant
 from ray_deploy.search.hardware.savings import Saving
 from ray_deploy.search.hardware.walks import Walks
@@ -50,6 +51,8 @@ class Repair:
         self._subproblem = draw_subproblem(
             walks.random, self._problem, front, span, lightness, has_fixed_hosts=True
         )
+        start, is_timed = saving.row[: tables.shape.units], tables.shape.is_timed
+        self._late_weights = LateWeights(variant.problem, start) if is_timed else None
         placed = self._allowed(ends)
         self._inherited = len(placed)
         self._rank(placed, scored(variant.problem, placed))
@@ -121,6 +124,10 @@ class Repair:
         return scattered(self._problem, placed, is_displaced, self._walks.random)
 
     def _walk(self, start: Indices, *phases: Phase) -> None:
+        """Once an end is feasible, heavier deadlines would only hold the objectives back."""
+        if self._late_weights and (not len(self.ends) or self.violation > 0):
+            weights = self._late_weights.after(self.ends)
+            phases = tuple(phase._replace(late_weights=weights) for phase in phases)
         end = self._walks.searching(self.variant, start, self._subproblem, *phases)
         if not (self.ends == end).all(axis=1).any():
             scores = scored(self.variant.problem, end[None])

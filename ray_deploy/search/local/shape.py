@@ -28,6 +28,7 @@ class Shape(NamedTuple):
     lowers_timing: bool  # whether `timing` is an objective
     has_host_costs: bool  # whether a sum over hosts matters
     has_bounded_rows: bool  # whether it has limits on buses, chains or safety rules
+    is_one_network: bool = False  # whether the run searches others too
 
     @property
     def is_small(self) -> bool:

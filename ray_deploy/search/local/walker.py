@@ -55,6 +55,7 @@ class Phase(NamedTuple):
     problem: Problem  # with the options that it may use
     schedule: Schedule
     is_relaxed: bool = False  # whether it leaves out the analysis of deadlines
+    late_weights: Floats | None = None  # [entry that can be late]: at first, in the usual weight
 
 
 class End(NamedTuple):
@@ -78,8 +79,10 @@ class Walker:
         """Anneal through the phases, each from where the one before has got to."""
         _, archive, _, visits, stream = self._context
         end, moves = start.copy(), 0
-        for problem, schedule, is_relaxed in phases:
+        for problem, schedule, is_relaxed, late_weights in phases:
             state = self._state.reset(problem, end, subproblem)._replace(is_relaxed=is_relaxed)
+            if late_weights is not None:
+                state.usage.analysis.weights[:] *= late_weights
             tried, is_feasible = anneal(
                 problem, state, self._tables.move, schedule, archive, visits, stream, end
             )
