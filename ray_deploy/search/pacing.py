@@ -71,7 +71,9 @@ def bred_generations(shape: Shape, generations: int) -> int:
 def work_share(shape: Shape, is_tight: bool, generation: int) -> float:
     """Of the full work, for the epoch that begins at `generation`."""
     needs_length = is_tight or shape.is_large or shape.is_permutation
-    usual = _HARDWARE_RAMP if shape.is_one_network else _LONG_RAMP if shape.is_bounded else _RAMP
+    usual = _LONG_RAMP if shape.is_bounded else _RAMP
+    if shape.is_one_network and shape.is_timed:  # other walks are short already
+        usual = _HARDWARE_RAMP
     ramp = _SHORT_RAMP if needs_length or shape.is_small else usual
     return float(2 ** (_RAMP_DOUBLINGS * (min(generation, ramp) / ramp - 1)))
 
