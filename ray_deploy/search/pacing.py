@@ -70,12 +70,16 @@ def bred_generations(shape: Shape, generations: int) -> int:
 
 def work_share(shape: Shape, is_tight: bool, generation: int) -> float:
     """Of the full work, for the epoch that begins at `generation`."""
-    needs_length = is_tight or shape.is_large or shape.is_permutation
-    usual = _LONG_RAMP if shape.is_bounded else _RAMP
-    if shape.is_one_network and shape.is_timed:  # other walks are short already
-        usual = _HARDWARE_RAMP
-    ramp = _SHORT_RAMP if needs_length or shape.is_small else usual
+    ramp = _ramp(shape, is_tight)
     return float(2 ** (_RAMP_DOUBLINGS * (min(generation, ramp) / ramp - 1)))
+
+
+def _ramp(shape: Shape, is_tight: bool) -> int:
+    if is_tight or shape.is_large or shape.is_permutation or shape.is_small:
+        return _SHORT_RAMP
+    if shape.is_one_network and shape.is_timed:  # without deadlines, epochs are short already
+        return _HARDWARE_RAMP
+    return _LONG_RAMP if shape.is_bounded else _RAMP
 
 
 def local_search_work(shape: Shape, is_tight: bool, generation: int) -> float:

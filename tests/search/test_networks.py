@@ -18,6 +18,7 @@ from ray_deploy.search.hardware.probes import Probes
 from ray_deploy.search.hardware.savings import Savings
 from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.island import Island
+from ray_deploy.search.pacing import work_share
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
 from tests.support.instances import ROOT, link, prepared, simple
@@ -211,3 +212,12 @@ def test_a_run_gets_from_domains_to_zones(seed):
     """The two networks differ in more than a dozen parts."""
     hosts = set(cheapest_car(seed).deployment.values())
     assert hosts == {"front_zone", "rear_zone", "central", "cockpit"}
+
+
+@pytest.mark.parametrize(("task", "ramp"), [({}, 120), ({"period": 1.0, "wcet": 0.1}, 600)])
+def test_with_deadlines_the_epochs_on_a_network_stay_short_for_longer(task, ramp):
+    whole = Networks(with_a_spare_bus(**task).choice).whole
+    for island, generations in (whole.island, ramp), (Island(whole.problem), 120):
+        shape = island.tables.shape._replace(units=90, exchanges=0.0)
+        shares = [work_share(shape, False, x) for x in (0, generations // 3, generations)]
+        assert shares == pytest.approx([1 / 8, 1 / 4, 1])

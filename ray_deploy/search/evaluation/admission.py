@@ -106,9 +106,8 @@ def deadline_shares(problem: Problem, placed: Indices) -> Floats:
     """[entry that can be late]: its time over its deadline, or 0. There must be timing."""
     assert problem.timing
     entries = _usage_of(problem, placed).analysis.entries[: problem.timing.first_head]
-    shares: Floats = entries[:, RESPONSE] / np.where(
-        entries[:, DEADLINE], entries[:, DEADLINE], np.inf
-    )
+    time, deadline = entries[:, RESPONSE], entries[:, DEADLINE]
+    shares: Floats = time / np.where(deadline > 0, deadline, np.inf)
     return shares
 
 

@@ -127,9 +127,8 @@ class Networks:
         omitted, hardware = vehicle.omitted, self.hardware
         no_buses = np.zeros_like(vehicle.omitted_buses)
         by_use = hardware.gathered(~vehicle.routes.is_gateway, no_buses) & ~omitted
-        return Variant(
-            omitted, by_use, self._island_on(vehicle.buying(~omitted & ~by_use)), vehicle
-        )
+        island = self._island_on(vehicle.buying(~omitted & ~by_use))
+        return Variant(omitted, by_use, island, vehicle)
 
     def _island_on(self, vehicle: Vehicle) -> Island:
         return Island(on_one_network(vehicle, self.goal), is_one_network=True)
