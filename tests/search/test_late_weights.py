@@ -23,11 +23,10 @@ APART, TOGETHER = np.uint16([0, 1]), np.uint16([0, 0])
 
 
 def two_tasks(deadline, **goal):
-    """Alone each takes 2 ms. On one ECU the second takes 4 ms."""
+    """The first needs all of its 2 ms. The second takes 2 ms too, or 4 ms beside the first."""
     content = simple([2, 2], [1, 1])
-    for task, priority in zip(content["components"], (2, 1), strict=True):
-        task |= {"period": 0.01, "wcet": 0.002, "priority": priority}
-    content["components"][1]["deadline"] = deadline
+    for task, priority, due in zip(content["components"], (2, 1), (0.002, deadline), strict=True):
+        task |= {"period": 0.01, "wcet": 0.002, "priority": priority, "deadline": due}
     for ecu in content["ecus"]:
         ecu["cost"] = 10
     content["buses"].append(content["buses"][0] | {"name": "spare", "optional": True})
@@ -58,12 +57,12 @@ def test_the_shares_of_the_deadlines_are_those_of_the_plain_analysis():
 )
 def test_a_deadline_that_the_start_nearly_misses_weighs_more(deadline, limits, weight):
     weights = LateWeights(two_tasks(deadline, limits=limits), APART).after([])
-    assert weights == pytest.approx([1, weight], abs=1e-4)
+    assert weights == pytest.approx([5, weight], abs=1e-4)
 
 
 def test_each_end_that_misses_a_deadline_adds_to_its_weight():
     weights = LateWeights(two_tasks(0.003), APART).after([TOGETHER, APART, 1 - TOGETHER])
-    assert weights == pytest.approx([1, 2.4])
+    assert weights == pytest.approx([5, 2.4])
 
 
 @pytest.mark.parametrize(("deadline", "is_hopeless"), [(0.003, True), (0.004, False)])
@@ -86,4 +85,4 @@ def test_the_walks_of_a_repair_get_the_weights_only_while_it_is_infeasible(
     for _ in range(2):
         repair.step(0.1)
     assert (repair.violation > 0) == is_hopeless
-    assert ratios == pytest.approx([1, 1.7 if is_hopeless else 1])
+    assert ratios == pytest.approx([1 / 5, 1.7 / 5 if is_hopeless else 1])
