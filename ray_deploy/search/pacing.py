@@ -77,7 +77,7 @@ def work_share(shape: Shape, is_tight: bool, generation: int) -> float:
 def _ramp(shape: Shape, is_tight: bool) -> int:
     if is_tight or shape.is_large or shape.is_permutation or shape.is_small:
         return _SHORT_RAMP
-    if shape.is_one_network and shape.is_timed:  # without deadlines, epochs are short already
+    if shape.has_short_epochs:
         return _HARDWARE_RAMP
     return _LONG_RAMP if shape.is_bounded else _RAMP
 

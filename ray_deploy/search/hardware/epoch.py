@@ -14,11 +14,13 @@ from ray_deploy.model.pareto import thinned
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.hardware.bandit import STEPS, WORK_OF_A_STEP, Bandit, best_ends
 from ray_deploy.search.hardware.finds import Candidate, Finds
+from ray_deploy.search.hardware.front_recombination import FrontRecombination
 from ray_deploy.search.hardware.networks import Networks, Variant
 from ray_deploy.search.hardware.omitting import omit_further_parts, omit_idle_parts
 from ray_deploy.search.hardware.probes import WORK_OF_A_PROBE, Probes
 from ray_deploy.search.hardware.repair import Repair
 from ray_deploy.search.hardware.restarts import Restart
+from ray_deploy.search.hardware.splitting import split_a_host
 from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.local.directions import split_span
 from ray_deploy.search.pacing import is_hardware_restart_due, is_stagnating, stagnation_after
@@ -38,6 +40,9 @@ _MOST_ELITES = 80
 _SAVING = 0.6  # the share of the epochs that are spent on savings, once those are due
 _RESTARTING = 0.6  # likewise, on a restart, which comes first
 _MOST_UNITS_FOR_SAVING = 150  # at twice as many, such epochs gain less than ordinary ones
+_SPLITTING = 0.2  # the share of the other epochs that split a host, once savings are due
+_RECOMBINING = 0.35  # the share of the rest that recombine along the front
+_FRONT_WORK = 1 - 2 * WORK_OF_A_PROBE  # of either, which leaves one probe and a short search
 _MAX_KNOWN = 3_000
 
 
@@ -72,6 +77,8 @@ class ChoosingEpoch:
             choice, share = self._first_choice(), 1.0
         elif repairs:
             choice, share = self._repaired(repairs[0], probes), 1 - STEPS * WORK_OF_A_STEP
+        elif self._has_worked_on_the_front(walks, probes):
+            choice, share = self._chosen(probes, 1), WORK_OF_A_PROBE
         else:
             count = self._probe_count()
             choice, share = self._chosen(probes, count), 1 - count * WORK_OF_A_PROBE
@@ -105,6 +112,17 @@ class ChoosingEpoch:
             return self._finds.candidate(repair.variant, repair.ends[0])
         row, _ = probes.start(self._role.directions)
         return Candidate(0.0, 0.0, self._networks.variant_of(row), row)
+
+    def _has_worked_on_the_front(self, walks: Walks, probes: Probes) -> bool:
+        """Now and then it splits a host, or recombines along the front."""
+        if self._networks.whole.island.tables.shape.is_small or not probes.may_save():
+            return False
+        arguments = self._networks, walks, self._role.directions
+        if self._random.random() < _SPLITTING:
+            return split_a_host(*arguments, _FRONT_WORK)
+        if is_recombining := self._objectives > 1 and self._random.random() < _RECOMBINING:
+            FrontRecombination(*arguments).run(_FRONT_WORK)
+        return is_recombining
 
     def _probe_count(self) -> int:
         """Few while there is still much to gain on the networks that have been found."""

@@ -67,6 +67,12 @@ class Finds:
         points = np.concatenate([self._known, self.points])
         return points[nondominated(points, self._objectives)]
 
+    def on_front(self) -> Ints:
+        """The numbers of the rows that no known point beats; or that no row beats, if none."""
+        front = nondominated(np.concatenate([self.points, self._known]), self._objectives)
+        own = front[front < len(self.points)]
+        return own if len(own) else nondominated(self.points, self._objectives)
+
     def best_rows(self, most: int) -> Indices:
         """Of the rows that no other here beats, so many that are well spread."""
         front = nondominated(self.points, self._objectives)

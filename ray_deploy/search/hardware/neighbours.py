@@ -40,6 +40,13 @@ def without_part(hardware: Hardware, omitted: Bools, part: int) -> Bools:
     return _without_loose_ends(hardware, ecus, buses)
 
 
+def with_ecu(hardware: Hardware, omitted: Bools, ecu: int) -> Bools:
+    """It comes with each of its buses that joins it to another."""
+    ecus, buses = hardware.spread(omitted)
+    ecus[ecu] = False
+    return _without_loose_ends(hardware, ecus, buses & ~hardware.wiring[ecu])
+
+
 def _without_loose_ends(hardware: Hardware, ecus: Bools, buses: Bools) -> Bools:
     """A bus that joins nothing is omitted too, and so is an ECU that has lost all its buses."""
     buses = buses | (hardware.wiring[~ecus].sum(axis=0) < 2)

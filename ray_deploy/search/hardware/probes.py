@@ -7,6 +7,7 @@ import numpy as np
 
 from ray_deploy.model.arrays import Indices
 from ray_deploy.model.columns import VIOLATION
+from ray_deploy.model.pareto import nondominated
 from ray_deploy.search.hardware.finds import Candidate
 from ray_deploy.search.hardware.networks import Networks, Variant
 from ray_deploy.search.hardware.omitting import sparse_network
@@ -24,7 +25,9 @@ from ray_deploy.search.state import IslandState, Role
 
 WORK_OF_A_PROBE = 1 / 12  # of an epoch's
 
-_SAVING = 0.5  # the share of the probes that try a saving
+_BUYING = 0.2  # the share of the probes that buy one more host, once savings are due
+_BUYING_WORK = 1.5  # in probes
+_SAVING = 0.5  # the share of the others that try a saving
 _UNTIL_SAVING = 1.5  # generations for each optional part, in which other networks gain more
 _SAVING_WORK = 2.5  # in probes, since a short walk seldom repairs one
 _FEWER_HOSTS = 0.3  # the share of the others that go without some optional hosts
@@ -50,10 +53,14 @@ class Probes:
         return is_of_use and is_due and len(self._finds.rows) > 0
 
     def elsewhere(self, span: Span) -> Candidate | None:
-        """With a saving, on a neighbouring network, or on one for new hosts; if there is any."""
+        """With one more host or a saving, or on another network; if there is any."""
+        may_buy = self.may_save() and len(self._aims.objectives) > 1
+        is_buying = may_buy and self._random.random() < _BUYING
+        if is_buying and (found := self._with_one_more_host(span)):
+            return found
         is_saving = self.may_save() and self._random.random() < _SAVING
         if is_saving and (promising := self._savings.promising()):
-            return self._with_saving(*promising, span)
+            return self._repaired(*promising, span, _SAVING_WORK)
         networks, (row, subproblem) = self._networks, self.start(span)
         if (rehosted := self._on_new_hosts(row, span)) is not None:
             row, variant = rehosted, networks.variant(networks.vehicle.split(rehosted)[1])
@@ -84,9 +91,19 @@ class Probes:
             row = rows[subproblem.merit(island.problem, scores).argmin()]
         return row, subproblem
 
-    def _with_saving(self, saving: Saving, variant: Variant, span: Span) -> Candidate:
+    def _with_one_more_host(self, span: Span) -> Candidate | None:
+        """Savings only lead down in cost, and would leave gaps between the front's networks."""
+        finds, count = self._finds, len(self._aims.objectives)
+        number = self._random.choice(nondominated(finds.points, count))
+        saving = self._savings.adding_a_host(finds.rows[number], finds.points[number, :count])
+        if not saving or not (variant := self._networks.variant(saving.omitted)):
+            return None
+        return self._repaired(saving, variant, span, _BUYING_WORK)
+
+    def _repaired(self, saving: Saving, variant: Variant, span: Span, probes: float) -> Candidate:
+        """With the work of so many probes."""
         repair = Repair(self._walks, saving, variant, span)
-        repair.step(_SAVING_WORK * WORK_OF_A_PROBE)
+        repair.step(probes * WORK_OF_A_PROBE)
         return self._finds.candidate(variant, repair.ends[0])
 
     def _on_new_hosts(self, row: Indices, span: Span) -> Indices | None:

@@ -27,7 +27,6 @@ from ray_deploy.search.local.walker import Phase
 _FEWEST_PARENTS, _MOST_PARENTS = 4, 6
 _AFRESH = 0.1  # the chance of one more walk from the start, when there are parents enough
 _HEAT = 2.2  # of a recombination
-_EXCHANGES = 0.2  # of the moves, since the hosts that are left are full
 _LASTING = 2, 7  # after n steps, (n + the first) / (n + the second) of the loss is taken to stay
 
 
@@ -103,7 +102,7 @@ class Repair:
 
     def _schedule(self, share: float) -> Schedule:
         schedule = self._walks.schedule(self.variant.island, self._subproblem, share)
-        return schedule._replace(exchanges=max(schedule.exchanges, _EXCHANGES))
+        return schedules.on_full_hosts(schedule)
 
     def _step(self, start: Indices, of_a_walk: Schedule, of_a_recombination: Schedule) -> None:
         problem, shape = self._problem, self.variant.island.tables.shape

@@ -12,10 +12,11 @@ from ray_deploy.model.arrays import Bools, Floats, Indices
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.search.hardware.connectivity import Connectivity
 from ray_deploy.search.hardware.finds import Finds, gap_to
-from ray_deploy.search.hardware.neighbours import without_part
+from ray_deploy.search.hardware.neighbours import with_ecu, without_part
 from ray_deploy.search.hardware.networks import Networks, Variant
 
 _DRAWS = 24
+_HOST_DRAWS = 8  # of which the dearest is split
 _OF_PARTS = 0.5  # the share of the probes with a saving that omit a part
 _MIXED_PARTS = 0.3  # likewise, where the two kinds are weighed against each other
 
@@ -93,6 +94,36 @@ class Savings:
         if amount <= 0 or not (self._networks.allowed & is_open).any(axis=1).all():
             return None
         return Saving(row, self._cheaper(point, amount), fewer, is_open, amount)
+
+    def adding_a_host(self, row: Indices, point: Floats) -> Saving | None:
+        """An optional ECU becomes one more host, so the amount is negative."""
+        is_open, omitted = self.in_use(row)
+        may_come = self._optional(~is_open & self._networks.allowed.any(axis=0))
+        if not may_come.any():
+            return None
+        ecu = self._hardware.ecus[self._random.choice(np.flatnonzero(may_come))]
+        is_open[ecu], more = True, with_ecu(self._hardware, omitted, ecu)
+        amount = self._price(more) - self._price(omitted)
+        return Saving(row, self._cheaper(point, amount), more, is_open, amount)
+
+    def splitting_a_host(self, row: Indices, point: Floats) -> Saving | None:
+        """A dear host goes. Empty ECUs that cost less together may take its units.
+
+        Those on its own buses come first.
+        """
+        drawn = [x for _ in range(_HOST_DRAWS) if (x := self._of_a_host(row, point))]
+        if not drawn:
+            return None
+        _, _, omitted, is_open, amount = max(drawn, key=lambda saving: saving.amount)
+        is_host, wiring = self.in_use(row)[0], self._hardware.wiring
+        may_come = ~is_host & self._networks.allowed.any(axis=0)
+        may_come[self._hardware.ecus] = False
+        empty = self._random.permutation(np.flatnonzero(may_come))
+        is_near = wiring[empty] @ wiring[is_host & ~is_open].any(axis=0)
+        for ecu in empty[np.argsort(~is_near, kind="stable")]:
+            if self._ecu_costs[ecu] < amount:
+                is_open[ecu], amount = True, amount - float(self._ecu_costs[ecu])
+        return Saving(row, self._cheaper(point, amount), omitted, is_open, amount)
 
     def _of_a_part(self, row: Indices, point: Floats) -> Saving | None:
         """With the parts that it leaves loose."""

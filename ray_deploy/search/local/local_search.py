@@ -17,11 +17,13 @@ from ray_deploy.search.local.directions import Span, split_span
 from ray_deploy.search.local.hosts import on_hosts_of, without_a_host
 from ray_deploy.search.local.recombination.distances import Distance, between_permutations
 from ray_deploy.search.local.recombination.elite_pool import half_way, restricted
+from ray_deploy.search.local.shape import Shape
 from ray_deploy.search.local.subproblems import Subproblem, draw_subproblem
 from ray_deploy.search.local.walker import Context, End, Phase, Tables, Walker
 from ray_deploy.search.rng import fork
 
 _MIN_WALKS = 4  # in an epoch, for each dimension of the front
+_MIN_WALKS_IF_SHORT, _MIN_WALK_WORK = 2, 4_000_000  # a short epoch has fewer, but not shorter ones
 _MAX_WALK_WORK = 20_000_000  # beyond which there are more walks instead of longer ones
 _RELINKING_DISTANCES = 0.15, 0.55  # relinking closer ones leads back to where the search has been
 _RELINKING_WORK = 25  # for each pair of units
@@ -44,6 +46,14 @@ def counts_changes(problem: Problem) -> bool:
     return column in problem.aims.objectives or bool(np.isfinite(problem.aims.limits[column]))
 
 
+def walk_count(shape: Shape, objectives: int, work: int) -> int:
+    """In an epoch with so much work."""
+    fewest = _MIN_WALKS
+    if shape.has_short_epochs:
+        fewest = min(max(work // _MIN_WALK_WORK, _MIN_WALKS_IF_SHORT), _MIN_WALKS)
+    return max(fewest * max(objectives - 1, 1), work // _MAX_WALK_WORK)
+
+
 class LocalSearch:
     """Each walk has a subproblem of its own, and begins at the start that is best for it.
 
@@ -57,8 +67,7 @@ class LocalSearch:
         self._archive, self._pool = context.archive, context.pool
         self._walker, self._random = Walker(tables, context), fork(context.stream)
         self._starts, self._scores = starts, scored(tables.problem, starts)
-        dimensions = max(len(tables.problem.aims.objectives) - 1, 1)
-        self._count = max(_MIN_WALKS * dimensions, task.work // _MAX_WALK_WORK)
+        self._count = walk_count(tables.shape, len(tables.problem.aims.objectives), task.work)
 
     def run(self) -> Iterator[End]:
         """The walks and recombinations."""

@@ -51,6 +51,15 @@ class Shape(NamedTuple):
         return self.has_host_costs and not (self.is_timed or self.is_permutation)
 
     @property
+    def has_short_epochs(self) -> bool:
+        """Whether they must stay short for long, so that many networks are tried.
+
+        Without deadlines, they are short anyway.
+        """
+        needs_no_ramp = self.is_small or self.is_large or self.is_permutation
+        return self.is_one_network and self.is_timed and not needs_no_ramp
+
+    @property
     def is_bounded(self) -> bool:
         """Whether the bounds of the network's rows are what holds a walk back."""
         is_otherwise_hard = self.has_host_costs or self.is_timed or self.is_permutation

@@ -72,6 +72,7 @@ def draw_subproblem(
     lightness: float,
     with_targets: bool = True,
     has_fixed_hosts: bool = False,
+    emphasises_hosts: bool = True,
 ) -> Subproblem:
     aims, columns = problem.aims, problem.aims.objectives
     spread = np.ptp(front, axis=0) if len(front) > 2 else np.zeros(len(columns))
@@ -102,7 +103,7 @@ def draw_subproblem(
     is_at_an_end = bool(leads.any() and np.count_nonzero(share) > 1)
     for column in filter(leads.__getitem__, _BY_TARGET):
         weights[column], targets[column] = MAX_PENALTY / aims.scales[column], math.inf
-    if len(front):
+    if len(front) and emphasises_hosts:
         weights[hosts] *= _TIMED_EMPHASIS if problem.timing else _HOST_EMPHASIS
     if leads[TIMING]:
         weights[hosts] *= _BEHIND_TIMING

@@ -34,6 +34,7 @@ _CHAIN_MARGIN, _WIDE_MARGIN = 1.0, 3.0
 _CLUSTER_MOVES, _MORE_CLUSTER_MOVES = 2, 16  # of a round; more where partners must stay together
 _INTENSIFYING, _CARRYING = 0.7, 0.25  # of the first temperature
 _REHEATING = 2.0  # of both temperatures
+_EXCHANGES_ON_FULL_HOSTS = 0.2  # the least share of the moves
 
 _PARENTS_TEMPERATURE, _POLISHING_TEMPERATURE = 1.0, 0.2
 
@@ -104,6 +105,11 @@ def carrying(schedule: Schedule, shape: Shape) -> Schedule:
     """So cool that a deployment from another network only adapts to this one."""
     share = _CARRYING / (sum(_PACKING_HEAT) / 2 if shape.is_packing else 1)
     return _cooler(schedule, share)._replace(forgets_at=math.inf)
+
+
+def on_full_hosts(schedule: Schedule) -> Schedule:
+    """With more exchanges, since few units have room to move alone."""
+    return schedule._replace(exchanges=max(schedule.exchanges, _EXCHANGES_ON_FULL_HOSTS))
 
 
 def reheating(schedule: Schedule) -> Schedule:
