@@ -39,8 +39,7 @@ _MOST_ROWS = 64  # that an island keeps of the front
 _MOST_ELITES = 80
 _SAVING = 0.6  # the share of the epochs that are spent on savings, once those are due
 _RESTARTING = 0.6  # likewise, on a restart, which comes first
-_MOST_UNITS_FOR_SAVING = 150  # at twice as many, such epochs gain less than ordinary ones
-_SPLITTING = 0.2  # the share of the other epochs that split a host, once savings are due
+_SPLITTING = 0.2  # likewise, on splitting a host; only with many units
 _RECOMBINING = 0.35  # the share of the rest that recombine along the front
 _FRONT_WORK = 1 - 2 * WORK_OF_A_PROBE  # of either, which leaves one probe and a short search
 _MAX_KNOWN = 3_000
@@ -62,6 +61,7 @@ class ChoosingEpoch:
         self._before, self._immigrants, self._units = before, immigrants, len(problem.demand)
         self._stream, self._weights = before.stream.copy(), before.penalty_weights.copy()
         self._random, self._objectives = fork(self._stream), len(problem.aims.objectives)
+        self._shape = networks.whole.island.tables.shape
         news = immigrants.front.reshape(-1, before.known.shape[1])
         rows = np.concatenate([before.placed, immigrants.placed])
         pools = immigrants.elites, before.elites
@@ -93,9 +93,7 @@ class ChoosingEpoch:
 
     def _may_repair(self, probes: Probes) -> bool:
         """On a small instance one probe repairs a saving, and more networks are worth more."""
-        shape = self._networks.whole.island.tables.shape
-        is_suited = not shape.is_small and shape.units <= _MOST_UNITS_FOR_SAVING
-        return is_suited and probes.may_save()
+        return not (self._shape.is_small or self._shape.has_many_units) and probes.may_save()
 
     def _repairs(self, walks: Walks) -> list[Repair]:
         """None, if the epoch is to be an ordinary one."""
@@ -115,7 +113,7 @@ class ChoosingEpoch:
 
     def _has_worked_on_the_front(self, walks: Walks, probes: Probes) -> bool:
         """Now and then it splits a host, or recombines along the front."""
-        if self._networks.whole.island.tables.shape.is_small or not probes.may_save():
+        if not (self._shape.has_many_units and probes.may_save()):
             return False
         arguments = self._networks, walks, self._role.directions
         if self._random.random() < _SPLITTING:
@@ -149,7 +147,7 @@ class ChoosingEpoch:
             if candidate := probes.elsewhere(span):
                 probed.append(candidate)
             self._poll()
-        if self._networks.whole.island.tables.shape.is_small:  # then probes are cheap
+        if self._shape.is_small:  # then probes are cheap
             for row in self._random.permutation(self._finds.rows)[:count]:
                 probes.in_place(row, spans[0])
         row, _ = probes.start(spans[0])

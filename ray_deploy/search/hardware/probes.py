@@ -54,8 +54,7 @@ class Probes:
 
     def elsewhere(self, span: Span) -> Candidate | None:
         """With one more host or a saving, or on another network; if there is any."""
-        may_buy = self.may_save() and len(self._aims.objectives) > 1
-        is_buying = may_buy and self._random.random() < _BUYING
+        is_buying = self._may_buy() and self._random.random() < _BUYING
         if is_buying and (found := self._with_one_more_host(span)):
             return found
         is_saving = self.may_save() and self._random.random() < _SAVING
@@ -90,6 +89,11 @@ class Probes:
             scores[:, self._aims.point] = self._finds.points
             row = rows[subproblem.merit(island.problem, scores).argmin()]
         return row, subproblem
+
+    def _may_buy(self) -> bool:
+        """With few units, the other probes add hosts often enough."""
+        shape = self._networks.whole.island.tables.shape
+        return shape.has_many_units and len(self._aims.objectives) > 1 and self.may_save()
 
     def _with_one_more_host(self, span: Span) -> Candidate | None:
         """Savings only lead down in cost, and would leave gaps between the front's networks."""

@@ -15,6 +15,7 @@ _UNWEIGHTED = 1.5  # the heaviest pair over the average, below which all count a
 _MOST_EXCHANGES, _MOSTLY = 0.98, 0.8
 _FEWEST_UNITS, _UNITS_PER_ECU = 300, 6  # of a problem that is worth coarsening
 _MOST_UNITS = 30  # of a small one
+_MANY_UNITS = 150
 
 
 class Shape(NamedTuple):
@@ -34,6 +35,11 @@ class Shape(NamedTuple):
     def is_small(self) -> bool:
         """Whether a run can hope to pass through all of its regions."""
         return self.units <= _MOST_UNITS
+
+    @property
+    def has_many_units(self) -> bool:
+        """Whether one long walk gets further on new hardware than many short ones."""
+        return self.units > _MANY_UNITS
 
     @property
     def is_unweighted(self) -> bool:
