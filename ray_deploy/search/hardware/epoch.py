@@ -113,12 +113,12 @@ class ChoosingEpoch:
 
     def _has_worked_on_the_front(self, walks: Walks, probes: Probes) -> bool:
         """Now and then it splits a host, or recombines along the front."""
-        if not (self._shape.has_many_units and probes.may_save()):
+        if not probes.may_fill_the_front():
             return False
         arguments = self._networks, walks, self._role.directions
         if self._random.random() < _SPLITTING:
             return split_a_host(*arguments, _FRONT_WORK)
-        if is_recombining := self._objectives > 1 and self._random.random() < _RECOMBINING:
+        if is_recombining := self._random.random() < _RECOMBINING:
             FrontRecombination(*arguments).run(_FRONT_WORK)
         return is_recombining
 

@@ -52,9 +52,17 @@ class Probes:
         is_due = self._before.generation >= _UNTIL_SAVING * len(self._networks.hardware)
         return is_of_use and is_due and len(self._finds.rows) > 0
 
+    def may_fill_the_front(self) -> bool:
+        """Whether it pays to buy hosts, split them, and recombine along the front.
+
+        With few units, or by cost alone, ordinary epochs gain as much or more.
+        """
+        shape = self._networks.whole.island.tables.shape
+        return shape.has_many_units and len(self._aims.objectives) > 1 and self.may_save()
+
     def elsewhere(self, span: Span) -> Candidate | None:
         """With one more host or a saving, or on another network; if there is any."""
-        is_buying = self._may_buy() and self._random.random() < _BUYING
+        is_buying = self.may_fill_the_front() and self._random.random() < _BUYING
         if is_buying and (found := self._with_one_more_host(span)):
             return found
         is_saving = self.may_save() and self._random.random() < _SAVING
@@ -89,11 +97,6 @@ class Probes:
             scores[:, self._aims.point] = self._finds.points
             row = rows[subproblem.merit(island.problem, scores).argmin()]
         return row, subproblem
-
-    def _may_buy(self) -> bool:
-        """With few units, the other probes add hosts often enough."""
-        shape = self._networks.whole.island.tables.shape
-        return shape.has_many_units and len(self._aims.objectives) > 1 and self.may_save()
 
     def _with_one_more_host(self, span: Span) -> Candidate | None:
         """Savings only lead down in cost, and would leave gaps between the front's networks."""

@@ -47,9 +47,9 @@ def counts_changes(problem: Problem) -> bool:
 
 
 def walk_count(shape: Shape, objectives: int, work: int) -> int:
-    """In an epoch with so much work."""
-    fewest = _MIN_WALKS
-    if shape.has_short_epochs and shape.has_many_units:
+    """In an epoch with so much work. By cost alone, more tries gain more than longer ones."""
+    fewest, is_traded_for_cost = _MIN_WALKS, shape.has_host_costs and objectives > 1
+    if shape.has_short_epochs and shape.has_many_units and is_traded_for_cost:
         fewest = min(max(work // _MIN_WALK_WORK, _MIN_WALKS_IF_SHORT), _MIN_WALKS)
     return max(fewest * max(objectives - 1, 1), work // _MAX_WALK_WORK)
 
