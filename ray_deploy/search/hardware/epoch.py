@@ -39,7 +39,7 @@ _MOST_ROWS = 64  # that an island keeps of the front
 _MOST_ELITES = 80
 _SAVING = 0.6  # the share of the epochs that are spent on savings, once those are due
 _RESTARTING = 0.6  # likewise, on a restart, which comes first
-_SPLITTING = 0.2  # likewise, on splitting a host; only with many units
+_SPLITTING = 0.2  # likewise, on splitting a host, where there are many units
 _RECOMBINING = 0.35  # the share of the rest that recombine along the front
 _FRONT_WORK = 1 - 2 * WORK_OF_A_PROBE  # of either, which leaves one probe and a short search
 _MAX_KNOWN = 3_000
@@ -77,7 +77,7 @@ class ChoosingEpoch:
             choice, share = self._first_choice(), 1.0
         elif repairs:
             choice, share = self._repaired(repairs[0], probes), 1 - STEPS * WORK_OF_A_STEP
-        elif self._has_worked_on_the_front(walks, probes):
+        elif self._fill_the_front(walks, probes):
             choice, share = self._chosen(probes, 1), WORK_OF_A_PROBE
         else:
             count = self._probe_count()
@@ -111,8 +111,8 @@ class ChoosingEpoch:
         row, _ = probes.start(self._role.directions)
         return Candidate(0.0, 0.0, self._networks.variant_of(row), row)
 
-    def _has_worked_on_the_front(self, walks: Walks, probes: Probes) -> bool:
-        """Now and then it splits a host, or recombines along the front."""
+    def _fill_the_front(self, walks: Walks, probes: Probes) -> bool:
+        """Now and then it splits a host, or recombines along the front. Whether it has."""
         if not probes.may_fill_the_front():
             return False
         arguments = self._networks, walks, self._role.directions
