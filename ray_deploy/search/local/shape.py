@@ -15,7 +15,7 @@ _UNWEIGHTED = 1.5  # the heaviest pair over the average, below which all count a
 _MOST_EXCHANGES, _MOSTLY = 0.98, 0.8
 _FEWEST_UNITS, _UNITS_PER_ECU = 300, 6  # of a problem that is worth coarsening
 _MOST_UNITS = 30  # of a small one
-_MANY_UNITS = 150
+_MANY_UNITS = 150  # at twice as many, epochs of short repairs gain less than ordinary ones
 
 
 class Shape(NamedTuple):
