@@ -87,8 +87,7 @@ class Savings:
         if not (may_go := self._optional(is_host)).any():
             return None
         fewer = without_part(hardware, omitted, self._random.choice(np.flatnonzero(may_go)))
-        is_opened = ~is_host & self._networks.allowed.any(axis=0)
-        is_opened[hardware.ecus] = False
+        is_opened = self._may_open(is_host)
         amount = self._price(fewer & ~omitted) - float(is_opened @ self._ecu_costs)
         is_open = is_host & ~hardware.spread(fewer)[0] | is_opened
         if amount <= 0 or not (self._networks.allowed & is_open).any(axis=1).all():
@@ -116,9 +115,7 @@ class Savings:
             return None
         _, _, omitted, is_open, amount = max(drawn, key=lambda saving: saving.amount)
         is_host, wiring = self.in_use(row)[0], self._hardware.wiring
-        may_come = ~is_host & self._networks.allowed.any(axis=0)
-        may_come[self._hardware.ecus] = False
-        empty = self._random.permutation(np.flatnonzero(may_come))
+        empty = self._random.permutation(np.flatnonzero(self._may_open(is_host)))
         is_near = wiring[empty] @ wiring[is_host & ~is_open].any(axis=0)
         for ecu in empty[np.argsort(~is_near, kind="stable")]:
             if self._ecu_costs[ecu] < amount:
@@ -146,6 +143,12 @@ class Savings:
         closed = self._random.choice(np.flatnonzero(may_go))
         is_host[closed], amount = False, float(self._ecu_costs[closed])
         return Saving(row, self._cheaper(point, amount), omitted, is_host, amount)
+
+    def _may_open(self, is_host: Bools) -> Bools:
+        """[ecu]: whether it is empty, may host a unit, and is not optional."""
+        may_open: Bools = ~is_host & self._networks.allowed.any(axis=0)
+        may_open[self._hardware.ecus] = False
+        return may_open
 
     def _optional(self, ecus: Bools) -> Bools:
         """[part]: whether it is one of some ECUs."""
