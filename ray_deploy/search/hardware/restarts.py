@@ -17,7 +17,7 @@ from ray_deploy.search.hardware.savings import Savings
 from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.local.directions import Span
 
-_REPLACING = 0.3  # the share of the restarts that try to replace a host, if that would lead
+_REPLACING = 0.3  # the share of the full-length restarts that try to replace a host
 _REPLACING_STEPS = 48
 _OWN_STEPS, _JOINT_STEPS = 12, 4  # on the hardware of a point: before the known ends join, and then
 _COST_NOISE = 0.05  # of the logarithm of each cost, so that not only the cheapest car is tried
@@ -37,8 +37,9 @@ class Restart:
         self._rows, self._points = finds.rows[best], finds.points[best, : self._count]
 
     def run(self, share: float) -> Repair:
-        """With a share of the epoch's work."""
-        if self._random.random() < _REPLACING and (repair := self.replace_a_host(share)):
+        """With a share of the epoch's work. A replacement seldom succeeds in a short epoch."""
+        replacing = _REPLACING * self._walks.share_of_full_work(self._networks.whole.island)
+        if self._random.random() < replacing and (repair := self.replace_a_host(share)):
             return repair
         number = self._random.choice(len(self._rows), p=chances(self._points, self._cost))
         return self.search_again(self._rows[number], self._points[number], share)

@@ -11,7 +11,7 @@ from ray_deploy.search.local.annealing.anneal import Schedule
 from ray_deploy.search.local.recombination.elite_pool import ElitePool
 from ray_deploy.search.local.subproblems import Subproblem
 from ray_deploy.search.local.walker import Context, Phase, Walker
-from ray_deploy.search.pacing import local_search_work
+from ray_deploy.search.pacing import local_search_work, work_share
 from ray_deploy.search.rng import fork
 from ray_deploy.search.state import IslandState
 
@@ -23,6 +23,10 @@ class Walks:
         """`effort` is that of the whole epoch, in generations."""
         self.finds, self.random, self.moves = finds, fork(state.stream), 0
         self._state, self._effort = state, effort
+
+    def share_of_full_work(self, island: Island) -> float:
+        """Early epochs are short."""
+        return work_share(island.tables.shape, False, self._state.generation)
 
     def schedule(self, island: Island, subproblem: Subproblem, share: float) -> Schedule:
         """Of a hot walk with a share of the epoch's work."""

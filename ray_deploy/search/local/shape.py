@@ -66,6 +66,11 @@ class Shape(NamedTuple):
         return self.is_one_network and self.is_timed and not needs_no_ramp
 
     @property
+    def has_short_repairs(self) -> bool:
+        """Whether most of its walks have only a few hundred moves to make full hosts feasible."""
+        return self.has_short_epochs and not self.has_many_units
+
+    @property
     def is_bounded(self) -> bool:
         """Whether the bounds of the network's rows are what holds a walk back."""
         is_otherwise_hard = self.has_host_costs or self.is_timed or self.is_permutation

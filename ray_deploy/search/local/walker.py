@@ -68,7 +68,9 @@ class End(NamedTuple):
 class Walker:
     def __init__(self, tables: Tables, context: Context) -> None:
         self._tables, self._context, self._problem = tables, context, tables.problem
-        self._state = tables.state._replace(penalty_weights=context.penalty_weights)
+        self._state = tables.state._replace(
+            penalty_weights=context.penalty_weights, ejects_for_room=tables.shape.has_short_repairs
+        )
 
     @property
     def last_state(self) -> Indices:

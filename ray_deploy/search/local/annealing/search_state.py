@@ -61,6 +61,7 @@ class SearchState(NamedTuple):
 
     subproblem: Subproblem
     is_relaxed: bool = False  # whether the analysis is left out, so that nothing counts as feasible
+    ejects_for_room: bool = False  # whether the unit that a move ejects is chosen by its demand
     has_trials: bool = False
     has_sum_targets: bool = False
     has_host_costs: bool = False

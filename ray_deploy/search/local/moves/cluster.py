@@ -17,7 +17,7 @@ from ray_deploy.search.local.moves.compound_move import (
     add_step,
     is_accepted,
 )
-from ray_deploy.search.local.moves.ejection_chain import unit_to_eject
+from ray_deploy.search.local.moves.ejecting import unit_to_eject
 
 
 @routine

@@ -9,7 +9,6 @@ import math
 from ray_deploy.model.arrays import Stream
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.evaluation.options import options_of
-from ray_deploy.search.evaluation.usage import overload
 from ray_deploy.search.jit import inline
 from ray_deploy.search.local.annealing.penalties import penalty, penalty_delta
 from ray_deploy.search.local.annealing.screening import step_lateness
@@ -26,6 +25,7 @@ from ray_deploy.search.local.moves.compound_move import (
     leaving_gain,
     step_cost,
 )
+from ray_deploy.search.local.moves.ejecting import unit_to_eject
 from ray_deploy.search.rng import randint, wrapped
 
 _SCANNED_OPTIONS = 14  # for an ejected unit
@@ -67,22 +67,6 @@ def try_ejection_chain(
         target = _next_target(problem, state, move, stream, unit, threshold, onward)
         if target < 0:
             return False
-
-
-@inline
-def unit_to_eject(problem: Problem, state: SearchState, move: CompoundMove, stream: Stream) -> int:
-    """A unit, not yet moving, of the ECU that the move overloaded last; or -1."""
-    for step in range(move.counts[LENGTH] - 1, -1, -1):
-        ecu = move.targets[step]
-        if overload(problem, state.usage.slack, ecu) > 0:
-            count = state.hosted_count[ecu]
-            first = randint(stream, count)
-            for offset in range(count):
-                unit: int = state.hosted[wrapped(first, offset, count), ecu]
-                if not move.moving[unit]:
-                    return unit
-            break
-    return -1
 
 
 @inline
