@@ -8,6 +8,7 @@ from ray_deploy.search.hardware.island import ChoosingIsland
 from ray_deploy.search.hardware.repair import Repair
 from ray_deploy.search.hardware.restarts import Restart, chances
 from ray_deploy.search.hardware.savings import Savings
+from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
 from tests.support.computer import (
@@ -97,3 +98,15 @@ def test_each_point_has_a_chance_and_a_wide_or_tight_one_a_greater():
     wide = chances(np.array([[0.0, 4.0], [0.1, 3.0], [2.0, 2.0], [3.0, 1.0]]), 0)
     assert wide[1] > wide[0]
     assert chances(np.array([[5.0]]), 0).tolist() == [1.0]
+
+
+@pytest.mark.parametrize(("generation", "share"), [(0, 0.3 / 8), (1000, 0.3)])
+def test_the_shorter_an_epoch_the_fewer_restarts_replace_a_host(monkeypatch, generation, share):
+    monkeypatch.setattr(Restart, "replace_a_host", lambda *_: "replaced")
+    monkeypatch.setattr(Restart, "search_again", lambda *_: "searched again")
+    problem = vehicle()
+    networks, first = walks_from(problem, CENTRAL)
+    state = IslandState.first(problem, 0, 0)._replace(generation=generation)
+    restart = Restart(networks, Walks(first.finds, state, 10), (0, 1), first.finds.rows)
+    replaced = [restart.run(1.0) == "replaced" for _ in range(1000)]
+    assert np.mean(replaced) == pytest.approx(share, abs=0.03)
