@@ -67,7 +67,7 @@ class Shape(NamedTuple):
 
     @property
     def has_short_repairs(self) -> bool:
-        """Whether most of its walks have only a few hundred moves to make full hosts feasible."""
+        """Whether most walks must make full hosts feasible in a few hundred accepted moves."""
         return self.has_short_epochs and not self.has_many_units
 
     @property
