@@ -10,6 +10,7 @@ from functools import cached_property
 from ray_deploy.model.problem import Problem
 from ray_deploy.search.epoch import RunningEpoch
 from ray_deploy.search.evaluation.visits import VisitLog
+from ray_deploy.search.local.approximate.walk import ApproximateWalker, may_approximate
 from ray_deploy.search.local.relabelling import Relabelling
 from ray_deploy.search.local.walker import Tables
 from ray_deploy.search.pacing import bred_generations, cp_sat_turn, is_restart_due
@@ -31,6 +32,12 @@ class Island:
     def tables(self) -> Tables:
         tables = Tables.of(self.problem)
         return tables._replace(shape=tables.shape._replace(is_one_network=self._is_one_network))
+
+    @cached_property
+    def approximate_walker(self) -> ApproximateWalker | None:
+        """Only where most walks are repairs, and its estimates serve."""
+        is_of_use = self.tables.shape.has_short_repairs and may_approximate(self.problem)
+        return ApproximateWalker(self.problem) if is_of_use else None
 
     @cached_property
     def _relabelling(self) -> Relabelling:

@@ -9,6 +9,8 @@ from ray_deploy.search.state import Immigrants, IslandState
 _STAGNATING = 20  # without a new point
 _PATIENCE = 80  # without a new point, after which an island restarts
 _HARDWARE_PATIENCE = 10  # likewise, after which it may restart on one choice of hardware
+_RESTARTING, _RESTARTING_WITH_ESTIMATES = 0.6, 0.8  # the share of the epochs in which it then does
+_RESTART_RAMP = 100  # until it does so anyway, with estimates; before, other networks gain more
 _NEARER = 0.8  # of the least violation so far, which counts as progress
 _CP_SAT_PERIOD = 10  # between its turns
 _CP_SAT_RARE_PERIOD = 80  # beside local search, which nearly always finds a packing sooner
@@ -46,8 +48,19 @@ def is_restart_due(settings: IslandSettings, state: IslandState, immigrants: Imm
     return state.stagnation >= _PATIENCE
 
 
-def is_hardware_restart_due(settings: IslandSettings, state: IslandState) -> bool:
-    return settings.restarts and state.stagnation >= _HARDWARE_PATIENCE
+def has_stalled(state: IslandState) -> bool:
+    return state.stagnation >= _HARDWARE_PATIENCE
+
+
+def hardware_restart_chance(
+    settings: IslandSettings, state: IslandState, has_estimates: bool
+) -> float:
+    """Of an epoch. With estimates a restart gains so much that it need not wait for stagnation."""
+    if not settings.restarts:
+        return 0.0
+    if has_stalled(state):
+        return _RESTARTING_WITH_ESTIMATES if has_estimates else _RESTARTING
+    return _RESTARTING * min(state.generation / _RESTART_RAMP, 1.0) if has_estimates else 0.0
 
 
 def cp_sat_turn(settings: IslandSettings, generation: int, generations: int) -> int | None:

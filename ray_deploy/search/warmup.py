@@ -5,7 +5,7 @@ import multiprocessing
 import os
 import sys
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -28,6 +28,7 @@ from ray_deploy.search.jit import cache_folder, code_name, is_cached
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.annealing.anneal import anneal
 from ray_deploy.search.local.annealing.search_state import SearchState
+from ray_deploy.search.local.approximate.walk import HOT, ApproximateWalker
 from ray_deploy.search.local.moves.compound_move import CompoundMove
 from ray_deploy.search.local.multilevel.clustering import clusters
 from ray_deploy.search.local.pareto_search import Neighbourhood, pareto_local_search
@@ -61,6 +62,12 @@ def warm_up(problem: Problem | None = None) -> None:
         part(tiny)
     if problem is None or is_large(problem):
         _coarsening(tiny)
+    if (
+        problem is not None
+        and problem.choice
+        and Island(problem, is_one_network=True).approximate_walker
+    ):
+        _in_turn(_approximating, tiny)
     if problem is not None and len(problem.baseline):
         import_module("scipy.optimize")  # for relabelling
 
@@ -100,6 +107,15 @@ def _compile_forking(problem: Problem, folder: Path) -> None:
         copy.start()
         second(problem)
         copy.join()
+
+
+def _in_turn(part: Callable[[Problem], None], problem: Problem) -> None:
+    """So that one process of the machine compiles a part that few need, and the others load it."""
+    with ExitStack() as stack:
+        if folder := cache_folder(anneal):
+            with suppress(OSError):
+                stack.enter_context(_lock(part, folder))
+        part(problem)
 
 
 def _lock(part: Callable[[Problem], None], folder: Path) -> FileLock:
@@ -153,6 +169,11 @@ def _recreation(problem: Problem) -> None:
 def _coarsening(problem: Problem) -> None:
     attraction, parents = np.ones(len(problem.traffic)), np.zeros((0, 2), np.uint16)
     clusters(problem, attraction, np.ones(2), 1.0, parents, np.random.default_rng(0))
+
+
+def _approximating(problem: Problem) -> None:
+    start, subproblem = np.zeros(2, np.uint16), Subproblem(np.zeros(VIOLATION), problem.aims.limits)
+    ApproximateWalker(problem).walk(problem, start, subproblem, HOT, 0, _stream())
 
 
 def _stream() -> Stream:

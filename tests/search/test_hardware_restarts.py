@@ -3,12 +3,15 @@
 import numpy as np
 import pytest
 
+import ray_deploy
 from ray_deploy.search.hardware.epoch import ChoosingEpoch
 from ray_deploy.search.hardware.island import ChoosingIsland
 from ray_deploy.search.hardware.repair import Repair
 from ray_deploy.search.hardware.restarts import Restart, chances
 from ray_deploy.search.hardware.savings import Savings
 from ray_deploy.search.hardware.walks import Walks
+from ray_deploy.search.local.approximate.walk import ApproximateEnd, ApproximateWalker
+from ray_deploy.search.pacing import hardware_restart_chance
 from ray_deploy.search.settings import IslandSettings
 from ray_deploy.search.state import Immigrants, IslandState, Role
 from tests.support.computer import (
@@ -19,6 +22,8 @@ from tests.support.computer import (
     vehicle,
     walks_from,
 )
+from tests.support.crowded import UNITS, crowded_vehicle
+from tests.support.instances import prepared
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -82,7 +87,7 @@ def test_ends_that_join_a_repair_are_ranked_with_its_own():
 def test_only_an_island_that_has_found_nothing_restarts(monkeypatch, stagnation, restarts, is_due):
     problem, run, shares = vehicle(), Restart.run, []
     monkeypatch.setattr(ChoosingEpoch, "_may_repair", lambda *_: True)
-    monkeypatch.setattr(Restart, "run", lambda self, x: shares.append(x) or run(self, x))
+    monkeypatch.setattr(Restart, "run", lambda self, *x: shares.append(x) or run(self, *x))
     role, placed = Role(IslandSettings(restarts=restarts), (0, 1), 4), np.uint16([CENTRAL])
     for seed in range(6):
         state = IslandState.first(problem, seed, 0)
@@ -110,3 +115,63 @@ def test_the_shorter_an_epoch_the_fewer_restarts_replace_a_host(monkeypatch, gen
     restart = Restart(networks, Walks(first.finds, state, 10), (0, 1), first.finds.rows)
     replaced = [restart.run(1.0) == "replaced" for _ in range(1000)]
     assert np.mean(replaced) == pytest.approx(share, abs=0.03)
+
+
+@pytest.fixture
+def crowded_restart():
+    problem = prepared(crowded_vehicle(), objectives=["cost", "co"])[1]
+    networks, walks = walks_from(problem, [0] * UNITS + [False])
+    assert networks.whole.island.approximate_walker
+    return Restart(networks, walks, (0, 1), walks.finds.rows), walks.finds
+
+
+def test_a_walk_on_estimates_gathers_each_chain_on_a_small_ecu(crowded_restart):
+    restart, finds = crowded_restart
+    assert restart.replace_a_host(1.0).violation == 0
+    assert finds.front().tolist() == [[90, 0]]
+    repair = restart.search_again(finds.rows[-1], finds.points[-1], 1.0)
+    assert repair.violation == 0
+    assert 0 not in repair.ends
+
+
+def test_the_analysis_takes_over_from_estimates_that_misjudge(monkeypatch, crowded_restart):
+    (restart, finds), starts = crowded_restart, []
+
+    def misjudging(_, problem, start, *rest):
+        starts.append(start)
+        return ApproximateEnd(start, 0, is_misjudged=True)
+
+    monkeypatch.setattr(ApproximateWalker, "walk", misjudging)
+    assert restart.replace_a_host(10.0).violation == 0
+    assert len(starts) == 1
+    assert not (finds.rows[:, :UNITS] == starts[0]).all(axis=1).any()
+
+
+@pytest.mark.parametrize(("may_replace", "share"), [(True, 0.5), (False, 0)])
+def test_with_estimates_a_short_epoch_may_replace_a_host(
+    monkeypatch, crowded_restart, may_replace, share
+):
+    monkeypatch.setattr(Restart, "replace_a_host", lambda *_: "replaced")
+    monkeypatch.setattr(Restart, "search_again", lambda *_: "searched again")
+    replaced = [crowded_restart[0].run(1.0, may_replace) == "replaced" for _ in range(1000)]
+    assert np.mean(replaced) == pytest.approx(share, abs=0.04)
+
+
+def test_with_estimates_restarts_grow_common_and_most_so_once_an_island_has_stalled():
+    def chance(generation, stagnation=0, restarts=True, has_estimates=True):
+        state = IslandState.first(vehicle(), 0, 0)
+        state = state._replace(generation=generation, stagnation=stagnation)
+        return hardware_restart_chance(IslandSettings(restarts=restarts), state, has_estimates)
+
+    assert 0 == chance(0) < chance(50) < chance(100) == chance(1000) < chance(50, 10) < 1
+    assert chance(1000, has_estimates=False) == chance(1000, 10, restarts=False) == 0
+
+
+def test_a_run_with_estimates_finds_the_cheapest_car_and_repeats(monkeypatch):
+    instance, walk, walks = ray_deploy.Instance(**crowded_vehicle()), ApproximateWalker.walk, []
+    monkeypatch.setattr(ApproximateWalker, "walk", lambda *x: walks.append(1) or walk(*x))
+    flags = {"objectives": "cost,co", "generations": 80, "islands": 2, "backend": "local"}
+    first, second = (ray_deploy.solve(instance, **flags).records() for _ in range(2))
+    assert len(walks) > 4
+    assert first == second
+    assert [(each["cost"], each["co"]) for each in first] == [(90, 0)]

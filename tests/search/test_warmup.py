@@ -22,9 +22,35 @@ def test_a_later_process_compiles_nothing():
     assert done.stdout == "[]\n", done.stderr
 
 
+WARMED_UP = """
+from numba.core import event
+from ray_deploy.search.hardware.restarts import Restart
+from ray_deploy.search.warmup import warm_up
+from tests.support.computer import walks_from
+from tests.support.crowded import UNITS, crowded_vehicle
+from tests.support.instances import prepared
+
+warm_up(problem := prepared(crowded_vehicle(), objectives=["cost", "co"])[1])
+networks, walks = walks_from(problem, [0] * UNITS + [False])
+with event.install_recorder("numba:compiler_lock") as recorder:
+    Restart(networks, walks, (0, 1), walks.finds.rows).replace_a_host(0.01)
+print(walks.moves > 0, len(recorder.buffer))
+"""
+
+
+def test_a_walk_on_estimates_has_its_kernel_before_the_search_begins():
+    ending = finished("-c", WARMED_UP, cwd=ROOT, command=[sys.executable])
+    assert ending.stdout == "True 0\n", ending.stderr
+
+
 RUNS = """
-import warnings, ray_deploy
+import warnings, numpy as np, ray_deploy
+from ray_deploy.model.columns import VIOLATION
 from ray_deploy.model.generator import generate
+from ray_deploy.model.problem import narrowed
+from ray_deploy.search.local.approximate.walk import HOT, ApproximateWalker
+from ray_deploy.search.local.subproblems import Subproblem
+from tests.support.instances import prepared
 from tests.support.planted import planted, safe, timed
 
 warnings.simplefilter("error", RuntimeWarning)
@@ -43,6 +69,12 @@ for content, question in cases:
     instance = ray_deploy.Instance(**content)
     result = ray_deploy.solve(instance, config, generations=8, backend="local", **question)
     print(result.records(), result.progress.moves, result.progress.evaluations)
+
+problem = narrowed(prepared(safe(3, timed, components=14).content, objectives=["co"])[1])
+subproblem = Subproblem(np.ones(VIOLATION) * 0.01, problem.aims.limits)
+arguments = problem.options.firsts(), subproblem, HOT, 20_000, np.ones(1, np.uint64)
+end = ApproximateWalker(problem).walk(problem, *arguments)
+print(end.placed.tolist(), end.moves)
 """
 LARGE = """
 content = generate(6, 400, fill=0.8, allowed=0.7).to_dict()
@@ -55,7 +87,7 @@ assert ray_deploy.solve(instance, more, generations=12, backend="local").solutio
 def printed(script, **env):
     ending = finished("-c", script, cwd=ROOT, env=env, command=[sys.executable])
     assert ending.returncode == 0, ending.stderr
-    assert ending.stdout.count("\n") == 3
+    assert ending.stdout.count("\n") == 4
     return ending.stdout
 
 

@@ -46,6 +46,7 @@ class TimingTables(NamedTuple):
     messages_of: Ragged  # [unit]
     links_of: Ragged  # [message]
     jobs_of: Ints  # [message]: its first entry for a job; those up to the next message's are its
+    rank: Ints  # [message]
     period: Ints  # [message]
     size: Ints  # [message]: its row of `times`
     data_size: Floats  # [link]
@@ -122,6 +123,7 @@ def timing_tables(vehicle: Vehicle) -> TimingTables | None:
         messages_of=links_of,
         links_of=links_of,
         jobs_of=jobs_of,
+        rank=frames.rank,
         period=frames.period,
         size=frames.size,
         data_size=np.array([vehicle.instance.links[n].data_size for n in links.tolist()], float),

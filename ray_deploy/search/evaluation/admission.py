@@ -111,9 +111,16 @@ def deadline_shares(problem: Problem, placed: Indices) -> Floats:
     return shares
 
 
+def analysed(problem: Problem, placed: Indices, usage: Usage) -> Floats:
+    """A row of scores, but for own measures. The usage is left as that of the deployment."""
+    scores = np.zeros(VIOLATION + 1)
+    _score_all(problem, placed[None], usage, scores[None])
+    return scores
+
+
 def _usage_of(problem: Problem, placed: Indices) -> Usage:
     usage = Usage.of(problem)
-    _score_all(problem, placed[None], usage, np.zeros((1, VIOLATION + 1)))
+    analysed(problem, placed, usage)
     return usage
 
 

@@ -19,7 +19,7 @@ def measure_safety(network: Network, labels: Ints, loads: Floats, placed: Indice
     for unit in range(len(placed) if len(labels) else 0):
         count_labels(safety, labels, unit, placed[unit], 1)
     for ecu in range(len(labels)):
-        loads[safety.first_ecu_row + ecu] = _surplus(safety, labels, ecu)
+        loads[safety.first_ecu_row + ecu] = surplus(safety, labels, ecu)
     for function in range(len(safety.must_survive)):
         loads[safety.first_function_row + function] = _losses(network, placed, function)
 
@@ -33,8 +33,8 @@ def shift_safety(
     if safety.labels_of.start[unit] < safety.labels_of.start[unit + 1]:
         count_labels(safety, labels, unit, source, -1)
         count_labels(safety, labels, unit, placed[unit], 1)
-        loads[safety.first_ecu_row + source] = _surplus(safety, labels, source)
-        loads[safety.first_ecu_row + placed[unit]] = _surplus(safety, labels, placed[unit])
+        loads[safety.first_ecu_row + source] = surplus(safety, labels, source)
+        loads[safety.first_ecu_row + placed[unit]] = surplus(safety, labels, placed[unit])
         work += 1 + labels.shape[1] // 8
     for entry in range(safety.functions_of.start[unit], safety.functions_of.start[unit + 1]):
         function = safety.functions_of.item[entry]
@@ -50,7 +50,7 @@ def count_labels(safety: Safety, labels: Ints, unit: int, ecu: int, sign: int) -
 
 
 @routine
-def _surplus(safety: Safety, labels: Ints, ecu: int) -> float:
+def surplus(safety: Safety, labels: Ints, ecu: int) -> float:
     """For each rule that is broken: the units with the rarest label, and each further label."""
     total = 0
     for rule in range(safety.most.shape[1]):

@@ -23,7 +23,12 @@ from ray_deploy.search.hardware.restarts import Restart
 from ray_deploy.search.hardware.splitting import split_a_host
 from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.local.directions import split_span
-from ray_deploy.search.pacing import is_hardware_restart_due, is_stagnating, stagnation_after
+from ray_deploy.search.pacing import (
+    hardware_restart_chance,
+    has_stalled,
+    is_stagnating,
+    stagnation_after,
+)
 from ray_deploy.search.rng import fork
 from ray_deploy.search.state import Epoch, Immigrants, IslandReport, IslandState, Role
 
@@ -37,8 +42,9 @@ _NARROW = 0.25  # the share of the omitted parts that then stay omitted
 _FIRST_STEPS = 6  # the most by which an island's first network is away from the whole
 _MOST_ROWS = 64  # that an island keeps of the front
 _MOST_ELITES = 80
-_SAVING = 0.6  # the share of the epochs that are spent on savings, once those are due
-_RESTARTING = 0.6  # likewise, on a restart, which comes first
+_SAVING = (
+    0.6  # the share of the epochs that are spent on savings, if those are due and no restart is
+)
 _SPLITTING = 0.2  # likewise, on splitting a host, where there are many units
 _RECOMBINING = 0.35  # the share of the rest that recombine along the front
 _FRONT_WORK = 1 - 2 * WORK_OF_A_PROBE  # of either, which leaves one probe and a short search
@@ -99,9 +105,10 @@ class ChoosingEpoch:
         """None, if the epoch is to be an ordinary one."""
         known = np.vstack([self._finds.rows, self._elites])
         arguments = self._networks, walks, self._role.directions, known
-        is_due = is_hardware_restart_due(self._role.settings, self._before)
-        if is_due and self._random.random() < _RESTARTING:
-            return [Restart(*arguments).run(STEPS * WORK_OF_A_STEP)]
+        has_estimates = self._networks.whole.island.approximate_walker is not None
+        chance = hardware_restart_chance(self._role.settings, self._before, has_estimates)
+        if chance and self._random.random() < chance:
+            return [Restart(*arguments).run(STEPS * WORK_OF_A_STEP, has_stalled(self._before))]
         return Bandit(*arguments).run() if self._random.random() < _SAVING else []
 
     def _repaired(self, repair: Repair, probes: Probes) -> Candidate:

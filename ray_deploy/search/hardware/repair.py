@@ -17,6 +17,7 @@ from ray_deploy.search.hardware.savings import Saving
 from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.annealing.anneal import Schedule
+from ray_deploy.search.local.approximate.walk import HOT, WARM, Course
 from ray_deploy.search.local.budget import budget_for
 from ray_deploy.search.local.directions import Span
 from ray_deploy.search.local.hosts import on_ecus, scattered
@@ -27,6 +28,7 @@ from ray_deploy.search.local.walker import Phase
 _FEWEST_PARENTS, _MOST_PARENTS = 4, 6
 _AFRESH = 0.1  # the chance of one more walk from the start, when there are parents enough
 _HEAT = 2.2  # of a recombination
+_WARM_STEPS, _WARM_SHARE = 2, 0.15  # of a long step: how many, and the work of each
 _LASTING = 2, 7  # after n steps, (n + the first) / (n + the second) of the loss is taken to stay
 
 
@@ -74,6 +76,23 @@ class Repair:
         schedule = schedules.reheating(self._schedule(share))
         self._step(start, schedule, schedule)
 
+    def long_step(self, share: float, start: Indices) -> None:
+        """A hot walk on estimates, and warm ones from the best end so far.
+
+        Where the estimates miss what is late, walks with the analysis take over.
+        """
+        is_misjudged = self._approximate(start, HOT, share * (1 - _WARM_STEPS * _WARM_SHARE))
+        for _ in range(_WARM_STEPS):
+            if is_misjudged:
+                self._mend(share * _WARM_SHARE)
+            else:
+                is_misjudged = self._approximate(self.ends[0], WARM, share * _WARM_SHARE)
+
+    def recombine(self, share: float) -> None:
+        """The best ends, however few they are."""
+        self._recombine(schedules.reheating(self._schedule(share)))
+        self.steps += 1
+
     def join(self, rows: Sequence[Indices]) -> None:
         """Other deployments become parents too, and only the best few ends stay beside them."""
         ends = np.vstack([self.ends[: _MOST_PARENTS // 2], self._allowed(rows)])
@@ -105,15 +124,31 @@ class Repair:
         return schedules.on_full_hosts(schedule)
 
     def _step(self, start: Indices, of_a_walk: Schedule, of_a_recombination: Schedule) -> None:
-        problem, shape = self._problem, self.variant.island.tables.shape
         if len(self.ends) < _FEWEST_PARENTS or self._walks.random.random() < _AFRESH:
-            self._walk(self._on_open_hosts(start), Phase(problem, of_a_walk))
+            self._walk(self._on_open_hosts(start), Phase(self._problem, of_a_walk))
         else:
-            best, budget = self.ends[0], budget_for(shape, False)._replace(heat=_HEAT)
-            hot, cool = schedules.recombining(of_a_recombination, budget)
-            among_parents = Phase(restricted(problem, self.ends[:_MOST_PARENTS]), hot)
-            self._walk(best, among_parents, Phase(problem, cool))
-            self.stalls = self.stalls + 1 if np.array_equal(best, self.ends[0]) else 0
+            self._recombine(of_a_recombination)
+        self.steps += 1
+
+    def _recombine(self, schedule: Schedule) -> None:
+        problem, shape = self._problem, self.variant.island.tables.shape
+        best, budget = self.ends[0], budget_for(shape, False)._replace(heat=_HEAT)
+        hot, cool = schedules.recombining(schedule, budget)
+        among_parents = Phase(restricted(problem, self.ends[:_MOST_PARENTS]), hot)
+        self._walk(best, among_parents, Phase(problem, cool))
+        self.stalls = self.stalls + 1 if np.array_equal(best, self.ends[0]) else 0
+
+    def _approximate(self, start: Indices, course: Course, share: float) -> bool:
+        """Returns whether its end has been misjudged."""
+        arguments = self._on_open_hosts(start), self._subproblem, course, share
+        end = self._walks.approximating(self.variant, self._problem, *arguments)
+        self._add(end.placed)
+        self.steps += 1
+        return end.is_misjudged
+
+    def _mend(self, share: float) -> None:
+        schedule = schedules.carrying(self._schedule(share), self.variant.island.tables.shape)
+        self._walk(self.ends[0], Phase(self._problem, schedule))
         self.steps += 1
 
     def _on_open_hosts(self, row: Indices) -> Indices:
@@ -127,7 +162,9 @@ class Repair:
         if self._late_weights and (not len(self.ends) or self.violation > 0):
             weights = self._late_weights.after(self.ends)
             phases = tuple(phase._replace(late_weights=weights) for phase in phases)
-        end = self._walks.searching(self.variant, start, self._subproblem, *phases)
+        self._add(self._walks.searching(self.variant, start, self._subproblem, *phases))
+
+    def _add(self, end: Indices) -> None:
         if not (self.ends == end).all(axis=1).any():
             scores = scored(self.variant.problem, end[None])
             self._rank(np.vstack([self.ends, end]), np.vstack([self._scores, scores]))

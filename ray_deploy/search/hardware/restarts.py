@@ -3,23 +3,25 @@
 Islands that share their deployments also share their local optima. So an island searches the
 hardware of a point of the front again, from the points beside it, and only then recombines its ends
 with the known ones. Or it tries to replace an optional host, which takes so many steps that the
-bandit would give up.
+bandit would give up. Either is one long walk on estimates, or else many short ones.
 """
 
 import numpy as np
 
-from ray_deploy.model.arrays import Floats, Indices
+from ray_deploy.model.arrays import Floats, Indices, Ints
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.search.hardware.finds import gap_to
-from ray_deploy.search.hardware.networks import Networks
+from ray_deploy.search.hardware.networks import Networks, Variant
 from ray_deploy.search.hardware.repair import Repair
-from ray_deploy.search.hardware.savings import Savings
+from ray_deploy.search.hardware.savings import Saving, Savings
 from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.local.directions import Span
 
 _REPLACING = 0.3  # the share of the full-length restarts that try to replace a host
+_REPLACING_WITH_ESTIMATES = 0.5  # likewise, of any length
 _REPLACING_STEPS = 48
 _OWN_STEPS, _JOINT_STEPS = 12, 4  # on the hardware of a point: before the known ends join, and then
+_JOINT_SHARE = 0.12  # of the work, for the recombination after a walk on estimates
 _COST_NOISE = 0.05  # of the logarithm of each cost, so that not only the cheapest car is tried
 _HOST_NOISE = 3.0  # in hosts, of the distances by which a start is chosen
 _LEAST = 0.02  # in extents of the front, so that each point has a chance
@@ -36,10 +38,13 @@ class Restart:
         best = nondominated(finds.points, self._count)
         self._rows, self._points = finds.rows[best], finds.points[best, : self._count]
 
-    def run(self, share: float) -> Repair:
-        """With a share of the epoch's work. A replacement seldom succeeds in a short epoch."""
-        replacing = _REPLACING * self._walks.share_of_full_work(self._networks.whole.island)
-        if self._random.random() < replacing and (repair := self.replace_a_host(share)):
+    def run(self, share: float, may_replace: bool = True) -> Repair:
+        """With a share of the epoch's work. Without estimates, a replacement needs a long epoch."""
+        island, chance = self._networks.whole.island, _REPLACING_WITH_ESTIMATES
+        if not island.approximate_walker:
+            chance = _REPLACING * self._walks.share_of_full_work(island)
+        is_replacing = may_replace and self._random.random() < chance
+        if is_replacing and (repair := self.replace_a_host(share)):
             return repair
         number = self._random.choice(len(self._rows), p=chances(self._points, self._cost))
         return self.search_again(self._rows[number], self._points[number], share)
@@ -53,25 +58,44 @@ class Restart:
             if not saving or gap_to(front, saving.point, aims.scales[aims.objectives]) >= 0:
                 continue
             if variant := self._networks.variant(saving.omitted):
-                repair = Repair(self._walks, saving, variant, self._span)
-                for _ in range(_REPLACING_STEPS):
-                    repair.step(share / _REPLACING_STEPS)
-                return repair
+                return self._replace(saving, variant, share)
         return None
 
     def search_again(self, row: Indices, point: Floats, share: float) -> Repair:
         """On the hardware of a deployment, from those of the front with much the same hosts."""
         saving, steps = self._savings.nothing(row, point), _OWN_STEPS + _JOINT_STEPS
         repair = Repair(self._walks, saving, self._networks.variant_of(row), self._span)
-        alike = [each for each in self._known if self._savings.hardware_of(each) == saving.hardware]
         are_hosts = np.array([self._savings.in_use(each)[0] for each in self._rows])
         distances = np.count_nonzero(are_hosts != saving.is_open, axis=1)
+        if repair.variant.island.approximate_walker:
+            repair.long_step(share * (1 - _JOINT_SHARE), self._near(distances))
+            repair.join(self._known_on(saving))
+            repair.recombine(share * _JOINT_SHARE)
+            return repair
         for step in range(steps):
             if step == _OWN_STEPS:
-                repair.join(alike)
-            noise = self._random.exponential(_HOST_NOISE, len(distances))
-            repair.hot_step(share / steps, self._rows[np.argmin(distances + noise)])
+                repair.join(self._known_on(saving))
+            repair.hot_step(share / steps, self._near(distances))
         return repair
+
+    def _replace(self, saving: Saving, variant: Variant, share: float) -> Repair:
+        repair = Repair(self._walks, saving, variant, self._span)
+        if variant.island.approximate_walker:
+            repair.long_step(share, saving.row)
+        else:
+            for _ in range(_REPLACING_STEPS):
+                repair.step(share / _REPLACING_STEPS)
+        return repair
+
+    def _near(self, distances: Ints) -> Indices:
+        """A deployment of the front, at a small distance."""
+        noise = self._random.exponential(_HOST_NOISE, len(distances))
+        row: Indices = self._rows[np.argmin(distances + noise)]
+        return row
+
+    def _known_on(self, saving: Saving) -> list[Indices]:
+        """Those with its hardware."""
+        return [row for row in self._known if self._savings.hardware_of(row) == saving.hardware]
 
 
 def chances(points: Floats, cost: int) -> Floats:

@@ -135,7 +135,7 @@ def _try_move(
     late = aimed_unit(problem.timing, state, stream, attempt)
     state.levels[EXPECTED_GAIN] = state.levels[RELIEF if attempt % _OPTIMISTIC else TRIAL_COST]
     if late != NONE:
-        threshold, length = _threshold(stream, temperature), schedule.chain_length
+        threshold, length = draw_threshold(stream, temperature), schedule.chain_length
         return try_aimed_move(problem, problem.timing, state, move, stream, threshold, late, length)
     unit = randint(stream, len(state.placed))
     if state.overloaded[0] and attempt % _FOCUSED == _FOCUSED - 1:
@@ -147,7 +147,7 @@ def _try_move(
     target = draw_target(problem, state, stream, unit, attempt % schedule.any_target != 0)
     if target == state.placed[unit]:
         return False
-    threshold = _threshold(stream, temperature)
+    threshold = draw_threshold(stream, temperature)
     if attempt < schedule.cluster_moves:
         cohesion = temperature * _LOOSEST_CLUSTER * uniform(stream) ** 2
         return try_cluster_move(
@@ -164,7 +164,7 @@ def _try_move(
 
 
 @inline
-def _threshold(stream: Stream, temperature: float) -> float:
+def draw_threshold(stream: Stream, temperature: float) -> float:
     return float(temperature * _EXPONENTIAL[randint(stream, len(_EXPONENTIAL))])
 
 
