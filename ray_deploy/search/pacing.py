@@ -9,8 +9,9 @@ from ray_deploy.search.state import Immigrants, IslandState
 _STAGNATING = 20  # without a new point
 _PATIENCE = 80  # without a new point, after which an island restarts
 _HARDWARE_PATIENCE = 10  # likewise, after which it may restart on one choice of hardware
-_RESTARTING, _RESTARTING_WITH_ESTIMATES = 0.6, 0.8  # the share of the epochs in which it then does
+_RESTARTING, _RESTARTING_WITH_ESTIMATES = 0.6, 0.65  # the share of the epochs in which it then does
 _RESTART_RAMP = 100  # until it does so anyway, with estimates; before, other networks gain more
+_MATURE = 130  # from which an island with estimates counts as stalled, whatever it finds
 _NEARER = 0.8  # of the least violation so far, which counts as progress
 _CP_SAT_PERIOD = 10  # between its turns
 _CP_SAT_RARE_PERIOD = 80  # beside local search, which nearly always finds a packing sooner
@@ -48,8 +49,9 @@ def is_restart_due(settings: IslandSettings, state: IslandState, immigrants: Imm
     return state.stagnation >= _PATIENCE
 
 
-def has_stalled(state: IslandState) -> bool:
-    return state.stagnation >= _HARDWARE_PATIENCE
+def has_stalled(state: IslandState, has_estimates: bool) -> bool:
+    """With estimates, restarts keep finding small gains, so age counts as well."""
+    return state.stagnation >= _HARDWARE_PATIENCE or (has_estimates and state.generation >= _MATURE)
 
 
 def hardware_restart_chance(
@@ -58,7 +60,7 @@ def hardware_restart_chance(
     """Of an epoch. With estimates a restart gains so much that it need not wait for stagnation."""
     if not settings.restarts:
         return 0.0
-    if has_stalled(state):
+    if has_stalled(state, has_estimates):
         return _RESTARTING_WITH_ESTIMATES if has_estimates else _RESTARTING
     return _RESTARTING * min(state.generation / _RESTART_RAMP, 1.0) if has_estimates else 0.0
 

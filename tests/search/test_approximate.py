@@ -152,6 +152,19 @@ def test_a_walk_mostly_ends_at_the_optimum_of_brute_force(course):
     assert reached >= 18
 
 
+def test_an_end_beats_the_merit_that_it_is_given_even_if_only_infeasible_ones_do():
+    content = simple([1, 1], [1, 1], links=[link("c0", "c1")])
+    content["components"][0] |= {"period": 1.0, "wcet": 0.1}
+    problem, start = prepared(content, objectives=["co"])[1], np.uint16([0, 1])
+    subproblem, walker = by_co(problem), ApproximateWalker(problem)
+    merit = subproblem.merit(problem, scored(problem, start[None]))[0]
+    ends = (
+        walker.walk(problem, start, subproblem, course, 10_000, np.ones(1, np.uint64)).placed
+        for course in (HOT, HOT._replace(merit_to_beat=merit))
+    )
+    assert [len(set(end)) for end in ends] == [2, 1]
+
+
 def late_message():
     """Two units must be apart, and fixed traffic makes their message late. It is in no chain."""
     content = simple([1, 1], [1, 1], links=[link("c0", "c1", frequency=1000, data_size=1)])
@@ -181,12 +194,14 @@ def test_a_walk_in_which_nothing_may_move_ends_at_its_start():
     ("goal", "expected"),
     [
         ({"objectives": ["cost", "co"]}, True),
-        ({"objectives": ["cost"], "limits": {"timing": 0.9, "cost": 1e6}}, True),
+        ({"objectives": ["dtr", "cost"], "limits": {"timing": 0.9, "cost": 1e6}}, True),
         ({"objectives": ["cost", "timing"]}, False),
         ({"objectives": ["cost", "bus_load"]}, False),
-        ({"objectives": ["cost"], "limits": {"co": 1e6}}, False),
+        ({"objectives": ["cost", "dtr"], "limits": {"co": 1e6}}, False),
+        ({"objectives": ["cost", "dtr", "co"]}, False),
+        ({"objectives": ["dtr", "co"]}, False),
     ],
 )
-def test_estimates_serve_only_for_sums_that_a_walk_can_weigh(goal, expected):
+def test_estimates_serve_only_for_cost_and_one_sum_over_links(goal, expected):
     assert may_approximate(prepared(timed(1).content, **goal)[1]) == expected
     assert not may_approximate(prepared(simple([2, 2], [1, 1]))[1])

@@ -163,7 +163,7 @@ def test_with_estimates_restarts_grow_common_and_most_so_once_an_island_has_stal
         state = state._replace(generation=generation, stagnation=stagnation)
         return hardware_restart_chance(IslandSettings(restarts=restarts), state, has_estimates)
 
-    assert 0 == chance(0) < chance(50) < chance(100) == chance(1000) < chance(50, 10) < 1
+    assert 0 == chance(0) < chance(50) < chance(100) < chance(50, 10) == chance(1000) < 1
     assert chance(1000, has_estimates=False) == chance(1000, 10, restarts=False) == 0
 
 

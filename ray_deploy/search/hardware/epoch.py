@@ -45,9 +45,11 @@ _MOST_ELITES = 80
 _SAVING = (
     0.6  # the share of the epochs that are spent on savings, if those are due and no restart is
 )
-_SPLITTING = 0.2  # likewise, on splitting a host, where there are many units
+_SAVING_WITH_ESTIMATES = 0.7
+_SPLITTING = 0.2  # the share that are spent on splitting a host, where there are many units
 _RECOMBINING = 0.35  # the share of the rest that recombine along the front
 _FRONT_WORK = 1 - 2 * WORK_OF_A_PROBE  # of either, which leaves one probe and a short search
+_SHORT_SEARCH = 0.12  # of an epoch's work, after its probes, where repairs have estimates
 _MAX_KNOWN = 3_000
 
 
@@ -68,6 +70,7 @@ class ChoosingEpoch:
         self._stream, self._weights = before.stream.copy(), before.penalty_weights.copy()
         self._random, self._objectives = fork(self._stream), len(problem.aims.objectives)
         self._shape = networks.whole.island.tables.shape
+        self._has_estimates = networks.whole.island.approximate_walker is not None
         news = immigrants.front.reshape(-1, before.known.shape[1])
         rows = np.concatenate([before.placed, immigrants.placed])
         pools = immigrants.elites, before.elites
@@ -83,6 +86,8 @@ class ChoosingEpoch:
             choice, share = self._first_choice(), 1.0
         elif repairs:
             choice, share = self._repaired(repairs[0], probes), 1 - STEPS * WORK_OF_A_STEP
+        elif self._has_estimates and probes.may_save():
+            choice, share = self._chosen(probes, _MOST_PROBES), _SHORT_SEARCH
         elif self._fill_the_front(walks, probes):
             choice, share = self._chosen(probes, 1), WORK_OF_A_PROBE
         else:
@@ -105,11 +110,12 @@ class ChoosingEpoch:
         """None, if the epoch is to be an ordinary one."""
         known = np.vstack([self._finds.rows, self._elites])
         arguments = self._networks, walks, self._role.directions, known
-        has_estimates = self._networks.whole.island.approximate_walker is not None
-        chance = hardware_restart_chance(self._role.settings, self._before, has_estimates)
+        chance = hardware_restart_chance(self._role.settings, self._before, self._has_estimates)
         if chance and self._random.random() < chance:
-            return [Restart(*arguments).run(STEPS * WORK_OF_A_STEP, has_stalled(self._before))]
-        return Bandit(*arguments).run() if self._random.random() < _SAVING else []
+            may_replace = has_stalled(self._before, self._has_estimates)
+            return [Restart(*arguments).run(STEPS * WORK_OF_A_STEP, may_replace)]
+        chance = _SAVING_WITH_ESTIMATES if self._has_estimates else _SAVING
+        return Bandit(*arguments).run() if self._random.random() < chance else []
 
     def _repaired(self, repair: Repair, probes: Probes) -> Candidate:
         """The best end of a repair, or a deployment of the front if that is infeasible."""

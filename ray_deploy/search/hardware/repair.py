@@ -4,6 +4,7 @@ Few such walks end feasible, but each has got some part right. So the infeasible
 too, which gains more than longer walks do.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,7 +18,7 @@ from ray_deploy.search.hardware.savings import Saving
 from ray_deploy.search.hardware.walks import Walks
 from ray_deploy.search.local.annealing import schedules
 from ray_deploy.search.local.annealing.anneal import Schedule
-from ray_deploy.search.local.approximate.walk import HOT, WARM, Course
+from ray_deploy.search.local.approximate.walk import CARRYING, HOT, WARM, Course
 from ray_deploy.search.local.budget import budget_for
 from ray_deploy.search.local.directions import Span
 from ray_deploy.search.local.hosts import on_ecus, scattered
@@ -26,6 +27,7 @@ from ray_deploy.search.local.subproblems import draw_subproblem
 from ray_deploy.search.local.walker import Phase
 
 _FEWEST_PARENTS, _MOST_PARENTS = 4, 6
+_ESTIMATING = 0.85  # the chance of a walk on estimates, when there are parents enough
 _AFRESH = 0.1  # the chance of one more walk from the start, when there are parents enough
 _HEAT = 2.2  # of a recombination
 _WARM_STEPS, _WARM_SHARE = 2, 0.15  # of a long step: how many, and the work of each
@@ -46,6 +48,7 @@ class Repair:
         """It goes on from those ends of earlier walks that its network allows."""
         self.variant, self._walks, self._saving = variant, walks, saving
         self.steps = self.stalls = 0  # the latter are recombinations in a row that gained nothing
+        self._is_misjudged = False  # an end, by the estimates; then the analysis takes over
         tables = variant.island.tables
         self._problem = on_ecus(tables.problem, saving.is_open)
         front, lightness = walks.finds.front()[:, : len(saving.point)], tables.shape.lightness
@@ -68,25 +71,35 @@ class Repair:
 
     def step(self, share: float) -> None:
         """One walk or recombination, with a share of the epoch's work."""
-        schedule, shape = self._schedule(share), self.variant.island.tables.shape
-        self._step(self._saving.row, schedules.carrying(schedule, shape), schedule)
+        if self._is_estimate_due():
+            best = self.ends[0] if len(self.ends) else self._saving.row
+            self._approximate(best, CARRYING, share)
+            self.stalls = self.stalls + 1 if np.array_equal(best, self.ends[0]) else 0
+        else:
+            schedule, shape = self._schedule(share), self.variant.island.tables.shape
+            self._step(self._saving.row, schedules.carrying(schedule, shape), schedule)
 
     def hot_step(self, share: float, start: Indices) -> None:
         """Likewise, but a walk begins at any deployment, and keeps little of it."""
         schedule = schedules.reheating(self._schedule(share))
         self._step(start, schedule, schedule)
 
-    def long_step(self, share: float, start: Indices) -> None:
+    def long_step(self, share: float, must_improve: bool) -> None:
         """A hot walk on estimates, and warm ones from the best end so far.
 
-        Where the estimates miss what is late, walks with the analysis take over.
+        If it must improve on the saving's deployment, an end that nearly keeps the rules with a
+        better merit counts for more than a feasible one without.
         """
-        is_misjudged = self._approximate(start, HOT, share * (1 - _WARM_STEPS * _WARM_SHARE))
+        start, most = self._saving.row[: len(self._problem.demand)], math.inf
+        if must_improve:
+            most = self._subproblem.merit(self._problem, scored(self._problem, start[None]))[0]
+        hot, warm = (course._replace(merit_to_beat=most) for course in (HOT, WARM))
+        self._approximate(start, hot, share * (1 - _WARM_STEPS * _WARM_SHARE))
         for _ in range(_WARM_STEPS):
-            if is_misjudged:
+            if self._is_misjudged:
                 self._mend(share * _WARM_SHARE)
             else:
-                is_misjudged = self._approximate(self.ends[0], WARM, share * _WARM_SHARE)
+                self._approximate(self.ends[0], warm, share * _WARM_SHARE)
 
     def recombine(self, share: float) -> None:
         """The best ends, however few they are."""
@@ -138,13 +151,16 @@ class Repair:
         self._walk(best, among_parents, Phase(problem, cool))
         self.stalls = self.stalls + 1 if np.array_equal(best, self.ends[0]) else 0
 
-    def _approximate(self, start: Indices, course: Course, share: float) -> bool:
-        """Returns whether its end has been misjudged."""
+    def _is_estimate_due(self) -> bool:
+        if self._is_misjudged or not self.variant.island.approximate_walker:
+            return False
+        return len(self.ends) < _FEWEST_PARENTS or self._walks.random.random() < _ESTIMATING
+
+    def _approximate(self, start: Indices, course: Course, share: float) -> None:
         arguments = self._on_open_hosts(start), self._subproblem, course, share
         end = self._walks.approximating(self.variant, self._problem, *arguments)
         self._add(end.placed)
-        self.steps += 1
-        return end.is_misjudged
+        self.steps, self._is_misjudged = self.steps + 1, end.is_misjudged
 
     def _mend(self, share: float) -> None:
         schedule = schedules.carrying(self._schedule(share), self.variant.island.tables.shape)

@@ -8,7 +8,7 @@ bandit would give up. Either is one long walk on estimates, or else many short o
 
 import numpy as np
 
-from ray_deploy.model.arrays import Floats, Indices, Ints
+from ray_deploy.model.arrays import Floats, Indices
 from ray_deploy.model.pareto import nondominated
 from ray_deploy.search.hardware.finds import gap_to
 from ray_deploy.search.hardware.networks import Networks, Variant
@@ -21,7 +21,7 @@ _REPLACING = 0.3  # the share of the full-length restarts that try to replace a 
 _REPLACING_WITH_ESTIMATES = 0.5  # likewise, of any length
 _REPLACING_STEPS = 48
 _OWN_STEPS, _JOINT_STEPS = 12, 4  # on the hardware of a point: before the known ends join, and then
-_JOINT_SHARE = 0.12  # of the work, for the recombination after a walk on estimates
+_JOINT_SHARE = 0.08  # of the work, for the recombination after a walk on estimates
 _COST_NOISE = 0.05  # of the logarithm of each cost, so that not only the cheapest car is tried
 _HOST_NOISE = 3.0  # in hosts, of the distances by which a start is chosen
 _LEAST = 0.02  # in extents of the front, so that each point has a chance
@@ -65,33 +65,28 @@ class Restart:
         """On the hardware of a deployment, from those of the front with much the same hosts."""
         saving, steps = self._savings.nothing(row, point), _OWN_STEPS + _JOINT_STEPS
         repair = Repair(self._walks, saving, self._networks.variant_of(row), self._span)
-        are_hosts = np.array([self._savings.in_use(each)[0] for each in self._rows])
-        distances = np.count_nonzero(are_hosts != saving.is_open, axis=1)
         if repair.variant.island.approximate_walker:
-            repair.long_step(share * (1 - _JOINT_SHARE), self._near(distances))
+            repair.long_step(share * (1 - _JOINT_SHARE), must_improve=True)
             repair.join(self._known_on(saving))
             repair.recombine(share * _JOINT_SHARE)
             return repair
+        are_hosts = np.array([self._savings.in_use(each)[0] for each in self._rows])
+        distances = np.count_nonzero(are_hosts != saving.is_open, axis=1)
         for step in range(steps):
             if step == _OWN_STEPS:
                 repair.join(self._known_on(saving))
-            repair.hot_step(share / steps, self._near(distances))
+            noise = self._random.exponential(_HOST_NOISE, len(distances))
+            repair.hot_step(share / steps, self._rows[np.argmin(distances + noise)])
         return repair
 
     def _replace(self, saving: Saving, variant: Variant, share: float) -> Repair:
         repair = Repair(self._walks, saving, variant, self._span)
         if variant.island.approximate_walker:
-            repair.long_step(share, saving.row)
+            repair.long_step(share, must_improve=False)
         else:
             for _ in range(_REPLACING_STEPS):
                 repair.step(share / _REPLACING_STEPS)
         return repair
-
-    def _near(self, distances: Ints) -> Indices:
-        """A deployment of the front, at a small distance."""
-        noise = self._random.exponential(_HOST_NOISE, len(distances))
-        row: Indices = self._rows[np.argmin(distances + noise)]
-        return row
 
     def _known_on(self, saving: Saving) -> list[Indices]:
         """Those with its hardware."""

@@ -25,6 +25,7 @@ from ray_deploy.search.local.approximate.state import (
     COST,
     LEAST_COST,
     LEAST_EXCESS,
+    MOST_COST,
     State,
     add_up_chains,
     begin,
@@ -120,7 +121,7 @@ def _draw_target(problem: Problem, state: State, stream: Stream, unit: int) -> i
 def _note_best(problem: Problem, state: State) -> None:
     totals = state.totals
     is_cheaper = totals[COST] < totals[LEAST_COST]
-    if is_cheaper or totals[LEAST_EXCESS] > 0:
+    if totals[COST] < totals[MOST_COST] and (is_cheaper or totals[LEAST_EXCESS] > 0):
         excess = total_excess(problem, state)
         if excess < totals[LEAST_EXCESS] or (excess == 0 and is_cheaper):
             totals[LEAST_EXCESS], totals[LEAST_COST] = excess, totals[COST]

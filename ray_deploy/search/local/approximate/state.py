@@ -17,8 +17,9 @@ from ray_deploy.search.local.approximate.tasks import Tasks, respond
 OVERLOAD, LATENESS = range(2)
 """What an ECU can have an excess of."""
 
-COST, CHAIN_PENALTY, ROW_PENALTY, LEAST_EXCESS, LEAST_COST = range(5)
-"""In `totals`. The costs count from the walk's start, and the least are those of `best`."""
+COST, CHAIN_PENALTY, ROW_PENALTY, MOST_COST, LEAST_EXCESS, LEAST_COST = range(6)
+"""In `totals`. The costs count from the walk's start, and the least are those of `best`,
+which must cost less than the most."""
 
 _PROCESSOR = 6.0  # of the weight of its overload, since that makes tasks late too
 
@@ -101,7 +102,7 @@ class State(NamedTuple):
             responses=np.zeros(len(tasks.rank)),
             reactions=np.zeros(len(chains.allowed)),
             usage=Usage.of(problem),
-            totals=np.array([0.0, 0.0, 0.0, np.inf, np.inf]),
+            totals=np.array([0.0, 0.0, 0.0, np.inf, np.inf, np.inf]),
             excess=np.zeros((2, ecus)),
             ecu_weights=np.full((2, ecus), first_weight),
             chain_weights=np.full(len(chains.allowed), first_weight),

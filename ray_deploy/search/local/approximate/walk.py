@@ -14,13 +14,14 @@ from ray_deploy.search.local.annealing.cost_tables import CostTables
 from ray_deploy.search.local.approximate.anneal import Stretch, anneal_approximately
 from ray_deploy.search.local.approximate.chains import Chains
 from ray_deploy.search.local.approximate.exchanges import Exchanges
-from ray_deploy.search.local.approximate.state import LEAST_EXCESS, State
+from ray_deploy.search.local.approximate.state import LEAST_EXCESS, MOST_COST, State
 from ray_deploy.search.local.approximate.tasks import Tasks
 from ray_deploy.search.local.approximate.trial import Trial
 from ray_deploy.search.local.subproblems import Subproblem
 
 _WORK_OF_A_STRETCH = 150_000
 _MOST_CELLS = 200_000  # of the table of the steps, which is filled in for each stretch
+_LEAST_GAIN = 0.8  # by which a merit must be beaten, in typical moves
 _MOST_VIOLATION = 1.0  # that counts, since one bus that is overloaded makes all its chains late
 
 
@@ -30,6 +31,7 @@ class Course(NamedTuple):
     first_temperature: float
     last_temperature: float
     first_weight: float  # of each penalty
+    merit_to_beat: float = math.inf  # only a state that beats it may be the end
 
 
 HOT = Course(0.55, 0.3, first_weight=2.3)
@@ -38,17 +40,26 @@ HOT = Course(0.55, 0.3, first_weight=2.3)
 WARM = Course(0.6, 0.15, first_weight=17.0)
 """It keeps most of what its start has got right."""
 
+CARRYING = WARM._replace(first_weight=12.0)
+"""For a start that has just lost a host or a bus."""
+
 
 class ApproximateEnd(NamedTuple):
-    placed: Indices  # the best state that was analysed, which need not be feasible
+    placed: Indices  # the best state that was analysed, feasible or not; or else the start
     moves: int
     is_misjudged: bool  # whether it seemed feasible, and is not
 
 
 def may_approximate(problem: Problem) -> bool:
-    """Whether it has deadlines, and its goal is only sums that a walk on fixed hosts can weigh."""
+    """Whether it has deadlines, and on fixed hosts one sum over links is all that is left to lower.
+
+    With more objectives, each set of hosts has a front of its own, which other walks fill.
+    """
     timing, aims = problem.timing, problem.aims
-    if timing is None or problem.dear_rules or aims.objectives.max() >= aims.host_end:
+    if timing is None or problem.dear_rules or len(aims.objectives) != 2:
+        return False
+    of_links, of_hosts = sorted(aims.objectives)
+    if of_links >= aims.link_end or not aims.placement_end <= of_hosts < aims.host_end:
         return False
     cells = (len(timing.parts.start) - 1) * timing.uses_buses.size
     return cells <= _MOST_CELLS and not np.isfinite(aims.limits[: aims.placement_end]).any()
@@ -77,7 +88,8 @@ class ApproximateWalker:
             problem, self._tasks, self._chains, self._costs, start, course.first_weight
         )
         exchanges, trial, usage = Exchanges.on(problem), Trial.on(state), Usage.of(problem)
-        analysed(problem, start, usage)
+        merit = subproblem.merit(problem, analysed(problem, start, usage)[None])[0]
+        state.totals[MOST_COST] = course.merit_to_beat - merit - _LEAST_GAIN
         count = 1 + work // _WORK_OF_A_STRETCH if len(state.moves) else 0
         temperatures = np.geomspace(course.first_temperature, course.last_temperature, count)
         best, least, moves, is_misjudged = start, (math.inf, math.inf), 0, False
