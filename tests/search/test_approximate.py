@@ -154,7 +154,7 @@ def test_a_walk_mostly_ends_at_the_optimum_of_brute_force(course):
 
 def test_an_end_beats_the_merit_that_it_is_given_even_if_only_infeasible_ones_do():
     content = simple([1, 1], [1, 1], links=[link("c0", "c1")])
-    content["components"][0] |= {"period": 1.0, "wcet": 0.1}
+    content["components"][0] |= {"period": 1.0, "wcet": 0.1, "allowed_ecus": ["e0"]}
     problem, start = prepared(content, objectives=["co"])[1], np.uint16([0, 1])
     subproblem, walker = by_co(problem), ApproximateWalker(problem)
     merit = subproblem.merit(problem, scored(problem, start[None]))[0]
