@@ -1,9 +1,9 @@
 """An epoch that is spent on one choice of hardware, and begins afresh there.
 
 Islands that share their deployments also share their local optima. So an island searches the
-hardware of a point of the front again, from the points beside it, and only then recombines its ends
-with the known ones. Or it tries to replace an optional host, which takes so many steps that the
-bandit would give up. Either is one long walk on estimates, or else many short ones.
+hardware of a point of the front again with hot walks, and only then recombines its ends with the
+known ones. Or it tries to replace an optional host, which takes so much work that the bandit would
+give up. Either is one long walk on estimates, or else many short ones with the analysis.
 """
 
 import numpy as np
@@ -62,7 +62,7 @@ class Restart:
         return None
 
     def search_again(self, row: Indices, point: Floats, share: float) -> Repair:
-        """On the hardware of a deployment, from those of the front with much the same hosts."""
+        """On a deployment's hardware. Short walks begin at those with much the same hosts."""
         saving, steps = self._savings.nothing(row, point), _OWN_STEPS + _JOINT_STEPS
         repair = Repair(self._walks, saving, self._networks.variant_of(row), self._span)
         if repair.variant.island.approximate_walker:
