@@ -42,11 +42,8 @@ _NARROW = 0.25  # the share of the omitted parts that then stay omitted
 _FIRST_STEPS = 6  # the most by which an island's first network is away from the whole
 _MOST_ROWS = 64  # that an island keeps of the front
 _MOST_ELITES = 80
-_SAVING = (
-    0.6  # the share of the epochs that are spent on savings, if those are due and no restart is
-)
-_SAVING_WITH_ESTIMATES = 0.7
-_SPLITTING = 0.2  # the share that are spent on splitting a host, where there are many units
+_SAVING, _SAVING_WITH_ESTIMATES = 0.6, 0.7  # the chance of an epoch of savings, if it is no restart
+_SPLITTING = 0.2  # likewise, of splitting a host, where there are many units
 _RECOMBINING = 0.35  # the share of the rest that recombine along the front
 _FRONT_WORK = 1 - 2 * WORK_OF_A_PROBE  # of either, which leaves one probe and a short search
 _SHORT_SEARCH = 0.12  # of an epoch's work, after its probes, where repairs have estimates
